@@ -1,0 +1,50 @@
+//! The geometry of one triangle.
+
+use crate::Point;
+
+/// Three corners, counter-clockwise. Side `i` runs from corner `i` to corner `i + 1`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Triangle(pub [Point; 3]);
+
+impl Triangle {
+    /// The signed area, whose sign is exact.
+    pub fn area(&self) -> f64 {
+        let [a, b, c] = self.0.map(|[x, y]| robust::Coord { x, y });
+        0.5 * robust::orient2d(a, b, c)
+    }
+
+    /// The mean of the corners.
+    pub fn centroid(&self) -> Point {
+        self.point([1.0 / 3.0; 2])
+    }
+
+    /// The image of a point of the reference triangle (0, 0), (1, 0), (0, 1).
+    pub fn point(&self, [xi, eta]: Point) -> Point {
+        let [a, b, c] = self.0;
+        [0, 1].map(|axis| a[axis] + (xi * (b[axis] - a[axis]) + eta * (c[axis] - a[axis])))
+    }
+
+    /// The vector along a side.
+    pub fn side(&self, side: usize) -> Point {
+        let (from, to) = (self.0[side], self.0[(side + 1) % 3]);
+        [to[0] - from[0], to[1] - from[1]]
+    }
+
+    /// The length of a side.
+    pub fn side_length(&self, side: usize) -> f64 {
+        let [x, y] = self.side(side);
+        (x * x + y * y).sqrt()
+    }
+
+    /// The outward unit normal of a side.
+    pub fn normal(&self, side: usize) -> Point {
+        let ([x, y], length) = (self.side(side), self.side_length(side));
+        [y / length, -x / length]
+    }
+
+    /// The gradients of the two reference coordinates.
+    pub fn reference_gradients(&self) -> [Point; 2] {
+        let (first, last, determinant) = (self.side(0), self.side(2), 2.0 * self.area());
+        [[-last[1] / determinant, last[0] / determinant], [-first[1] / determinant, first[0] / determinant]]
+    }
+}

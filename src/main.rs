@@ -1,0 +1,3 @@
+//! The `hpdpg` program.
+
+fn main() {}
