@@ -1,0 +1,169 @@
+//! The user's constants and functions.
+
+use std::collections::BTreeMap;
+
+use crate::builtin;
+use crate::error::{DefinitionKind, ParseError, ScopeCause, ScopeError};
+use crate::expr::Expr;
+use crate::lexer::{Lexeme, Token, tokenize};
+use crate::limits::MAX_LENGTH;
+use crate::operation::Operation;
+use crate::parser;
+use crate::signature::Signature;
+
+/// What a name stands for.
+#[derive(Clone, Debug)]
+pub(crate) enum Meaning {
+    Value(Expr),
+    Function { arity: usize, function: Function },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Function {
+    BuiltIn(Operation),
+    /// A call copies `cost` operations of the body.
+    Defined {
+        body: Expr,
+        cost: usize,
+    },
+}
+
+/// The names that expressions may use. The default has only the built-in ones.
+#[derive(Clone, Debug, Default)]
+pub struct Scope {
+    /// A name has no meaning yet only while [`Scope::new`] runs, when it can already be suggested.
+    definitions: BTreeMap<String, Option<Meaning>>,
+}
+
+impl Scope {
+    /// Defines constants, each a name and an expression, and functions, each a signature such as
+    /// `g(s, t)` or a bare name, and a body. They may use one another in any order.
+    pub fn new(constants: &[(String, String)], functions: &[(String, String)]) -> Result<Self, ScopeError> {
+        let definitions = read_definitions(constants, functions)?;
+        let names = definitions.iter().map(|definition| (definition.signature.name.clone(), None));
+        let mut scope = Self { definitions: names.collect() };
+        let mut operations = 0;
+        for index in dependency_order(&definitions)? {
+            let definition = &definitions[index];
+            let meaning =
+                definition.resolve(&scope, &mut operations).map_err(|cause| definition.error(cause))?;
+            scope.definitions.insert(definition.signature.name.clone(), Some(meaning));
+        }
+        Ok(scope)
+    }
+
+    /// Reads an expression.
+    pub fn parse(&self, text: &str) -> Result<Expr, ParseError> {
+        parser::parse(&tokenize(text)?, self, &[], &mut 0)
+    }
+
+    pub(crate) fn meaning(&self, name: &str) -> Option<Meaning> {
+        if let Some(meaning) = self.definitions.get(name) {
+            return meaning.clone();
+        }
+        match builtin::function(name) {
+            Some((operation, arity)) => {
+                Some(Meaning::Function { arity, function: Function::BuiltIn(operation) })
+            }
+            None => builtin::value(name).map(Meaning::Value),
+        }
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.definitions.keys().map(String::as_str)
+    }
+}
+
+struct Definition<'a> {
+    kind: DefinitionKind,
+    key: &'a str,
+    signature: Signature,
+    body: Vec<Lexeme>,
+}
+
+impl Definition<'_> {
+    fn error(&self, cause: ScopeCause) -> ScopeError {
+        ScopeError { kind: self.kind, key: self.key.into(), cause }
+    }
+
+    /// The names in the body, apart from parameters.
+    fn free_names(&self) -> impl Iterator<Item = &String> {
+        self.body.iter().filter_map(|lexeme| match &lexeme.token {
+            Token::Name(name) if !self.signature.parameters.contains(name) => Some(name),
+            _ => None,
+        })
+    }
+
+    fn resolve(&self, scope: &Scope, operations: &mut usize) -> Result<Meaning, ScopeCause> {
+        let body = parser::parse(&self.body, scope, &self.signature.parameters, operations)?;
+        match (self.kind, body.as_constant(), self.signature.parameters.len()) {
+            (DefinitionKind::Constant, None, _) => Err(ScopeCause::NotConstant),
+            (DefinitionKind::Constant, Some(value), _) if !value.is_finite() => {
+                Err(ScopeCause::NotFinite(value))
+            }
+            (_, _, 0) => Ok(Meaning::Value(body)),
+            (_, _, arity) => {
+                let cost = body.instantiation_cost();
+                Ok(Meaning::Function { arity, function: Function::Defined { body, cost } })
+            }
+        }
+    }
+}
+
+fn read_definitions<'a>(
+    constants: &'a [(String, String)],
+    functions: &'a [(String, String)],
+) -> Result<Vec<Definition<'a>>, ScopeError> {
+    let mut definitions = Vec::new();
+    let mut length = 0;
+    for (kind, entries) in [(DefinitionKind::Constant, constants), (DefinitionKind::Function, functions)] {
+        for (key, text) in entries {
+            let error = |cause| ScopeError { kind, key: key.clone(), cause };
+            length += key.chars().count() + text.chars().count();
+            if length > MAX_LENGTH {
+                return Err(error(ScopeCause::TooLong));
+            }
+            let signature = Signature::parse(kind, key).map_err(error)?;
+            let body = tokenize(text).map_err(|fault| error(fault.into()))?;
+            definitions.push(Definition { kind, key, signature, body });
+        }
+    }
+    Ok(definitions)
+}
+
+/// Orders the definitions so that each follows those it uses, by a depth-first search without recursion.
+fn dependency_order(definitions: &[Definition]) -> Result<Vec<usize>, ScopeError> {
+    let name = |index: usize| &definitions[index].signature.name;
+    let mut index_of = BTreeMap::new();
+    for (index, definition) in definitions.iter().enumerate() {
+        if index_of.insert(name(index), index).is_some() {
+            return Err(definition.error(ScopeCause::Duplicate(name(index).clone())));
+        }
+    }
+    let mut unvisited_uses: Vec<_> = definitions
+        .iter()
+        .map(|definition| definition.free_names().filter_map(|name| index_of.get(name).copied()))
+        .collect();
+    let mut started = vec![false; definitions.len()];
+    let mut finished = started.clone();
+    let mut order = Vec::new();
+    for root in 0..definitions.len() {
+        let mut path = if finished[root] { Vec::new() } else { vec![root] };
+        while let Some(&current) = path.last() {
+            started[current] = true;
+            match unvisited_uses[current].find(|&used| !finished[used]) {
+                Some(used) if started[used] => {
+                    let cycle = path.into_iter().skip_while(|&index| index != used).chain([used]);
+                    let names = cycle.map(|index| name(index).clone()).collect();
+                    return Err(definitions[used].error(ScopeCause::Cycle(names)));
+                }
+                Some(used) => path.push(used),
+                None => {
+                    finished[current] = true;
+                    order.extend(path.pop());
+                }
+            }
+        }
+    }
+    Ok(order)
+}
