@@ -17,6 +17,11 @@ pub struct Group {
 }
 
 impl Group {
+    /// A group that overlaps no other, so that its members carry its number.
+    pub fn plain(number: Tag, name: Option<String>) -> Self {
+        Self { number, name, tags: vec![number] }
+    }
+
     /// The name, or else the number.
     pub fn label(&self) -> String {
         self.name.clone().unwrap_or_else(|| self.number.to_string())

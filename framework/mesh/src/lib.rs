@@ -1,13 +1,21 @@
 //! Triangulations, metrics and mesh files.
 
+mod box_tree;
+mod check;
 mod groups;
+pub mod io;
 mod mesh;
 mod metric;
+mod refine;
+mod segment;
+pub mod shapes;
 mod topology;
 mod triangle;
 
+pub use check::{DomainError, MAX_COORDINATE, MeshError};
 pub use groups::{Group, Groups};
 pub use mesh::{Mesh, Point, Tag, TaggedEdge, UNTAGGED};
 pub use metric::{LogMetric, Metric};
+pub use segment::Segment;
 pub use topology::{Edge, Side, Topology};
 pub use triangle::Triangle;

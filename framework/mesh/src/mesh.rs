@@ -1,6 +1,7 @@
 //! The tagged triangulation.
 
-use crate::{Groups, Triangle};
+use crate::box_tree::bounds;
+use crate::{Groups, Segment, Triangle};
 
 /// A point or vector of the plane.
 pub type Point = [f64; 2];
@@ -47,6 +48,16 @@ impl Mesh {
         Triangle(self.triangles[index].map(|vertex| self.vertices[vertex]))
     }
 
+    /// The positions of two vertices.
+    pub fn ends(&self, vertices: [usize; 2]) -> [Point; 2] {
+        vertices.map(|vertex| self.vertices[vertex])
+    }
+
+    /// The segment between two vertices.
+    pub fn segment(&self, vertices: [usize; 2]) -> Segment {
+        Segment(self.ends(vertices))
+    }
+
     /// The area of the domain.
     pub fn area(&self) -> f64 {
         (0..self.triangles.len()).map(|index| self.triangle(index).area()).sum()
@@ -54,15 +65,34 @@ impl Mesh {
 
     /// The lower left and upper right corners of the bounding box.
     pub fn bounding_box(&self) -> [Point; 2] {
-        let empty = [[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]];
-        self.vertices.iter().fold(empty, |[low, high], &[x, y]| {
-            [[low[0].min(x), low[1].min(y)], [high[0].max(x), high[1].max(y)]]
-        })
+        bounds(self.vertices.iter().copied())
     }
 
     /// The longer side of the bounding box.
     pub fn extent(&self) -> f64 {
         let [low, high] = self.bounding_box();
         (high[0] - low[0]).max(high[1] - low[1])
+    }
+
+    /// Removes the vertices that no triangle uses, keeping the order of the others.
+    pub fn drop_unused_vertices(&mut self) {
+        let mut new_index = Vec::with_capacity(self.vertices.len());
+        let mut kept = Vec::with_capacity(self.vertices.len());
+        for (&vertex, used) in self.vertices.iter().zip(self.used_vertices()) {
+            new_index.push(kept.len());
+            kept.extend(used.then_some(vertex));
+        }
+        self.vertices = kept;
+        let ends = self.tagged_edges.iter_mut().flat_map(|edge| &mut edge.vertices);
+        for vertex in self.triangles.iter_mut().flatten().chain(ends) {
+            *vertex = new_index[*vertex];
+        }
+    }
+
+    /// Whether each vertex is a corner of some triangle.
+    pub(crate) fn used_vertices(&self) -> Vec<bool> {
+        let mut used = vec![false; self.vertices.len()];
+        self.triangles.iter().flatten().for_each(|&vertex| used[vertex] = true);
+        used
     }
 }

@@ -36,7 +36,6 @@ pub struct Topology {
 impl Topology {
     /// Finds the edges of a valid mesh.
     pub fn new(mesh: &Mesh) -> Self {
-        let key = |[a, b]: [usize; 2]| (a.min(b), a.max(b));
         let ends = |Side { triangle, side }| {
             let corners = mesh.triangles[triangle];
             [corners[side], corners[(side + 1) % 3]]
@@ -56,12 +55,23 @@ impl Topology {
             let (left, right) = (shared[0].1, shared.get(1).map(|&(_, side)| side));
             edges.push(Edge { vertices: ends(left), left, right, tag: None });
         }
+        let mut topology = Self { edges, triangle_edges };
         for tagged in &mesh.tagged_edges {
-            if let Ok(index) = edges.binary_search_by_key(&key(tagged.vertices), |edge| key(edge.vertices)) {
-                edges[index].tag = Some(tagged.tag);
+            if let Some(index) = topology.find(tagged.vertices) {
+                topology.edges[index].tag = Some(tagged.tag);
             }
         }
-        Self { edges, triangle_edges }
+        topology
+    }
+
+    /// The index of the edge between two vertices, given in either order.
+    pub fn find(&self, vertices: [usize; 2]) -> Option<usize> {
+        self.edges.binary_search_by_key(&key(vertices), |edge| key(edge.vertices)).ok()
+    }
+
+    /// The edges that have only one triangle.
+    pub fn boundary(&self) -> impl Iterator<Item = &Edge> {
+        self.edges.iter().filter(|edge| edge.right.is_none())
     }
 
     /// The triangle across each side.
@@ -90,4 +100,8 @@ impl Topology {
         }
         pieces
     }
+}
+
+fn key([a, b]: [usize; 2]) -> (usize, usize) {
+    (a.min(b), a.max(b))
 }

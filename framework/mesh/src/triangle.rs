@@ -1,6 +1,8 @@
 //! The geometry of one triangle.
 
-use crate::Point;
+use std::fmt;
+
+use crate::{Point, Segment};
 
 /// Three corners, counter-clockwise. Side `i` runs from corner `i` to corner `i + 1`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,6 +24,12 @@ impl Triangle {
     pub fn point(&self, [xi, eta]: Point) -> Point {
         let [a, b, c] = self.0;
         [0, 1].map(|axis| a[axis] + (xi * (b[axis] - a[axis]) + eta * (c[axis] - a[axis])))
+    }
+
+    /// The three sides.
+    pub fn sides(&self) -> [Segment; 3] {
+        let [a, b, c] = self.0;
+        [[a, b], [b, c], [c, a]].map(Segment)
     }
 
     /// The vector along a side.
@@ -46,5 +54,11 @@ impl Triangle {
     pub fn reference_gradients(&self) -> [Point; 2] {
         let (first, last, determinant) = (self.side(0), self.side(2), 2.0 * self.area());
         [[-last[1] / determinant, last[0] / determinant], [-first[1] / determinant, first[0] / determinant]]
+    }
+}
+
+impl fmt::Display for Triangle {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}, {:?} and {:?}", self.0[0], self.0[1], self.0[2])
     }
 }

@@ -1,0 +1,22 @@
+//! What a reader changed or left out.
+
+use crate::Segment;
+
+/// Something about a readable file that its user should know.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[expect(missing_docs, reason = "each message documents its variant and fields")]
+pub enum Warning {
+    #[error("{count} higher-order triangles are read as straight ones")]
+    Straightened { count: usize },
+    #[error("{count} tagged lines lie outside the triangulation and are ignored")]
+    StrayLines { count: usize },
+    #[error("the group `{name}` has no elements and is ignored")]
+    EmptyGroup { name: String },
+    #[error(
+        "the triangles beside the edge {edge} touch but are not joined, so it is the face of a slit; \
+         if none is meant, merge the duplicate nodes"
+    )]
+    Slit { edge: Segment },
+    #[error("the file stops without `End` or a line break, so it may be truncated")]
+    AbruptEnd,
+}

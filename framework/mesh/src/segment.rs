@@ -1,0 +1,46 @@
+//! The geometry of one straight segment.
+
+use std::fmt;
+
+use crate::{Point, Triangle};
+
+/// The segment from the first point to the second.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Segment(pub [Point; 2]);
+
+impl Segment {
+    /// The vector from start to end.
+    pub fn vector(&self) -> Point {
+        let [from, to] = self.0;
+        [to[0] - from[0], to[1] - from[1]]
+    }
+
+    /// The length.
+    pub fn length(&self) -> f64 {
+        let [x, y] = self.vector();
+        x.hypot(y)
+    }
+
+    /// How far a point is to the left of the line; the sign is exact.
+    pub fn offset(&self, point: Point) -> f64 {
+        2.0 * Triangle([self.0[0], self.0[1], point]).area() / self.length()
+    }
+
+    /// How far along the line, from the start, a point's projection is.
+    pub fn abscissa(&self, point: Point) -> f64 {
+        let (along, to_point) = (self.vector(), Segment([self.0[0], point]).vector());
+        (along[0] * to_point[0] + along[1] * to_point[1]) / self.length()
+    }
+
+    /// The distance from a point to the nearest point of the segment.
+    pub fn distance(&self, point: Point) -> f64 {
+        let abscissa = self.abscissa(point);
+        self.offset(point).hypot(abscissa - abscissa.min(self.length()).max(0.0))
+    }
+}
+
+impl fmt::Display for Segment {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "from {:?} to {:?}", self.0[0], self.0[1])
+    }
+}
