@@ -52,7 +52,7 @@ pub enum ParseCause {
     #[error("this `)` closes nothing")]
     Unopened,
     /// A name that is neither built in nor defined.
-    #[error("unknown name `{name}`{}", .suggestion.as_ref().map(|s| format!("; did you mean `{s}`?")).unwrap_or_default())]
+    #[error("unknown name `{name}`{}", did_you_mean(.suggestion))]
     UnknownName {
         /// The name as written.
         name: String,
@@ -93,6 +93,10 @@ impl ParseCause {
     pub(crate) fn at(self, column: usize) -> ParseError {
         ParseError { column, cause: self }
     }
+}
+
+fn did_you_mean(suggestion: &Option<String>) -> String {
+    suggestion.as_ref().map(|name| format!("; did you mean `{name}`?")).unwrap_or_default()
 }
 
 /// How to write what a stray character probably meant.

@@ -8,7 +8,7 @@ pub const MAX_DEPTH: usize = 200;
 
 /// Most operations in one expression, and in all definitions of a scope together. Each link of a
 /// chain such as `1+1+1` counts, and each call of a user's function counts its expanded body.
-pub const MAX_OPERATIONS: usize = 40_000;
+pub const MAX_OPERATIONS: usize = 20_000;
 
 /// Most characters in a name.
 pub const MAX_NAME_LENGTH: usize = 100;

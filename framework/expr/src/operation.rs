@@ -19,9 +19,19 @@ fn update(out: &mut [f64], a: Column, b: Column, f: impl Fn(f64, f64, f64) -> f6
     }
 }
 
+/// Each pass fills the points of one branch; a NaN condition belongs to neither.
+fn select(out: &mut [f64], condition: Column, then: Column, otherwise: Column) {
+    update(out, condition, otherwise, |_, c, value| if c == 0.0 { value } else { f64::NAN });
+    update(out, condition, then, |old, c, value| if c.abs() > 0.0 { value } else { old });
+}
+
 /// Declares [`Operation`] from formulas in the first operand `$a` and the second `$b`.
 macro_rules! operations {
-    (|$a:ident, $b:ident| unary { $($unary:ident => $f:expr,)* } binary { $($binary:ident => $g:expr,)* }) => {
+    (
+        |$a:ident, $b:ident|
+        unary { $($unary:ident => $f:expr,)* }
+        binary { $($binary:ident => $g:expr,)* }
+    ) => {
         /// What an inner node of an expression does with its one, two or three operands.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub(crate) enum Operation {
@@ -36,10 +46,7 @@ macro_rules! operations {
                 match self {
                     $(Self::$unary => update(out, operands[0], Column::Uniform(0.0), |_, $a, _| $f),)*
                     $(Self::$binary => update(out, operands[0], operands[1], |_, $a, $b| $g),)*
-                    Self::Select => {
-                        update(out, operands[0], operands[2], |_, c, no| if c == 0.0 { no } else { f64::NAN });
-                        update(out, operands[0], operands[1], |old, c, yes| if c.abs() > 0.0 { yes } else { old });
-                    }
+                    Self::Select => select(out, operands[0], operands[1], operands[2]),
                 }
             }
 

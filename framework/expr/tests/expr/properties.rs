@@ -16,13 +16,14 @@ const SMOOTH: &[&str] = &[
 /// Patterns with jumps, poles and undefined values.
 #[rustfmt::skip]
 const ROUGH: &[&str] = &[
-    "A+B", "A*B", "A-A*B", "A/B", "A^B", "A^-3", "sqrt(A)", "ln(A)", "abs(A)", "sign(A)", "floor(A)", "mod(A,B)",
-    "min(A,B)", "max(A,B)", "A<B", "A>=B", "A==B", "if(A,B,x)", "if(A>0,nx,B)", "if(ny<0,A,B)", "exp(A)",
+    "A+B", "A*B", "A-A*B", "A/B", "A^B", "A^-3", "sqrt(A)", "ln(A)", "abs(A)", "sign(A)", "floor(A)",
+    "mod(A,B)", "min(A,B)", "max(A,B)", "A<B", "A>=B", "A==B", "if(A,B,x)", "if(A>0,nx,B)", "if(ny<0,A,B)",
+    "exp(A)",
 ];
 #[rustfmt::skip]
 const FRAGMENTS: &[&str] = &[
-    "x", "y", "t", "f", "a", "e", "1", "0", ".", "1e308", "+", "-", "−", "*", "/", "^", "(", "(", ")", ")", ",",
-    "<", "=", "!", " ", "if(", "max(", "sin(", "f(", "é", "²",
+    "x", "y", "t", "f", "a", "e", "1", "0", ".", "1e308", "+", "-", "−", "*", "/", "^", "(", "(", ")", ")",
+    ",", "<", "=", "!", " ", "if(", "max(", "sin(", "f(", "é", "²",
 ];
 
 fn formula(leaves: &'static [&str], patterns: &'static [&str]) -> impl Strategy<Value = String> {
@@ -60,7 +61,8 @@ proptest! {
         for g in [f.dx(), f.dy(), f] {
             let estimates = [difference(|h| g.value_at(x + h, y)), difference(|h| g.value_at(x, y + h))];
             for (exact, estimate) in [g.dx(), g.dy()].map(|d| d.value_at(x, y)).into_iter().zip(estimates) {
-                prop_assert!((exact - estimate).abs() < 1e-8 * (1.0 + estimate.abs()), "{exact} is not {estimate}");
+                let tolerance = 1e-8 * (1.0 + estimate.abs());
+                prop_assert!((exact - estimate).abs() < tolerance, "{exact} is not {estimate}");
             }
         }
     }
