@@ -1,0 +1,103 @@
+//! Order selection and anisotropy, and the view of a solve that both work from.
+
+use abi_stable::sabi_types::RRef;
+use abi_stable::std_types::{RBox, ROption, RSlice, RVec};
+use abi_stable::{StableAbi, sabi_trait};
+
+use crate::{Element, Outcome, System};
+
+/// The host's read-only view of a finished solve. Elements are numbered from 0.
+#[sabi_trait]
+pub trait View: Sync {
+    /// The problem.
+    fn system(&self) -> &System;
+
+    /// The allowed order nearest to this one.
+    fn clamp_order(&self, order: usize) -> usize;
+
+    /// The order of each element.
+    fn orders(&self) -> RSlice<'_, usize>;
+
+    /// The energy error of each element.
+    fn errors(&self) -> RSlice<'_, f64>;
+
+    /// The DPG* indicator of each element; empty without a goal.
+    fn dual_indicators(&self) -> RSlice<'_, f64>;
+
+    /// An element's geometry.
+    fn element(&self, element: usize) -> Element;
+
+    /// The element across a side; side `i` runs from corner `i` to the next.
+    fn neighbour(&self, element: usize, side: usize) -> ROption<usize>;
+
+    /// The energy error below which an element's error is round-off.
+    fn round_off(&self, element: usize) -> f64;
+
+    /// A field's coefficients in an orthonormal basis sorted by degree: degree `d` has `d + 1` of them.
+    fn field_coefficients(&self, element: usize, field: usize) -> RVec<f64>;
+
+    /// The element's energy error after solving on it and its neighbours at this order.
+    fn patch_error(&self, element: usize, order: usize) -> Outcome<f64>;
+
+    /// Polynomials whose squares add up to the test norm's integrand for the error representation
+    /// function. The variables `(s, t)` are those in which the corners are at `(1, 0)` and
+    /// `(-1/2, +-sqrt(3)/2)`; the coefficient of `s^(d-j) t^j` is at `d (d + 1) / 2 + j`.
+    #[sabi(last_prefix_field)]
+    fn residual(&self, element: usize) -> Outcome<RVec<RVec<f64>>>;
+}
+
+/// A borrowed [`View`].
+pub type ViewRef<'a> = View_TO<'a, RRef<'a, ()>>;
+
+/// The order that an element should have next.
+#[repr(C)]
+#[derive(StableAbi, Clone, Copy, Debug, PartialEq)]
+pub struct OrderChoice {
+    /// The order, within the view's limits.
+    pub order: usize,
+    /// The energy error predicted at that order, on the element as it is.
+    pub error: f64,
+    /// The rate `s > 0` at which the error of the area now covered falls with the size: `h^s`.
+    pub rate: f64,
+}
+
+impl OrderChoice {
+    /// A choice with the rate of a smooth solution, `order + 1`.
+    pub fn smooth(order: usize, error: f64) -> Self {
+        Self { order, error, rate: order as f64 + 1.0 }
+    }
+}
+
+/// A configured `selection` plugin. The host calls it from many threads.
+#[sabi_trait]
+pub trait Selection: Send + Sync {
+    /// Chooses one element's order.
+    #[sabi(last_prefix_field)]
+    fn select(&self, view: ViewRef<'_>, element: usize) -> Outcome<OrderChoice>;
+}
+
+/// An owned [`Selection`].
+pub type SelectionBox = Selection_TO<'static, RBox<()>>;
+
+/// The shape that an element should have next.
+#[repr(C)]
+#[derive(StableAbi, Clone, Copy, Debug, PartialEq)]
+pub struct Shape {
+    /// The long axis over the short one, at least 1.
+    pub aspect_ratio: f64,
+    /// The angle of the long axis from the x axis, in radians.
+    pub angle: f64,
+    /// The positive factor by which the new shape is predicted to multiply the error; 1 predicts nothing.
+    pub gain: f64,
+}
+
+/// A configured `anisotropy` plugin. The host calls it from many threads.
+#[sabi_trait]
+pub trait Anisotropy: Send + Sync {
+    /// Chooses the shape of one element, whose order has been chosen.
+    #[sabi(last_prefix_field)]
+    fn shape(&self, view: ViewRef<'_>, element: usize, choice: OrderChoice) -> Outcome<Shape>;
+}
+
+/// An owned [`Anisotropy`].
+pub type AnisotropyBox = Anisotropy_TO<'static, RBox<()>>;

@@ -1,0 +1,281 @@
+//! A linear first-order system in ultraweak form, as data.
+//!
+//! Summed over the elements `K`, and for every test function:
+//! `volume terms on K + edge terms on the boundary of K = loads on K`.
+
+use abi_stable::std_types::{RBox, ROption, RString, RVec};
+use abi_stable::{StableAbi, sabi_trait};
+
+use crate::{Coefficient, Outcome};
+
+/// What a field stands for, which decides the error column that it counts towards.
+#[repr(u8)]
+#[derive(StableAbi, Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FieldRole {
+    /// The solution itself: `l2_error` and `linf_error`.
+    Primary,
+    /// Its gradient, flux or stress: `h1_semi_error`.
+    Gradient,
+    /// Anything else, such as a pressure.
+    Auxiliary,
+}
+
+/// A scalar unknown, discontinuous, of the element's order. Neighbours of one name form a vector.
+#[repr(C)]
+#[derive(StableAbi, Clone)]
+pub struct Field {
+    /// The name in outputs and goals.
+    pub name: RString,
+    /// What it stands for.
+    pub role: FieldRole,
+    /// Its unit, relative to the other unknowns.
+    pub scale: f64,
+    /// The exact solution, if known.
+    pub exact: ROption<Coefficient>,
+}
+
+/// The space of a trace.
+#[repr(u8)]
+#[derive(StableAbi, Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TraceSpace {
+    /// Continuous on the skeleton, one degree above the edge's order.
+    Continuous,
+    /// Of the edge's order on each edge; an outward flux, so its neighbours see opposite signs.
+    Flux,
+}
+
+/// A scalar unknown on the edges.
+#[repr(C)]
+#[derive(StableAbi, Clone, Debug)]
+pub struct Trace {
+    /// The name in messages.
+    pub name: RString,
+    /// Its space.
+    pub space: TraceSpace,
+    /// Its unit, relative to the other unknowns.
+    pub scale: f64,
+}
+
+/// The broken space of a test variable.
+#[repr(u8)]
+#[derive(StableAbi, Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TestSpace {
+    /// A scalar with a gradient.
+    H1,
+    /// A vector with a divergence.
+    HDiv,
+    /// A scalar that is not differentiated.
+    L2,
+}
+
+impl TestSpace {
+    /// The number of components.
+    pub fn components(self) -> usize {
+        if self == Self::HDiv { 2 } else { 1 }
+    }
+}
+
+/// A test variable.
+#[repr(C)]
+#[derive(StableAbi, Clone, Debug)]
+pub struct TestVariable {
+    /// The name in messages.
+    pub name: RString,
+    /// Its space.
+    pub space: TestSpace,
+    /// The factor that makes it dimensionless; norms measure `scale` times the variable.
+    pub scale: f64,
+}
+
+/// The derivative that an operand takes.
+#[repr(u8)]
+#[derive(StableAbi, Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Derivative {
+    /// The value itself.
+    None,
+    /// `d/dx`.
+    X,
+    /// `d/dy`.
+    Y,
+}
+
+/// One component of a test variable, or a derivative of it.
+#[repr(C)]
+#[derive(StableAbi, Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TestOperand {
+    /// An index into [`System::tests`].
+    pub variable: usize,
+    /// 0, or 1 for the second component of a vector.
+    pub component: usize,
+    /// The derivative.
+    pub derivative: Derivative,
+}
+
+/// The integral over an element of `coefficient * field * test`.
+#[repr(C)]
+#[derive(StableAbi, Clone)]
+pub struct VolumeTerm {
+    /// The coefficient.
+    pub coefficient: Coefficient,
+    /// An index into [`System::fields`].
+    pub field: usize,
+    /// The test operand.
+    pub test: TestOperand,
+}
+
+/// The component of the outward normal that multiplies an edge term.
+#[repr(u8)]
+#[derive(StableAbi, Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NormalFactor {
+    /// No factor.
+    One,
+    /// `n_x`.
+    X,
+    /// `n_y`.
+    Y,
+}
+
+impl NormalFactor {
+    /// The factor for this normal.
+    pub fn of(self, normal: [f64; 2]) -> f64 {
+        match self {
+            Self::One => 1.0,
+            Self::X => normal[0],
+            Self::Y => normal[1],
+        }
+    }
+}
+
+/// The integral over an element's boundary of `coefficient * normal * trace * test`.
+#[repr(C)]
+#[derive(StableAbi, Clone)]
+pub struct EdgeTerm {
+    /// The coefficient.
+    pub coefficient: Coefficient,
+    /// The normal's component.
+    pub normal: NormalFactor,
+    /// An index into [`System::traces`].
+    pub trace: usize,
+    /// The test operand, without derivative.
+    pub test: TestOperand,
+}
+
+/// A coefficient times a test operand: a load, or a summand of a norm.
+#[repr(C)]
+#[derive(StableAbi, Clone)]
+pub struct WeightedTest {
+    /// The coefficient.
+    pub coefficient: Coefficient,
+    /// The test operand.
+    pub test: TestOperand,
+}
+
+/// A coefficient times a trace.
+#[repr(C)]
+#[derive(StableAbi, Clone)]
+pub struct WeightedTrace {
+    /// The coefficient.
+    pub coefficient: Coefficient,
+    /// An index into [`System::traces`].
+    pub trace: usize,
+}
+
+/// On the boundary edges with these tags, `trace = value + sum of couplings`.
+#[repr(C)]
+#[derive(StableAbi, Clone)]
+pub struct BoundaryCondition {
+    /// The edge tags.
+    pub tags: RVec<i32>,
+    /// An index into [`System::traces`].
+    pub trace: usize,
+    /// The data.
+    pub value: Coefficient,
+    /// Continuous traces on which a flux depends, as in a Robin condition. Empty for a continuous trace.
+    pub couplings: RVec<WeightedTrace>,
+}
+
+/// A field that the equations fix only up to a constant; the host gives it mean zero.
+#[repr(C)]
+#[derive(StableAbi, Clone, Debug)]
+pub struct Gauge {
+    /// An index into [`System::fields`].
+    pub field: usize,
+    /// Boundary tags whose condition fixes the constant, in the pieces of the domain that they touch.
+    pub fixed_by: RVec<i32>,
+}
+
+/// A coefficient offered to norms and goals by name, such as `diffusion`.
+#[repr(C)]
+#[derive(StableAbi, Clone)]
+pub struct Parameter {
+    /// The name.
+    pub name: RString,
+    /// The value.
+    pub value: Coefficient,
+}
+
+/// A quantity on the boundary offered to goals by name, such as a normal derivative or a traction.
+#[repr(C)]
+#[derive(StableAbi, Clone)]
+pub struct BoundaryQuantity {
+    /// The name.
+    pub name: RString,
+    /// Its summands.
+    pub terms: RVec<WeightedTrace>,
+}
+
+/// A boundary value problem.
+#[repr(C)]
+#[derive(StableAbi, Clone)]
+pub struct System {
+    /// The unit of length, by which norms make themselves independent of the user's units.
+    pub length: f64,
+    /// The unknowns inside elements.
+    pub fields: RVec<Field>,
+    /// The unknowns on edges.
+    pub traces: RVec<Trace>,
+    /// The test variables.
+    pub tests: RVec<TestVariable>,
+    /// The bilinear form inside elements.
+    pub volume_terms: RVec<VolumeTerm>,
+    /// The bilinear form on their boundaries.
+    pub edge_terms: RVec<EdgeTerm>,
+    /// The right-hand side.
+    pub loads: RVec<WeightedTest>,
+    /// At most one condition per tag and trace.
+    pub conditions: RVec<BoundaryCondition>,
+    /// Fields with a free constant.
+    pub gauges: RVec<Gauge>,
+    /// Named coefficients.
+    pub parameters: RVec<Parameter>,
+    /// Named boundary quantities; the first is the default flux.
+    pub boundary_quantities: RVec<BoundaryQuantity>,
+}
+
+impl System {
+    /// The coefficient of this name.
+    pub fn parameter(&self, name: &str) -> Option<&Coefficient> {
+        self.parameters.iter().find(|parameter| parameter.name == name).map(|parameter| &parameter.value)
+    }
+
+    /// Each name of a field, with the indices of its components.
+    pub fn field_groups(&self) -> Vec<(&str, std::ops::Range<usize>)> {
+        let mut end = 0;
+        let groups = self.fields.chunk_by(|a, b| a.name == b.name).map(|group| {
+            end += group.len();
+            (group[0].name.as_str(), end - group.len()..end)
+        });
+        groups.collect()
+    }
+}
+
+/// A configured `pde` plugin.
+#[sabi_trait]
+pub trait Pde: Send + Sync {
+    /// The problem.
+    #[sabi(last_prefix_field)]
+    fn system(&self) -> Outcome<System>;
+}
+
+/// An owned [`Pde`].
+pub type PdeBox = Pde_TO<'static, RBox<()>>;

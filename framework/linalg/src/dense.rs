@@ -1,0 +1,110 @@
+//! Dense kernels.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::factor as llt;
+use faer::linalg::matmul::triangular::BlockStructure;
+use faer::linalg::qr::no_pivoting::factor as qr;
+use faer::linalg::{matmul, triangular_solve};
+use faer::reborrow::{Reborrow, ReborrowMut};
+use faer::{Accum, MatMut, MatRef, Par};
+
+use crate::Matrix;
+
+/// `target += factor * source`, over the shorter of the two.
+#[inline]
+pub fn axpy(target: &mut [f64], factor: f64, source: &[f64]) {
+    for (target, source) in target.iter_mut().zip(source) {
+        *target += factor * source;
+    }
+}
+
+/// The scalar product, over the shorter of the two.
+#[inline]
+pub fn dot(first: &[f64], second: &[f64]) -> f64 {
+    let length = first.len().min(second.len());
+    let ((first, first_rest), (second, second_rest)) =
+        (first[..length].as_chunks::<4>(), second[..length].as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (first, second) in first.iter().zip(second) {
+        for lane in 0..4 {
+            sums[lane] += first[lane] * second[lane];
+        }
+    }
+    let rest: f64 = first_rest.iter().zip(second_rest).map(|(a, b)| a * b).sum();
+    (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
+}
+
+/// The Euclidean length.
+#[inline]
+pub fn norm(vector: &[f64]) -> f64 {
+    dot(vector, vector).sqrt()
+}
+
+/// `target += factor * left * right`.
+pub fn add_product(target: MatMut<'_, f64>, factor: f64, left: MatRef<'_, f64>, right: MatRef<'_, f64>) {
+    matmul::matmul(target, Accum::Add, left, right, factor, Par::Seq);
+}
+
+/// `left * right`.
+pub fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Matrix {
+    let mut product = Matrix::zeros(left.nrows(), right.ncols());
+    add_product(product.view_mut(), 1.0, left, right);
+    product
+}
+
+/// The lower triangle of `matrix^T matrix`.
+pub fn gram(matrix: MatRef<'_, f64>) -> Matrix {
+    let mut gram = Matrix::zeros(matrix.ncols(), matrix.ncols());
+    let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+    let transpose = matrix.transpose();
+    matmul::triangular::matmul(gram.view_mut(), lower, Accum::Replace, transpose, full, matrix, full, 1.0, Par::Seq);
+    gram
+}
+
+/// Overwrites a lower triangle with its Cholesky factor.
+///
+/// Returns the least ratio of a squared pivot to its diagonal entry, which tells how many digits
+/// cancelled; 0 if the matrix is not positive definite.
+pub fn cholesky(matrix: &mut Matrix) -> f64 {
+    let size = matrix.rows();
+    let diagonal: Vec<f64> = (0..size).map(|at| matrix[(at, at)]).collect();
+    let mut buffer = MemBuffer::new(llt::cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default()));
+    let stack = MemStack::new(&mut buffer);
+    if llt::cholesky_in_place(matrix.view_mut(), Default::default(), Par::Seq, stack, Default::default()).is_err() {
+        return 0.0;
+    }
+    diagonal.iter().enumerate().map(|(at, entry)| matrix[(at, at)].powi(2) / entry).fold(1.0, f64::min)
+}
+
+/// Overwrites the upper triangle of a matrix with the `R` of its QR factorisation.
+pub fn triangularise(matrix: &mut Matrix) {
+    let (rows, columns) = (matrix.rows(), matrix.columns());
+    let block = qr::recommended_block_size::<f64>(rows, columns);
+    let mut reflectors = faer::Mat::zeros(block, rows.min(columns));
+    let mut buffer = MemBuffer::new(qr::qr_in_place_scratch::<f64>(rows, columns, block, Par::Seq, Default::default()));
+    let stack = MemStack::new(&mut buffer);
+    qr::qr_in_place(matrix.view_mut(), reflectors.as_mut(), Par::Seq, stack, Default::default());
+}
+
+/// `right = lower^-1 right`.
+pub fn solve_lower(lower: MatRef<'_, f64>, right: MatMut<'_, f64>) {
+    triangular_solve::solve_lower_triangular_in_place(lower, right, Par::Seq);
+}
+
+/// `right = lower^-T right`.
+pub fn solve_lower_transposed(lower: MatRef<'_, f64>, right: MatMut<'_, f64>) {
+    triangular_solve::solve_upper_triangular_in_place(lower.transpose(), right, Par::Seq);
+}
+
+/// `right = (lower lower^T)^-1 right`.
+pub fn solve_cholesky(lower: MatRef<'_, f64>, mut right: MatMut<'_, f64>) {
+    solve_lower(lower.rb(), right.rb_mut());
+    solve_lower_transposed(lower, right);
+}
+
+/// A vector as a matrix of one column.
+#[inline]
+pub fn as_column(vector: &mut [f64]) -> MatMut<'_, f64> {
+    let rows = vector.len();
+    MatMut::from_column_major_slice_mut(vector, rows, 1)
+}

@@ -1,0 +1,104 @@
+//! An owned matrix with contiguous columns.
+
+use std::ops::{Index, IndexMut};
+
+use faer::{MatMut, MatRef};
+
+/// A column-major matrix without padding.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Matrix {
+    rows: usize,
+    columns: usize,
+    values: Vec<f64>,
+}
+
+impl Matrix {
+    /// A matrix of zeros.
+    pub fn zeros(rows: usize, columns: usize) -> Self {
+        Self { rows, columns, values: vec![0.0; rows * columns] }
+    }
+
+    /// The matrix of `entry(row, column)`.
+    pub fn from_fn(rows: usize, columns: usize, mut entry: impl FnMut(usize, usize) -> f64) -> Self {
+        Self { rows, columns, values: (0..rows * columns).map(|at| entry(at % rows, at / rows)).collect() }
+    }
+
+    /// A copy of a range of columns.
+    pub fn copy_columns(&self, columns: std::ops::Range<usize>) -> Self {
+        let values = self.values[columns.start * self.rows..columns.end * self.rows].to_vec();
+        Self { rows: self.rows, columns: columns.len(), values }
+    }
+
+    /// Becomes a matrix of zeros, keeping the allocation.
+    pub fn reset(&mut self, rows: usize, columns: usize) {
+        (self.rows, self.columns) = (rows, columns);
+        self.values.clear();
+        self.values.resize(rows * columns, 0.0);
+    }
+
+    /// The number of rows.
+    #[inline]
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The number of columns.
+    #[inline]
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// One column.
+    #[inline]
+    pub fn column(&self, column: usize) -> &[f64] {
+        &self.values[column * self.rows..][..self.rows]
+    }
+
+    /// One column.
+    #[inline]
+    pub fn column_mut(&mut self, column: usize) -> &mut [f64] {
+        &mut self.values[column * self.rows..][..self.rows]
+    }
+
+    /// The whole matrix, for a kernel.
+    #[inline]
+    pub fn view(&self) -> MatRef<'_, f64> {
+        MatRef::from_column_major_slice(&self.values, self.rows, self.columns)
+    }
+
+    /// The whole matrix, for a kernel.
+    #[inline]
+    pub fn view_mut(&mut self) -> MatMut<'_, f64> {
+        MatMut::from_column_major_slice_mut(&mut self.values, self.rows, self.columns)
+    }
+
+    /// The product of the leading columns with a vector.
+    pub fn times(&self, vector: &[f64]) -> Vec<f64> {
+        let mut product = vec![0.0; self.rows];
+        for (column, &factor) in vector.iter().enumerate() {
+            crate::dense::axpy(&mut product, factor, self.column(column));
+        }
+        product
+    }
+
+    /// The product of the transpose of the leading rows with a vector.
+    pub fn transpose_times(&self, vector: &[f64]) -> Vec<f64> {
+        (0..self.columns).map(|column| crate::dense::dot(self.column(column), vector)).collect()
+    }
+}
+
+impl Index<(usize, usize)> for Matrix {
+    type Output = f64;
+
+    #[inline]
+    fn index(&self, (row, column): (usize, usize)) -> &f64 {
+        &self.values[column * self.rows + row]
+    }
+}
+
+impl IndexMut<(usize, usize)> for Matrix {
+    #[inline]
+    fn index_mut(&mut self, (row, column): (usize, usize)) -> &mut f64 {
+        &mut self.values[column * self.rows + row]
+    }
+}

@@ -1,0 +1,166 @@
+//! Numbers, expressions and closures as coefficients.
+
+use std::collections::BTreeMap;
+
+use hpdpg_abi::abi_stable::std_types::{ROption, RSliceMut};
+use hpdpg_abi::{Function, Outcome, Points};
+use hpdpg_expr::{Inputs, Program, Variable};
+
+use crate::export::guarded;
+use crate::{Coefficient, Error, Expr, Setup};
+
+/// Anything that can multiply a term: a number, an [`Expr`] or a [`Coefficient`].
+pub trait IntoCoefficient {
+    /// Prepares the value for evaluation by the host.
+    fn into_coefficient(self, setup: &Setup) -> Coefficient;
+}
+
+impl IntoCoefficient for Coefficient {
+    fn into_coefficient(self, _: &Setup) -> Coefficient {
+        self
+    }
+}
+
+impl IntoCoefficient for f64 {
+    fn into_coefficient(self, _: &Setup) -> Coefficient {
+        combine([], move |[]| self)
+    }
+}
+
+impl IntoCoefficient for Expr {
+    fn into_coefficient(self, setup: &Setup) -> Coefficient {
+        let by_region = if self.depends_on(Variable::Region) {
+            let special = |&tag: &i32| (tag, Compiled::new(&self.substitute(Variable::Region, f64::from(tag))));
+            setup.domain().region_tags.iter().map(special).collect()
+        } else {
+            BTreeMap::new()
+        };
+        let options = setup.expressions.borrow().clone();
+        Coefficient::new(Formula { general: Compiled::new(&self), by_region, options })
+    }
+}
+
+impl<T: IntoCoefficient + Clone> IntoCoefficient for &T {
+    fn into_coefficient(self, setup: &Setup) -> Coefficient {
+        self.clone().into_coefficient(setup)
+    }
+}
+
+/// A coefficient given by a function of `[x, y]`.
+pub fn coefficient_from_fn(function: impl Fn([f64; 2]) -> f64 + Send + Sync + 'static) -> Coefficient {
+    Coefficient::new(Pointwise(function))
+}
+
+/// A pointwise function of other coefficients; it is constant wherever they all are.
+pub fn combine<const N: usize>(
+    inputs: [Coefficient; N],
+    function: impl Fn([f64; N]) -> f64 + Send + Sync + 'static,
+) -> Coefficient {
+    Coefficient::new(Combination { inputs, function })
+}
+
+struct Compiled {
+    constant: Option<f64>,
+    program: Program,
+}
+
+impl Compiled {
+    fn new(expression: &Expr) -> Self {
+        // A constant that is not finite goes through `evaluate`, which explains it.
+        Self { constant: expression.as_constant().filter(|value| value.is_finite()), program: expression.compile() }
+    }
+}
+
+struct Formula {
+    general: Compiled,
+    by_region: BTreeMap<i32, Compiled>,
+    options: Vec<(String, Expr)>,
+}
+
+impl Formula {
+    fn on(&self, region: i32) -> &Compiled {
+        self.by_region.get(&region).unwrap_or(&self.general)
+    }
+
+    /// Names the option that, itself or by a derivative, is not finite at the one point given.
+    fn blame(&self, point: &Inputs) -> Error {
+        let place = format!("at x = {}, y = {}", point.x[0], point.y[0]);
+        let mut candidates = self.options.clone();
+        for what in ["the value", "a derivative", "a second derivative"] {
+            for (key, expression) in &candidates {
+                let mut value = [0.0];
+                expression.compile().evaluate(point, &mut value);
+                if !value[0].is_finite() {
+                    return Error::option(key, format!("{what} is {} {place}", value[0]));
+                }
+            }
+            let derivatives = |(key, value): &(String, Expr)| [(key.clone(), value.dx()), (key.clone(), value.dy())];
+            candidates = candidates.iter().flat_map(derivatives).collect();
+        }
+        Error::failed(format!("a coefficient is NaN or infinite {place}, though every option is finite there"))
+    }
+}
+
+impl Function for Formula {
+    fn constant_on(&self, region: i32) -> ROption<f64> {
+        self.on(region).constant.into()
+    }
+
+    fn evaluate(&self, points: Points<'_>, mut values: RSliceMut<'_, f64>) -> Outcome<()> {
+        guarded(|| {
+            let inputs = Inputs { x: &points.x, y: &points.y, normal: points.normal, region: points.region };
+            self.on(points.region).program.evaluate(&inputs, &mut values);
+            match values.iter().position(|value| !value.is_finite()) {
+                Some(at) => Err(self.blame(&Inputs { x: &inputs.x[at..=at], y: &inputs.y[at..=at], ..inputs })),
+                None => Ok(()),
+            }
+        })
+    }
+}
+
+struct Pointwise<F>(F);
+
+impl<F: Fn([f64; 2]) -> f64 + Send + Sync> Function for Pointwise<F> {
+    fn constant_on(&self, _: i32) -> ROption<f64> {
+        ROption::RNone
+    }
+
+    fn evaluate(&self, points: Points<'_>, mut values: RSliceMut<'_, f64>) -> Outcome<()> {
+        guarded(|| {
+            for (index, value) in values.iter_mut().enumerate() {
+                *value = self.0([points.x[index], points.y[index]]);
+            }
+            Ok(())
+        })
+    }
+}
+
+struct Combination<const N: usize, F> {
+    inputs: [Coefficient; N],
+    function: F,
+}
+
+impl<const N: usize, F: Fn([f64; N]) -> f64 + Send + Sync> Function for Combination<N, F> {
+    fn constant_on(&self, region: i32) -> ROption<f64> {
+        let mut constants = [0.0; N];
+        for (constant, input) in constants.iter_mut().zip(&self.inputs) {
+            let Some(value) = input.constant_on(region) else { return ROption::RNone };
+            *constant = value;
+        }
+        // A panic here recurs in `evaluate`, which can report it.
+        guarded(|| Ok((self.function)(constants))).ok()
+    }
+
+    fn evaluate(&self, points: Points<'_>, mut values: RSliceMut<'_, f64>) -> Outcome<()> {
+        guarded(|| {
+            let mut columns = [(); N].map(|()| vec![0.0; values.len()]);
+            for (column, input) in columns.iter_mut().zip(&self.inputs) {
+                input.evaluate(points, column)?;
+            }
+            for (index, value) in values.iter_mut().enumerate() {
+                *value = (self.function)(columns.each_ref().map(|column| column[index]));
+            }
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,98 @@
+//! For each kind, the factory and the instance that the host calls.
+
+use std::marker::PhantomData;
+
+use hpdpg_abi as abi;
+use hpdpg_abi::abi_stable::sabi_trait::TD_Opaque;
+use hpdpg_abi::abi_stable::std_types::{RSlice, RSliceMut, RVec};
+use hpdpg_abi::{Descriptor, MeshData, Outcome, PluginBox, SetupRef, ViewRef};
+
+use super::guarded;
+use crate::{
+    Anisotropy, Element, Functional, Goal, OrderChoice, Pde, Remesher, Selection, Setup, Shape, Square, System,
+    TestNorm, View, convert,
+};
+
+/// Defines `$method::<P>(version)`, which wraps a plugin of one kind. `$create` configures it.
+macro_rules! factory {
+    ($method:ident, $kind:literal, $bound:ident, $boxed:ident, |$setup:ident $(, $system:ident)?| $create:expr) => {
+        pub fn $method<P: $bound>(version: &'static str) -> PluginBox {
+            struct Factory<P>(&'static str, PhantomData<P>);
+
+            impl<P: $bound> abi::Plugin for Factory<P> {
+                fn descriptor(&self) -> Outcome<Descriptor> {
+                    guarded(|| {
+                        Ok(Descriptor {
+                            kind: $kind.into(),
+                            name: P::NAME.into(),
+                            version: self.0.into(),
+                            description: P::DESCRIPTION.into(),
+                            options: P::options().into(),
+                        })
+                    })
+                }
+
+                fn $method(&self, host: SetupRef<'_> $(, $system: &System)?) -> Outcome<abi::$boxed> {
+                    guarded(|| {
+                        let $setup = &Setup::from_host(&host)?;
+                        Ok(abi::$boxed::from_value(Instance($create?), TD_Opaque))
+                    })
+                }
+            }
+
+            PluginBox::from_value(Factory::<P>(version, PhantomData), TD_Opaque)
+        }
+    };
+}
+
+factory!(pde, "pde", Pde, PdeBox, |setup| P::system(setup));
+factory!(test_norm, "test-norm", TestNorm, TestNormBox, |setup, system| P::new(setup, system));
+factory!(selection, "selection", Selection, SelectionBox, |setup| P::new(setup));
+factory!(anisotropy, "anisotropy", Anisotropy, AnisotropyBox, |setup| P::new(setup));
+factory!(goal, "goal", Goal, GoalBox, |setup, system| P::functional(setup, system));
+factory!(remesher, "remesher", Remesher, RemesherBox, |setup| P::new(setup));
+
+struct Instance<T>(T);
+
+impl abi::Pde for Instance<System> {
+    fn system(&self) -> Outcome<System> {
+        Outcome::ROk(self.0.clone())
+    }
+}
+
+impl abi::Goal for Instance<Functional> {
+    fn functional(&self) -> Outcome<Functional> {
+        Outcome::ROk(self.0.clone())
+    }
+}
+
+impl<P: TestNorm> abi::TestNorm for Instance<P> {
+    fn squares(&self) -> Outcome<RVec<Square>> {
+        guarded(|| Ok(self.0.squares().into()))
+    }
+
+    fn weights(&self, element: &Element, mut weights: RSliceMut<'_, f64>) -> Outcome<()> {
+        guarded(|| self.0.weights(element, &mut weights))
+    }
+}
+
+impl<P: Selection> abi::Selection for Instance<P> {
+    fn select(&self, view: ViewRef<'_>, element: usize) -> Outcome<OrderChoice> {
+        guarded(|| self.0.select(&View(view), element))
+    }
+}
+
+impl<P: Anisotropy> abi::Anisotropy for Instance<P> {
+    fn shape(&self, view: ViewRef<'_>, element: usize, choice: OrderChoice) -> Outcome<Shape> {
+        guarded(|| self.0.shape(&View(view), element, choice))
+    }
+}
+
+impl<P: Remesher> abi::Remesher for Instance<P> {
+    fn remesh(&self, mesh: &MeshData, metric: RSlice<'_, [f64; 3]>) -> Outcome<MeshData> {
+        guarded(|| {
+            let remeshed = self.0.remesh(&convert::mesh_from_data(mesh), &convert::metric_from_data(&metric))?;
+            Ok(convert::mesh_to_data(&remeshed))
+        })
+    }
+}

@@ -1,0 +1,24 @@
+//! The inside of [`export_plugins!`](crate::export_plugins): plain traits behind the stable interface.
+
+mod adapters;
+mod guard;
+
+pub use adapters::{anisotropy, goal, pde, remesher, selection, test_norm};
+pub(crate) use guard::guarded;
+
+/// Exports the plugins of a `cdylib` crate. Use it once per library.
+///
+/// Each entry is `kind: Type`, where the kind is `pde`, `test_norm`, `selection`, `anisotropy`,
+/// `goal` or `remesher`. A panic in a plugin becomes an error in the host.
+#[macro_export]
+macro_rules! export_plugins {
+    ($($kind:ident : $plugin:ty),+ $(,)?) => {
+        const _: () = {
+            extern "C" fn plugins() -> $crate::abi::abi_stable::std_types::RVec<$crate::abi::PluginBox> {
+                ::std::vec![$($crate::export::$kind::<$plugin>(::std::env!("CARGO_PKG_VERSION"))),+].into()
+            }
+
+            $crate::abi::export_library!(plugins);
+        };
+    };
+}

@@ -1,0 +1,69 @@
+//! The trait of each kind of plugin. The host owns the threads and calls `&self` methods from many.
+
+use crate::{
+    Element, Functional, Mesh, Metric, OptionSpec, OrderChoice, Result, Setup, Shape, Square, System, View,
+};
+
+/// What every plugin says about itself. Its version is its crate's.
+pub trait Plugin: Sized + Send + Sync + 'static {
+    /// The name that manifests use.
+    const NAME: &str;
+    /// What it does.
+    const DESCRIPTION: &str;
+
+    /// The keys of its table in the manifest.
+    fn options() -> Vec<OptionSpec> {
+        Vec::new()
+    }
+}
+
+/// A linear first-order system.
+pub trait Pde: Plugin {
+    /// States the problem, usually with a [`Form`](crate::Form).
+    fn system(setup: &Setup) -> Result<System>;
+}
+
+/// An inner product on the test space: a weighted sum of squares.
+pub trait TestNorm: Plugin {
+    /// Reads the options and the system.
+    fn new(setup: &Setup, system: &System) -> Result<Self>;
+
+    /// The squares, which are the same on every element.
+    fn squares(&self) -> Vec<Square>;
+
+    /// Writes the non-negative weight of each square on this element.
+    fn weights(&self, element: &Element, weights: &mut [f64]) -> Result<()>;
+}
+
+/// A rule for each element's next order.
+pub trait Selection: Plugin {
+    /// Reads the options.
+    fn new(setup: &Setup) -> Result<Self>;
+
+    /// Chooses one element's order.
+    fn select(&self, view: &View, element: usize) -> Result<OrderChoice>;
+}
+
+/// A rule for each element's next shape.
+pub trait Anisotropy: Plugin {
+    /// Reads the options.
+    fn new(setup: &Setup) -> Result<Self>;
+
+    /// Chooses the shape of one element, whose order has been chosen.
+    fn shape(&self, view: &View, element: usize, choice: OrderChoice) -> Result<Shape>;
+}
+
+/// A linear functional of the solution.
+pub trait Goal: Plugin {
+    /// States the functional.
+    fn functional(setup: &Setup, system: &System) -> Result<Functional>;
+}
+
+/// A mesh generator that follows a metric.
+pub trait Remesher: Plugin {
+    /// Reads the options.
+    fn new(setup: &Setup) -> Result<Self>;
+
+    /// A mesh of the same domain and tags with edges of about unit length in the vertex metric.
+    fn remesh(&self, mesh: &Mesh, metric: &[Metric]) -> Result<Mesh>;
+}

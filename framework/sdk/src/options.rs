@@ -1,0 +1,246 @@
+//! Reading options as Rust types, with errors that name the key.
+
+use std::fmt::Display;
+
+use hpdpg_expr::Variable;
+use hpdpg_mesh::{Groups, Tag};
+
+use crate::{Error, Expr, Result, Setup, Value};
+
+/// A value as the user gave it, with its place in the plugin's table.
+#[derive(Clone)]
+pub struct Given<'a> {
+    setup: &'a Setup,
+    key: String,
+    /// The value.
+    pub value: &'a Value,
+}
+
+/// A type that an option can be read as. Nothing is coerced: 2.7 is no integer and "yes" no boolean.
+pub trait FromOption<'a>: Sized {
+    /// Reads the value.
+    fn from_option(given: &Given<'a>) -> Result<Self>;
+}
+
+impl<'a> Given<'a> {
+    pub(crate) fn root(setup: &'a Setup, value: &'a Value) -> Self {
+        Self { setup, key: String::new(), value }
+    }
+
+    /// The value as a `T`.
+    pub fn read<T: FromOption<'a>>(&self) -> Result<T> {
+        T::from_option(self)
+    }
+
+    /// A required key of this table.
+    pub fn get<T: FromOption<'a>>(&self, key: &str) -> Result<T> {
+        self.optional(key)?.ok_or_else(|| self.error(format!("`{key}` is missing")))
+    }
+
+    /// A key of this table that may be left out.
+    pub fn optional<T: FromOption<'a>>(&self, key: &str) -> Result<Option<T>> {
+        let Value::Table(entries) = self.value else { return Err(self.expected("a table")) };
+        entries.iter().find(|entry| entry.key == key).map(|entry| self.child(key, &entry.value).read()).transpose()
+    }
+
+    /// The item that this text names.
+    pub fn one_of<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T> {
+        let text: String = self.read()?;
+        choices.iter().find(|(name, _)| *name == text).map(|&(_, item)| item).ok_or_else(|| {
+            let names: Vec<&str> = choices.iter().map(|&(name, _)| name).collect();
+            self.error(format!("`{text}` is not one of: {}", names.join(", ")))
+        })
+    }
+
+    /// This number, which must lie in the range.
+    pub fn within(&self, range: std::ops::RangeInclusive<f64>) -> Result<f64> {
+        let number: f64 = self.read()?;
+        if range.contains(&number) {
+            return Ok(number);
+        }
+        Err(self.error(format!("{number} is not between {} and {}", range.start(), range.end())))
+    }
+
+    /// An error about this value.
+    pub fn error(&self, message: impl Display) -> Error {
+        if self.key.is_empty() { Error::input(message) } else { Error::option(&self.key, message) }
+    }
+
+    /// The error for a value of the wrong type.
+    pub fn expected(&self, what: &str) -> Error {
+        let found = match self.value {
+            Value::Boolean(value) => format!("the boolean {value}"),
+            Value::Integer(value) => format!("the integer {value}"),
+            Value::Float(value) => format!("the number {value:?}"),
+            Value::Text(value) => format!("the text {:?}", value.as_str()),
+            Value::List(values) => format!("a list of {}", values.len()),
+            Value::Table(_) => "a table".to_owned(),
+        };
+        self.error(format!("expected {what}, found {found}"))
+    }
+
+    fn child(&self, key: &str, value: &'a Value) -> Self {
+        let separator = if self.key.is_empty() { "" } else { "." };
+        Self { setup: self.setup, key: format!("{}{separator}{key}", self.key), value }
+    }
+
+    fn formula(&self, expected: &str) -> Result<Expr> {
+        match self.value {
+            Value::Integer(value) => Ok(Expr::constant(*value as f64)),
+            Value::Float(value) => Ok(Expr::constant(*value)),
+            Value::Text(text) => self.setup.scope.parse(text).map_err(|error| self.error(error)),
+            _ => Err(self.expected(expected)),
+        }
+    }
+
+    fn group_tags(&self, groups: &Groups, label: &str, what: &str) -> Result<Vec<Tag>> {
+        groups.find(label).map(|group| group.tags.clone()).ok_or_else(|| {
+            self.error(format!("the mesh has no {what} `{label}`; it has: {}", groups.labels().join(", ")))
+        })
+    }
+
+    /// A table from region names to values; `all` stands for the regions that it does not name.
+    fn by_region(&self, entries: &'a [hpdpg_abi::Entry]) -> Result<Expr> {
+        let domain = self.setup.domain();
+        let groups = &domain.mesh.region_groups;
+        let (mut values, mut rest) = (std::collections::BTreeMap::new(), None);
+        for entry in entries {
+            let given = self.child(&entry.key, &entry.value);
+            let value = given.formula("a number or an expression")?;
+            if entry.key == "all" && groups.find("all").is_none() {
+                rest = Some(value);
+                continue;
+            }
+            for tag in given.group_tags(groups, &entry.key, "region")? {
+                if values.insert(tag, value.clone()).is_some() {
+                    return Err(given.error("this region overlaps another in the table"));
+                }
+            }
+        }
+        let mut cases = Vec::new();
+        for &tag in &domain.region_tags {
+            let value = values.get(&tag).or(rest.as_ref()).ok_or_else(|| {
+                let group = groups.0.iter().find(|group| group.tags.contains(&tag));
+                let label = group.map_or(tag.to_string(), |group| group.label());
+                self.error(format!("region `{label}` has no value; give it one, or add `all` for the rest"))
+            })?;
+            cases.push((tag, value.clone()));
+        }
+        Ok(choose_by_region(&cases))
+    }
+}
+
+/// A balanced tree of comparisons over cases sorted by tag.
+fn choose_by_region(cases: &[(Tag, Expr)]) -> Expr {
+    match cases {
+        [] => Expr::constant(0.0),
+        [(_, only)] => only.clone(),
+        _ => {
+            let (low, high) = cases.split_at(cases.len() / 2);
+            let is_low = Expr::variable(Variable::Region).less_than(f64::from(high[0].0));
+            Expr::select(is_low, choose_by_region(low), choose_by_region(high))
+        }
+    }
+}
+
+impl<'a> FromOption<'a> for Given<'a> {
+    fn from_option(given: &Self) -> Result<Self> {
+        Ok(given.clone())
+    }
+}
+
+impl FromOption<'_> for bool {
+    fn from_option(given: &Given) -> Result<Self> {
+        if let Value::Boolean(value) = given.value { Ok(*value) } else { Err(given.expected("true or false")) }
+    }
+}
+
+impl FromOption<'_> for usize {
+    fn from_option(given: &Given) -> Result<Self> {
+        let whole = if let Value::Integer(value) = given.value { Self::try_from(*value).ok() } else { None };
+        whole.ok_or_else(|| given.expected("a whole number, 0 or more"))
+    }
+}
+
+impl FromOption<'_> for String {
+    fn from_option(given: &Given) -> Result<Self> {
+        if let Value::Text(text) = given.value { Ok(text.to_string()) } else { Err(given.expected("text")) }
+    }
+}
+
+/// A finite number, or an expression in the constants.
+impl FromOption<'_> for f64 {
+    fn from_option(given: &Given) -> Result<Self> {
+        let value = given.formula("a number")?.as_constant().filter(|value| value.is_finite());
+        value.ok_or_else(|| given.expected("a finite number that does not depend on x or y"))
+    }
+}
+
+/// A number, an expression in `x` and `y`, or a table of those by region.
+impl FromOption<'_> for Expr {
+    fn from_option(given: &Given) -> Result<Self> {
+        let expression = match given.value {
+            Value::Table(entries) => given.by_region(entries)?,
+            _ => given.formula("a number, an expression or a table by region")?,
+        };
+        if let Some(value) = expression.as_constant().filter(|value| !value.is_finite()) {
+            return Err(given.error(format!("the value is {value}, not a finite number")));
+        }
+        given.setup.expressions.borrow_mut().push((given.key.clone(), expression.clone()));
+        Ok(expression)
+    }
+}
+
+impl<'a, T: FromOption<'a>> FromOption<'a> for Vec<T> {
+    fn from_option(given: &Given<'a>) -> Result<Self> {
+        let Value::List(values) = given.value else { return Err(given.expected("a list")) };
+        let item = |(index, value)| Given { setup: given.setup, key: format!("{}[{index}]", given.key), value };
+        values.iter().enumerate().map(|entry| item(entry).read()).collect()
+    }
+}
+
+impl<'a, T: FromOption<'a>, const N: usize> FromOption<'a> for [T; N] {
+    fn from_option(given: &Given<'a>) -> Result<Self> {
+        let wrong = || given.expected(&format!("a list of {N}"));
+        if !matches!(given.value, Value::List(_)) {
+            return Err(wrong());
+        }
+        given.read::<Vec<T>>()?.try_into().map_err(|_| wrong())
+    }
+}
+
+/// Parts of the boundary: a name, a number, or a list of them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Boundaries {
+    /// The word `all`.
+    All,
+    /// The tags of the boundary edges named, in order.
+    Tags(Vec<Tag>),
+}
+
+impl FromOption<'_> for Boundaries {
+    fn from_option(given: &Given) -> Result<Self> {
+        let domain = given.setup.domain();
+        let groups = &domain.mesh.boundary_groups;
+        let items = match given.value {
+            Value::Text(text) if text == "all" && groups.find("all").is_none() => return Ok(Self::All),
+            Value::List(items) if !items.is_empty() => given.read()?,
+            _ => vec![given.clone()],
+        };
+        let mut tags = std::collections::BTreeSet::new();
+        for item in items {
+            let label = match item.value {
+                Value::Text(name) => name.to_string(),
+                Value::Integer(number) => number.to_string(),
+                _ => return Err(item.expected("a boundary's name or number")),
+            };
+            let mut named = item.group_tags(groups, &label, "boundary")?;
+            named.retain(|tag| domain.boundary_tags.contains(tag));
+            if named.is_empty() {
+                return Err(item.error(format!("`{label}` lies inside the domain, not on its boundary")));
+            }
+            tags.extend(named);
+        }
+        Ok(Self::Tags(tags.into_iter().collect()))
+    }
+}

@@ -1,0 +1,44 @@
+//! Handles to the variables of a [`Form`](crate::Form).
+
+use crate::{Derivative, TestOperand};
+
+/// A scalar field: its index in the system.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FieldId(pub usize);
+
+/// A trace: its index in the system.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TraceId(pub usize);
+
+/// A scalar test variable: its index in the system.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ScalarTest(pub usize);
+
+/// A test variable in H(div): its index in the system.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct VectorTest(pub usize);
+
+impl ScalarTest {
+    /// `v`.
+    pub fn value(self) -> TestOperand {
+        TestOperand { variable: self.0, component: 0, derivative: Derivative::None }
+    }
+
+    /// `[dv/dx, dv/dy]`.
+    pub fn grad(self) -> [TestOperand; 2] {
+        [Derivative::X, Derivative::Y].map(|derivative| TestOperand { derivative, ..self.value() })
+    }
+}
+
+impl VectorTest {
+    /// `[tau_x, tau_y]`.
+    pub fn value(self) -> [TestOperand; 2] {
+        [0, 1].map(|component| TestOperand { variable: self.0, component, derivative: Derivative::None })
+    }
+
+    /// The two summands of `div tau`.
+    pub fn div(self) -> [TestOperand; 2] {
+        let [x, y] = self.value();
+        [TestOperand { derivative: Derivative::X, ..x }, TestOperand { derivative: Derivative::Y, ..y }]
+    }
+}
