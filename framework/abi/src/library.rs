@@ -49,7 +49,8 @@ macro_rules! export_library {
             // The name is abi_stable's `ROOT_MODULE_LOADER_NAME`.
             #[unsafe(export_name = "_1as_0lib_1header_0root_bmodule_bloader")]
             // SAFETY: `root` returns a `LibraryRef`.
-            static HEADER: LibHeader = unsafe { LibHeader::from_constructor::<$crate::LibraryRef>(root, CheckTypeLayout::Yes) };
+            static HEADER: LibHeader =
+                unsafe { LibHeader::from_constructor::<$crate::LibraryRef>(root, CheckTypeLayout::Yes) };
         };
     };
 }

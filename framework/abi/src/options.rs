@@ -78,7 +78,12 @@ pub struct OptionSpec {
 impl OptionSpec {
     /// An option with no default.
     pub fn new(name: &str, takes: &str, description: &str) -> Self {
-        Self { name: name.into(), takes: takes.into(), description: description.into(), default: ROption::RNone }
+        Self {
+            name: name.into(),
+            takes: takes.into(),
+            description: description.into(),
+            default: ROption::RNone,
+        }
     }
 
     /// Sets the default.

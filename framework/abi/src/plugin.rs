@@ -4,8 +4,8 @@ use abi_stable::std_types::{RBox, RString, RVec};
 use abi_stable::{StableAbi, sabi_trait};
 
 use crate::{
-    AnisotropyBox, GoalBox, OptionSpec, Outcome, PdeBox, PluginError, RemesherBox, SelectionBox, SetupRef, System,
-    TestNormBox,
+    AnisotropyBox, GoalBox, OptionSpec, Outcome, PdeBox, PluginError, RemesherBox, SelectionBox, SetupRef,
+    System, TestNormBox,
 };
 
 /// What a plugin says about itself.

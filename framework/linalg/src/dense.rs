@@ -57,7 +57,17 @@ pub fn gram(matrix: MatRef<'_, f64>) -> Matrix {
     let mut gram = Matrix::zeros(matrix.ncols(), matrix.ncols());
     let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
     let transpose = matrix.transpose();
-    matmul::triangular::matmul(gram.view_mut(), lower, Accum::Replace, transpose, full, matrix, full, 1.0, Par::Seq);
+    matmul::triangular::matmul(
+        gram.view_mut(),
+        lower,
+        Accum::Replace,
+        transpose,
+        full,
+        matrix,
+        full,
+        1.0,
+        Par::Seq,
+    );
     gram
 }
 
@@ -68,9 +78,12 @@ pub fn gram(matrix: MatRef<'_, f64>) -> Matrix {
 pub fn cholesky(matrix: &mut Matrix) -> f64 {
     let size = matrix.rows();
     let diagonal: Vec<f64> = (0..size).map(|at| matrix[(at, at)]).collect();
-    let mut buffer = MemBuffer::new(llt::cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default()));
+    let mut buffer =
+        MemBuffer::new(llt::cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default()));
     let stack = MemStack::new(&mut buffer);
-    if llt::cholesky_in_place(matrix.view_mut(), Default::default(), Par::Seq, stack, Default::default()).is_err() {
+    if llt::cholesky_in_place(matrix.view_mut(), Default::default(), Par::Seq, stack, Default::default())
+        .is_err()
+    {
         return 0.0;
     }
     diagonal.iter().enumerate().map(|(at, entry)| matrix[(at, at)].powi(2) / entry).fold(1.0, f64::min)
@@ -81,7 +94,8 @@ pub fn triangularise(matrix: &mut Matrix) {
     let (rows, columns) = (matrix.rows(), matrix.columns());
     let block = qr::recommended_block_size::<f64>(rows, columns);
     let mut reflectors = faer::Mat::zeros(block, rows.min(columns));
-    let mut buffer = MemBuffer::new(qr::qr_in_place_scratch::<f64>(rows, columns, block, Par::Seq, Default::default()));
+    let mut buffer =
+        MemBuffer::new(qr::qr_in_place_scratch::<f64>(rows, columns, block, Par::Seq, Default::default()));
     let stack = MemStack::new(&mut buffer);
     qr::qr_in_place(matrix.view_mut(), reflectors.as_mut(), Par::Seq, stack, Default::default());
 }

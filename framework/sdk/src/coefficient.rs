@@ -30,7 +30,8 @@ impl IntoCoefficient for f64 {
 impl IntoCoefficient for Expr {
     fn into_coefficient(self, setup: &Setup) -> Coefficient {
         let by_region = if self.depends_on(Variable::Region) {
-            let special = |&tag: &i32| (tag, Compiled::new(&self.substitute(Variable::Region, f64::from(tag))));
+            let special =
+                |&tag: &i32| (tag, Compiled::new(&self.substitute(Variable::Region, f64::from(tag))));
             setup.domain().region_tags.iter().map(special).collect()
         } else {
             BTreeMap::new()
@@ -67,7 +68,10 @@ struct Compiled {
 impl Compiled {
     fn new(expression: &Expr) -> Self {
         // A constant that is not finite goes through `evaluate`, which explains it.
-        Self { constant: expression.as_constant().filter(|value| value.is_finite()), program: expression.compile() }
+        Self {
+            constant: expression.as_constant().filter(|value| value.is_finite()),
+            program: expression.compile(),
+        }
     }
 }
 
@@ -94,10 +98,13 @@ impl Formula {
                     return Error::option(key, format!("{what} is {} {place}", value[0]));
                 }
             }
-            let derivatives = |(key, value): &(String, Expr)| [(key.clone(), value.dx()), (key.clone(), value.dy())];
+            let derivatives =
+                |(key, value): &(String, Expr)| [(key.clone(), value.dx()), (key.clone(), value.dy())];
             candidates = candidates.iter().flat_map(derivatives).collect();
         }
-        Error::failed(format!("a coefficient is NaN or infinite {place}, though every option is finite there"))
+        Error::failed(format!(
+            "a coefficient is NaN or infinite {place}, though every option is finite there"
+        ))
     }
 }
 
@@ -111,7 +118,9 @@ impl Function for Formula {
             let inputs = Inputs { x: &points.x, y: &points.y, normal: points.normal, region: points.region };
             self.on(points.region).program.evaluate(&inputs, &mut values);
             match values.iter().position(|value| !value.is_finite()) {
-                Some(at) => Err(self.blame(&Inputs { x: &inputs.x[at..=at], y: &inputs.y[at..=at], ..inputs })),
+                Some(at) => {
+                    Err(self.blame(&Inputs { x: &inputs.x[at..=at], y: &inputs.y[at..=at], ..inputs }))
+                }
                 None => Ok(()),
             }
         })

@@ -18,7 +18,11 @@ pub fn mesh_to_data(mesh: &Mesh) -> MeshData {
         vertices: mesh.vertices.clone().into(),
         triangles: mesh.triangles.clone().into(),
         regions: mesh.regions.clone().into(),
-        tagged_edges: mesh.tagged_edges.iter().map(|&TaggedEdge { vertices, tag }| EdgeData { vertices, tag }).collect(),
+        tagged_edges: mesh
+            .tagged_edges
+            .iter()
+            .map(|&TaggedEdge { vertices, tag }| EdgeData { vertices, tag })
+            .collect(),
         boundary_groups: groups(&mesh.boundary_groups),
         region_groups: groups(&mesh.region_groups),
     }
@@ -38,7 +42,11 @@ pub fn mesh_from_data(data: &MeshData) -> Mesh {
         vertices: data.vertices.to_vec(),
         triangles: data.triangles.to_vec(),
         regions: data.regions.to_vec(),
-        tagged_edges: data.tagged_edges.iter().map(|&EdgeData { vertices, tag }| TaggedEdge { vertices, tag }).collect(),
+        tagged_edges: data
+            .tagged_edges
+            .iter()
+            .map(|&EdgeData { vertices, tag }| TaggedEdge { vertices, tag })
+            .collect(),
         boundary_groups: groups(&data.boundary_groups),
         region_groups: groups(&data.region_groups),
     }

@@ -8,8 +8,8 @@ use hpdpg_abi::{
 use hpdpg_mesh::Tag;
 
 use crate::{
-    FieldId, FieldRole, IntoCoefficient, NormalFactor, ScalarTest, Setup, System, TestOperand, TestSpace, TraceId,
-    TraceSpace, VectorTest,
+    FieldId, FieldRole, IntoCoefficient, NormalFactor, ScalarTest, Setup, System, TestOperand, TestSpace,
+    TraceId, TraceSpace, VectorTest,
 };
 
 /// Builds a [`System`]: volume terms plus edge terms equal the loads, on every element.
@@ -101,7 +101,13 @@ impl<'a> Form<'a> {
     }
 
     /// Adds `<coefficient normal trace, test>` on each element's boundary.
-    pub fn edge(&mut self, coefficient: impl IntoCoefficient, normal: NormalFactor, trace: TraceId, test: TestOperand) {
+    pub fn edge(
+        &mut self,
+        coefficient: impl IntoCoefficient,
+        normal: NormalFactor,
+        trace: TraceId,
+        test: TestOperand,
+    ) {
         let coefficient = self.setup.coefficient(coefficient);
         self.system.edge_terms.push(EdgeTerm { coefficient, normal, trace: trace.0, test });
     }
@@ -152,13 +158,21 @@ impl<'a> Form<'a> {
     }
 
     /// Offers a sum of traces to boundary goals by name.
-    pub fn boundary_quantity<C: IntoCoefficient>(&mut self, name: &str, terms: impl IntoIterator<Item = (C, TraceId)>) {
+    pub fn boundary_quantity<C: IntoCoefficient>(
+        &mut self,
+        name: &str,
+        terms: impl IntoIterator<Item = (C, TraceId)>,
+    ) {
         let terms = self.weighted(terms);
         self.system.boundary_quantities.push(BoundaryQuantity { name: name.into(), terms });
     }
 
-    fn weighted<C: IntoCoefficient>(&self, terms: impl IntoIterator<Item = (C, TraceId)>) -> RVec<WeightedTrace> {
-        let term = |(value, TraceId(trace))| WeightedTrace { coefficient: self.setup.coefficient(value), trace };
+    fn weighted<C: IntoCoefficient>(
+        &self,
+        terms: impl IntoIterator<Item = (C, TraceId)>,
+    ) -> RVec<WeightedTrace> {
+        let term =
+            |(value, TraceId(trace))| WeightedTrace { coefficient: self.setup.coefficient(value), trace };
         terms.into_iter().map(term).collect()
     }
 

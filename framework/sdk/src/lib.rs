@@ -46,9 +46,9 @@ pub use domain::{Domain, Piece, nearest_unit};
 pub use form::Form;
 pub use hpdpg_abi as abi;
 pub use hpdpg_abi::{
-    Coefficient, Derivative, Element, FieldRole, FieldWeight, Functional, NormalFactor, OptionSpec, OrderChoice,
-    PluginError as Error, Shape, Square, System, TestOperand, TestSpace, TraceSpace, TraceWeight, Value,
-    WeightedTest,
+    Coefficient, Derivative, Element, FieldRole, FieldWeight, Functional, NormalFactor, OptionSpec,
+    OrderChoice, PluginError as Error, Shape, Square, System, TestOperand, TestSpace, TraceSpace,
+    TraceWeight, Value, WeightedTest,
 };
 pub use hpdpg_expr::{self as expr, Expr};
 pub use hpdpg_mesh::{self as mesh, Mesh, Metric};

@@ -40,7 +40,11 @@ impl<'a> Given<'a> {
     /// A key of this table that may be left out.
     pub fn optional<T: FromOption<'a>>(&self, key: &str) -> Result<Option<T>> {
         let Value::Table(entries) = self.value else { return Err(self.expected("a table")) };
-        entries.iter().find(|entry| entry.key == key).map(|entry| self.child(key, &entry.value).read()).transpose()
+        entries
+            .iter()
+            .find(|entry| entry.key == key)
+            .map(|entry| self.child(key, &entry.value).read())
+            .transpose()
     }
 
     /// The item that this text names.
@@ -151,7 +155,11 @@ impl<'a> FromOption<'a> for Given<'a> {
 
 impl FromOption<'_> for bool {
     fn from_option(given: &Given) -> Result<Self> {
-        if let Value::Boolean(value) = given.value { Ok(*value) } else { Err(given.expected("true or false")) }
+        if let Value::Boolean(value) = given.value {
+            Ok(*value)
+        } else {
+            Err(given.expected("true or false"))
+        }
     }
 }
 
@@ -194,7 +202,8 @@ impl FromOption<'_> for Expr {
 impl<'a, T: FromOption<'a>> FromOption<'a> for Vec<T> {
     fn from_option(given: &Given<'a>) -> Result<Self> {
         let Value::List(values) = given.value else { return Err(given.expected("a list")) };
-        let item = |(index, value)| Given { setup: given.setup, key: format!("{}[{index}]", given.key), value };
+        let item =
+            |(index, value)| Given { setup: given.setup, key: format!("{}[{index}]", given.key), value };
         values.iter().enumerate().map(|entry| item(entry).read()).collect()
     }
 }

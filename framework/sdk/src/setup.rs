@@ -5,7 +5,9 @@ use std::cell::{OnceCell, RefCell};
 use hpdpg_abi::{Definition, SetupRef};
 use hpdpg_expr::Scope;
 
-use crate::{Coefficient, Domain, Error, Expr, FromOption, Given, IntoCoefficient, Mesh, Result, Value, convert};
+use crate::{
+    Coefficient, Domain, Error, Expr, FromOption, Given, IntoCoefficient, Mesh, Result, Value, convert,
+};
 
 /// What a plugin is configured from.
 pub struct Setup {
@@ -21,7 +23,8 @@ impl Setup {
     /// A setup for a plugin's own tests: these options on top of the plugin's defaults.
     pub fn for_test<P: crate::Plugin>(mesh: Mesh, options: &[(&str, Value)]) -> Self {
         let given = options.iter().map(|(key, value)| ((*key).into(), value.clone()));
-        let defaults = P::options().into_iter().filter_map(|spec| Some((spec.name, spec.default.into_option()?)));
+        let defaults =
+            P::options().into_iter().filter_map(|spec| Some((spec.name, spec.default.into_option()?)));
         let entries = given.chain(defaults).map(|(key, value)| hpdpg_abi::Entry { key, value });
         Self::new(Value::Table(entries.collect()), Scope::default(), mesh)
     }

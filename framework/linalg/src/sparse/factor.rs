@@ -30,7 +30,12 @@ impl SparseCholesky {
             supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
             ..Default::default()
         };
-        let symbolic = factorize_symbolic_cholesky(matrix.pattern(), Side::Lower, SymmetricOrdering::Identity, parameters)?;
+        let symbolic = factorize_symbolic_cholesky(
+            matrix.pattern(),
+            Side::Lower,
+            SymmetricOrdering::Identity,
+            parameters,
+        )?;
         let mut values = Vec::new();
         values.try_reserve_exact(symbolic.len_val()).map_err(|_| SparseError::TooLarge)?;
         values.resize(symbolic.len_val(), 0.0);
@@ -40,9 +45,13 @@ impl SparseCholesky {
             for &start in &matrix.starts[..scales.len()] {
                 matrix.values[start] = 1.0 + shift;
             }
-            let (lower, stack) = (SparseColMatRef::new(matrix.pattern(), &matrix.values), MemStack::new(&mut buffer));
+            let (lower, stack) =
+                (SparseColMatRef::new(matrix.pattern(), &matrix.values), MemStack::new(&mut buffer));
             let (exact, tuning) = (Default::default(), Default::default());
-            if symbolic.factorize_numeric_llt(&mut values, lower, Side::Lower, exact, Par::Seq, stack, tuning).is_ok() {
+            if symbolic
+                .factorize_numeric_llt(&mut values, lower, Side::Lower, exact, Par::Seq, stack, tuning)
+                .is_ok()
+            {
                 return Ok(Self { columns: matrix.columns, scales, symbolic, values });
             }
         }

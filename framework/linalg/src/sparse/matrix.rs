@@ -27,7 +27,8 @@ impl BlockMatrix {
     /// A zero matrix with room for each clique's couplings. Every block is in some clique.
     pub fn new(sizes: &[usize], cliques: &[Clique]) -> Result<Self, SparseError> {
         let positions = Graph::lower(sizes.len(), cliques.iter().copied()).elimination_positions()?;
-        let graph = Graph::lower(sizes.len(), cliques.iter().map(|clique| clique.map(|block| positions[block])));
+        let graph =
+            Graph::lower(sizes.len(), cliques.iter().map(|clique| clique.map(|block| positions[block])));
         let mut firsts = vec![0; sizes.len() + 1];
         for (&position, &size) in positions.iter().zip(sizes) {
             firsts[position + 1] = size;

@@ -175,7 +175,9 @@ fn mesh_lines(
             None if groups.is_empty() => {}
             None if corners.iter().any(|&node| !kept_nodes[node]) => stray += 1,
             None => {
-                return Err(Cause::from(MeshError::NotAnEdge { index, edge: mesh.segment(corners) }).at(place));
+                return Err(
+                    Cause::from(MeshError::NotAnEdge { index, edge: mesh.segment(corners) }).at(place)
+                );
             }
         }
     }

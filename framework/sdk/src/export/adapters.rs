@@ -9,8 +9,8 @@ use hpdpg_abi::{Descriptor, MeshData, Outcome, PluginBox, SetupRef, ViewRef};
 
 use super::guarded;
 use crate::{
-    Anisotropy, Element, Functional, Goal, OrderChoice, Pde, Remesher, Selection, Setup, Shape, Square, System,
-    TestNorm, View, convert,
+    Anisotropy, Element, Functional, Goal, OrderChoice, Pde, Remesher, Selection, Setup, Shape, Square,
+    System, TestNorm, View, convert,
 };
 
 /// Defines `$method::<P>(version)`, which wraps a plugin of one kind. `$create` configures it.
@@ -91,7 +91,8 @@ impl<P: Anisotropy> abi::Anisotropy for Instance<P> {
 impl<P: Remesher> abi::Remesher for Instance<P> {
     fn remesh(&self, mesh: &MeshData, metric: RSlice<'_, [f64; 3]>) -> Outcome<MeshData> {
         guarded(|| {
-            let remeshed = self.0.remesh(&convert::mesh_from_data(mesh), &convert::metric_from_data(&metric))?;
+            let remeshed =
+                self.0.remesh(&convert::mesh_from_data(mesh), &convert::metric_from_data(&metric))?;
             Ok(convert::mesh_to_data(&remeshed))
         })
     }

@@ -27,7 +27,8 @@ pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Outcome<T> {
     let result = catch_unwind(AssertUnwindSafe(work));
     GUARDED.set(outer);
     let explained = result.unwrap_or_else(|payload| {
-        let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
+        let text =
+            payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
         Err(Error::failed(format!("panicked{}: {}", PLACE.take(), text.unwrap_or("no message"))))
     });
     explained.into()
