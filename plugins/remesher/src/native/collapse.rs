@@ -1,0 +1,90 @@
+//! Removing a vertex by merging it into a neighbour.
+
+use super::workspace::{Face, HalfEdge, Side, Workspace};
+use crate::outline::Place;
+
+/// A collapse may always make triangles this distorted; worse ones only where there were such before.
+const TOLERATED_DISTORTION: f64 = 5.0;
+
+/// A collapse that is possible.
+pub struct Collapse {
+    removed: u32,
+    kept: u32,
+    old: Vec<usize>,
+    new: Vec<Face>,
+    longest: f64,
+}
+
+impl Workspace<'_> {
+    /// Collapses the edges shorter than `threshold`, the shortest first, unless that makes an edge
+    /// longer than `max_length`. Returns how many it collapsed.
+    pub fn collapse_pass(&mut self, threshold: f64, max_length: f64) -> usize {
+        let mut collapses = 0;
+        // One collapse at each vertex in a pass coarsens evenly and keeps the stars small.
+        let mut used = vec![false; self.vertices.len()];
+        for (ends, hint) in self.edges_by_length(|length| length < threshold) {
+            if ends.iter().any(|&end| used[end as usize]) {
+                continue;
+            }
+            if let Some(kept) = self.find_edge(ends, hint).and_then(|edge| self.collapse(edge, max_length)) {
+                used[kept as usize] = true;
+                self.swap_around(kept, false);
+                collapses += 1;
+            }
+        }
+        collapses
+    }
+
+    /// Collapses an edge into the better of its ends, and returns that end.
+    pub fn collapse(&mut self, edge: HalfEdge, max_length: f64) -> Option<u32> {
+        let (start, end, line) = (self.start(edge), self.end(edge), self.side(edge).line);
+        let plans = [(start, end), (end, start)].into_iter().filter_map(|(removed, kept)| {
+            let place = self.vertex(removed).place;
+            let movable = place == Place::Free || Some(place) == line.map(Place::Line);
+            if movable { self.plan_collapse(removed, kept, max_length) } else { None }
+        });
+        let mut plan = plans.min_by(|a, b| a.longest.total_cmp(&b.longest))?;
+        self.replace(&plan.old, &mut plan.new);
+        self.vertex_mut(plan.removed).edge = None;
+        Some(plan.kept)
+    }
+
+    /// In the plane a collapse is valid if it inverts no triangle.
+    fn plan_collapse(&self, removed: u32, kept: u32, max_length: f64) -> Option<Collapse> {
+        let old: Vec<_> = self.star(removed).map(HalfEdge::face).collect();
+        let worst =
+            old.iter().map(|&face| self.faces[face].shape.distortion).fold(TOLERATED_DISTORTION, f64::max);
+        let (mut new, mut stretched) = (Vec::with_capacity(old.len()), Vec::with_capacity(old.len()));
+        for edge in self.star(removed) {
+            let corners = [kept, self.end(edge), self.apex(edge)];
+            if !corners[1..].contains(&kept) {
+                let shape = self.shape(corners).filter(|shape| shape.distortion <= worst)?;
+                new.push(Face::new(corners, shape, self.faces[edge.face()].region));
+                stretched.push(edge);
+            } else if [edge, edge.previous()].iter().all(|&spoke| self.side(spoke).line.is_some()) {
+                // A flat input triangle on the line, which must be swapped away first.
+                return None;
+            }
+        }
+
+        let mut longest = 0.0_f64;
+        for (face, &edge) in new.iter_mut().zip(&stretched) {
+            let on_boundary = self.side(edge.previous()).twin.is_none();
+            for (side, spoke) in
+                [(0, edge), (2, edge.previous())].into_iter().take(1 + usize::from(on_boundary))
+            {
+                let ([from, to], before) = (face.ends(side), self.side(spoke));
+                if before.twin.is_some_and(|twin| self.apex(twin) == kept) {
+                    continue;
+                }
+                let length = self.length(from, to, face.corners[(side + 2) % 3]);
+                if length > max_length.max(before.length) {
+                    return None;
+                }
+                face.sides[side] = Side { twin: None, line: before.line, length };
+                longest = longest.max(length);
+            }
+        }
+        Some(Collapse { removed, kept, old, new, longest })
+    }
+}

@@ -1,0 +1,131 @@
+//! The native remesher: splits, collapses, swaps and smooths until the mesh fits the metric.
+
+mod adjacency;
+mod background;
+mod balance;
+mod collapse;
+mod convert;
+mod measure;
+mod sizes;
+mod smooth;
+mod split;
+mod swap;
+mod trial;
+mod workspace;
+
+use std::borrow::Cow;
+
+use hpdpg_mesh::{Mesh, Metric, Topology};
+
+use self::background::Background;
+use self::workspace::Workspace;
+use crate::jumps;
+use crate::request::{self, RequestError};
+
+/// Bounds the passes that halve or double lengths.
+const MAX_ROUGH_PASSES: usize = 200;
+/// Bounds the rounds that fit the count and the remaining edges.
+const MAX_FINE_ROUNDS: usize = 8;
+/// Half-edges have 32-bit numbers.
+const INDEX_LIMIT: usize = 100_000_000;
+
+/// What a user can choose.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    /// The most that sizes may grow from one element to the next; above 1. `None` follows the metric.
+    pub gradation: Option<f64>,
+    /// A metric that asks for more triangles is refused.
+    pub max_triangles: usize,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { gradation: None, max_triangles: 5_000_000 }
+    }
+}
+
+/// Why there is no new mesh.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The mesh or the metric is unfit.
+    #[error(transparent)]
+    Request(#[from] RequestError),
+    /// The gradation is not above 1.
+    #[error("`gradation` must be a number above 1, but is {0}")]
+    Gradation(f64),
+}
+
+/// A mesh of the same domain whose edges have about unit length in the metric, which is given at the
+/// vertices and interpolated in the logarithm.
+pub fn remesh(mesh: &Mesh, metrics: &[Metric], settings: &Settings) -> Result<Mesh, Error> {
+    let mut metrics = request::checked_logarithms(mesh, metrics)?;
+    let topology = Topology::new(mesh);
+    if let Some(gradation) = settings.gradation {
+        if !(gradation > 1.0 && gradation.is_finite()) {
+            return Err(Error::Gradation(gradation));
+        }
+        sizes::limit_gradation(mesh, &topology, &mut metrics, gradation);
+    }
+    for (metric, &point) in metrics.iter_mut().zip(&mesh.vertices) {
+        *metric = sizes::floor_at_round_off(*metric, point);
+    }
+    let support = jumps::bridge(mesh, &mut metrics);
+    let target = request::unit_triangles(&support, &metrics);
+    let background = match &support {
+        Cow::Borrowed(_) => Background::new(mesh, &topology, metrics),
+        Cow::Owned(support) => Background::new(support, &Topology::new(support), metrics),
+    };
+    let mut work = Workspace::new(mesh, &topology, background);
+    drop(topology);
+
+    // Each unit of a line needs a triangle on either side, even where the domain is thinner than that.
+    let sides = work.faces.iter().flat_map(|face| &face.sides);
+    let along_lines: f64 = sides.filter(|side| side.line.is_some()).map(|side| side.length).sum();
+    request::check_count(target.max(along_lines), settings.max_triangles.min(INDEX_LIMIT))?;
+    // A metric that turns faster than its own sizes allow has no unit mesh of about the target's size.
+    let max_count = (3.0 * (target + along_lines)) as usize + 8 * work.lines.len();
+
+    fit_roughly(&mut work, max_count);
+    fit_finely(&mut work, target, max_count);
+    Ok(work.into_mesh(mesh))
+}
+
+/// Brings the lengths to within a factor of about 1.6 of 1.
+fn fit_roughly(work: &mut Workspace, max_count: usize) {
+    let (mut fewest, mut stalled) = (usize::MAX, 0);
+    let mut numbered = work.faces.len();
+    for _ in 0..MAX_ROUGH_PASSES {
+        let before = work.count;
+        let changes = work.collapse_pass(0.6, 1.5) + work.split_pass(1.55, max_count);
+        if work.faces.len() > 2 * numbered.min(work.count) {
+            work.renumber();
+            numbered = work.count;
+        }
+        work.swap_pass(false);
+        let progress = changes < fewest || work.count.abs_diff(before) > changes / 2;
+        (fewest, stalled) = (fewest.min(changes), if progress { 0 } else { stalled + 1 });
+        if changes == 0 || stalled == 4 {
+            break;
+        }
+        if changes > work.count / 50 {
+            work.smooth_pass();
+        }
+    }
+}
+
+fn fit_finely(work: &mut Workspace, target: f64, max_count: usize) {
+    let relax = |work: &mut Workspace| {
+        for _ in 0..2 {
+            work.smooth_pass();
+            work.swap_pass(true);
+        }
+    };
+    relax(work);
+    for _ in 0..MAX_FINE_ROUNDS {
+        let changes = work.repair_pass(max_count) + work.balance_pass(target);
+        relax(work);
+        if changes <= work.count / 1000 {
+            break;
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! Tests of the remeshers.
+
+mod cases;
+mod domains;
+mod fit;
+mod properties;
+mod random;
