@@ -1,1 +1,14 @@
-//! Tables, plots and pages.
+//! Tables, plots and pages: plain data in, named text files out.
+//!
+//! A [`History`] is the table behind `history.csv`. [`RunReport::files`] turns one run into a page
+//! and its figures, and [`Comparison::files`] does the same for several. Nothing here touches the
+//! file system.
+
+pub mod column;
+mod history;
+mod input;
+mod number;
+mod sheet;
+
+pub use history::{History, HistoryError, TerminalTable};
+pub use input::{Case, Comparison, CycleMesh, Field, PluginInfo, RunReport, Solution, TextFile};

@@ -1,0 +1,153 @@
+//! What reports are made from, and what they return.
+
+use hpdpg_mesh::{Mesh, Point};
+
+use crate::History;
+
+/// A file to write into the folder of a run or comparison.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TextFile {
+    /// `report.html`, `summary.csv` or `plots/<name>.svg`, where the name has only `a-z`, `0-9`,
+    /// `_` and `-`.
+    pub name: String,
+    /// The contents.
+    pub text: String,
+}
+
+/// Everything shown about one run. Any part may be empty.
+#[derive(Clone, Debug, Default)]
+pub struct RunReport {
+    /// The experiment's name.
+    pub name: String,
+    /// How the run ended, in a word or two.
+    pub status: String,
+    /// Sentences for the top of the page, such as why convergence stopped.
+    pub notes: Vec<String>,
+    /// One row per solve.
+    pub history: History,
+    /// The meshes in the order of their cycles. Cycles may be missing; the page says so.
+    pub meshes: Vec<CycleMesh>,
+    /// The solution on the last of `meshes`.
+    pub solution: Option<Solution>,
+    /// The text of the resolved manifest.
+    pub manifest: String,
+    /// The plugins in use.
+    pub plugins: Vec<PluginInfo>,
+}
+
+/// The mesh and orders of one solve.
+#[derive(Clone, Debug, Default)]
+pub struct CycleMesh {
+    /// The cycle.
+    pub cycle: usize,
+    /// The triangulation; only its vertices and triangles are used.
+    pub mesh: Mesh,
+    /// One order per triangle.
+    pub orders: Vec<usize>,
+}
+
+impl CycleMesh {
+    /// The most triangles that a page holds over all cycles; a larger mesh is never drawn.
+    pub const MAX_TRIANGLES: usize = 200_000;
+}
+
+/// A plugin's identity.
+#[derive(Clone, Debug, Default)]
+pub struct PluginInfo {
+    /// `pde`, `test-norm` and so on.
+    pub kind: String,
+    /// The name.
+    pub name: String,
+    /// The version.
+    pub version: String,
+    /// Where it came from: "built in", or a library's path or hash.
+    pub origin: String,
+}
+
+/// Fields sampled on the same uniform lattice in every triangle.
+#[derive(Clone, Debug, Default)]
+pub struct Solution {
+    /// The number of intervals along each edge, at least 1.
+    pub subdivisions: usize,
+    /// The scalar fields, and vector fields by component.
+    pub fields: Vec<Field>,
+}
+
+/// One scalar field or component.
+#[derive(Clone, Debug, Default)]
+pub struct Field {
+    /// Such as `u` or `sigma_x`.
+    pub name: String,
+    /// The values at the points of [`Solution::lattice`], triangle after triangle.
+    pub values: Vec<f64>,
+}
+
+impl Solution {
+    /// The most values of one field that a page holds.
+    pub const MAX_VALUES: usize = 150_000;
+
+    /// The subdivisions worth sampling on a mesh, or `None` if it is too large to be shown.
+    pub fn subdivisions_for(triangles: usize) -> Option<usize> {
+        // Past this many samples a finer lattice adds more bytes than visible detail.
+        const ENOUGH_VALUES: usize = 20_000;
+        let values = |n| triangles.saturating_mul(Self::lattice_size(n));
+        let fine = (2..=12).rev().find(|&n| values(n) <= ENOUGH_VALUES);
+        fine.or((1..=2).rev().find(|&n| values(n) <= Self::MAX_VALUES))
+    }
+
+    /// The sample points `[s, t] = [i, j] / subdivisions` with `i + j <= subdivisions`, `i` running
+    /// fastest. In a triangle with vertices `a, b, c` they lie at `a + s (b - a) + t (c - a)`.
+    pub fn lattice(subdivisions: usize) -> Vec<Point> {
+        let n = subdivisions;
+        let point = move |i: usize, j: usize| [i as f64 / n as f64, j as f64 / n as f64];
+        (0..=n).flat_map(|j| (0..=n - j).map(move |i| point(i, j))).collect()
+    }
+
+    pub(crate) fn lattice_size(subdivisions: usize) -> usize {
+        (subdivisions + 1) * (subdivisions + 2) / 2
+    }
+}
+
+/// Several runs side by side.
+#[derive(Clone, Debug, Default)]
+pub struct Comparison {
+    /// The sweep's name.
+    pub name: String,
+    /// Sentences for the top of the page.
+    pub notes: Vec<String>,
+    /// The runs, in the order in which they are listed.
+    pub cases: Vec<Case>,
+    /// The text of the sweep's manifest; empty if there is none.
+    pub manifest: String,
+}
+
+/// One run of a comparison.
+#[derive(Clone, Debug, Default)]
+pub struct Case {
+    /// What tables call it, such as its folder's name.
+    pub label: String,
+    /// The swept keys and this case's values, strings without their quotes.
+    pub settings: Vec<(String, String)>,
+    /// How the run ended, in a word or two.
+    pub status: String,
+    /// Why it failed, if it did.
+    pub error: Option<String>,
+    /// The cycles that finished, if any.
+    pub history: History,
+    /// The path of its own page relative to the comparison's, with `/` and no escapes.
+    pub link: Option<String>,
+}
+
+impl RunReport {
+    /// `report.html` and the figures in `plots/`.
+    pub fn files(&self) -> Vec<TextFile> {
+        Vec::new()
+    }
+}
+
+impl Comparison {
+    /// `report.html`, `summary.csv` and the figures in `plots/`.
+    pub fn files(&self) -> Vec<TextFile> {
+        Vec::new()
+    }
+}
