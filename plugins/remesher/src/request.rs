@@ -7,6 +7,9 @@ use crate::plane::logarithmic_mean;
 /// The area of the equilateral triangle with unit sides.
 const UNIT_AREA: f64 = 0.433_012_701_892_219_3;
 
+/// The default limit on the size of a result.
+pub const DEFAULT_MAX_TRIANGLES: usize = 5_000_000;
+
 /// Why a mesh and a metric cannot be remeshed.
 #[derive(Debug, thiserror::Error)]
 pub enum RequestError {
@@ -30,6 +33,9 @@ pub enum RequestError {
         /// The value there.
         metric: Metric,
     },
+    /// The gradation is not above 1.
+    #[error("the gradation must be above 1, but is {0}")]
+    Gradation(f64),
     /// The result would be larger than allowed.
     #[error(
         "the metric asks for about {wanted:.2e} triangles, but the limit is {limit}; \
@@ -52,6 +58,14 @@ pub fn checked_logarithms(mesh: &Mesh, metrics: &[Metric]) -> Result<Vec<LogMetr
         if metric.is_valid() { Ok(metric.log()) } else { Err(RequestError::InvalidMetric { point, metric }) }
     };
     metrics.iter().zip(&mesh.vertices).map(logarithm).collect()
+}
+
+/// Refuses a gradation that lets no size grow.
+pub fn check_gradation(gradation: Option<f64>) -> Result<(), RequestError> {
+    gradation
+        .filter(|&value| !(value > 1.0 && value.is_finite()))
+        .map(RequestError::Gradation)
+        .map_or(Ok(()), Err)
 }
 
 /// Refuses a result of more than `limit` triangles.

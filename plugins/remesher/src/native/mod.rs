@@ -40,30 +40,17 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { gradation: None, max_triangles: 5_000_000 }
+        Self { gradation: None, max_triangles: request::DEFAULT_MAX_TRIANGLES }
     }
-}
-
-/// Why there is no new mesh.
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    /// The mesh or the metric is unfit.
-    #[error(transparent)]
-    Request(#[from] RequestError),
-    /// The gradation is not above 1.
-    #[error("`gradation` must be a number above 1, but is {0}")]
-    Gradation(f64),
 }
 
 /// A mesh of the same domain whose edges have about unit length in the metric, which is given at the
 /// vertices and interpolated in the logarithm.
-pub fn remesh(mesh: &Mesh, metrics: &[Metric], settings: &Settings) -> Result<Mesh, Error> {
+pub fn remesh(mesh: &Mesh, metrics: &[Metric], settings: &Settings) -> Result<Mesh, RequestError> {
     let mut metrics = request::checked_logarithms(mesh, metrics)?;
+    request::check_gradation(settings.gradation)?;
     let topology = Topology::new(mesh);
     if let Some(gradation) = settings.gradation {
-        if !(gradation > 1.0 && gradation.is_finite()) {
-            return Err(Error::Gradation(gradation));
-        }
         sizes::limit_gradation(mesh, &topology, &mut metrics, gradation);
     }
     for (metric, &point) in metrics.iter_mut().zip(&mesh.vertices) {

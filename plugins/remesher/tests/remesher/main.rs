@@ -1,5 +1,6 @@
 //! Tests of the remeshers.
 
+mod bamg;
 mod cases;
 mod domains;
 mod fit;

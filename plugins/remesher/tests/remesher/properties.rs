@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use hpdpg_mesh::{LogMetric, Mesh, Metric, Point};
 use hpdpg_remesher::RequestError;
-use hpdpg_remesher::native::{self, Error, Settings};
+use hpdpg_remesher::native::{self, Settings};
 
 use crate::domains::{moved, random_polygon};
 use crate::fit::{assert_same_domain, at_vertices};
@@ -25,7 +25,7 @@ fn placed_polygon(random: &mut Random) -> Mesh {
 fn remesh_within(mesh: &Mesh, mut metrics: Vec<Metric>, limit: usize, gradation: Option<f64>) -> Mesh {
     loop {
         match native::remesh(mesh, &metrics, &Settings { max_triangles: limit, gradation }) {
-            Err(Error::Request(RequestError::TooManyTriangles { .. })) => {
+            Err(RequestError::TooManyTriangles { .. }) => {
                 for Metric { xx, xy, yy } in &mut metrics {
                     (*xx, *xy, *yy) = (*xx / 4.0, *xy / 4.0, *yy / 4.0);
                 }
