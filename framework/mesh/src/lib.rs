@@ -6,6 +6,8 @@ mod groups;
 pub mod io;
 mod mesh;
 mod metric;
+#[cfg(feature = "polygon")]
+pub mod polygon;
 mod refine;
 mod segment;
 pub mod shapes;

@@ -21,6 +21,18 @@ impl Segment {
         x.hypot(y)
     }
 
+    /// The point a fraction of the way from start to end.
+    pub fn point(&self, fraction: f64) -> Point {
+        let (from, along) = (self.0[0], self.vector());
+        [0, 1].map(|axis| from[axis] + fraction * along[axis])
+    }
+
+    /// The scalar product of the vectors of two segments.
+    pub fn dot(&self, other: &Segment) -> f64 {
+        let (first, second) = (self.vector(), other.vector());
+        first[0] * second[0] + first[1] * second[1]
+    }
+
     /// How far a point is to the left of the line; the sign is exact.
     pub fn offset(&self, point: Point) -> f64 {
         2.0 * Triangle([self.0[0], self.0[1], point]).area() / self.length()
@@ -28,8 +40,7 @@ impl Segment {
 
     /// How far along the line, from the start, a point's projection is.
     pub fn abscissa(&self, point: Point) -> f64 {
-        let (along, to_point) = (self.vector(), Segment([self.0[0], point]).vector());
-        (along[0] * to_point[0] + along[1] * to_point[1]) / self.length()
+        self.dot(&Segment([self.0[0], point])) / self.length()
     }
 
     /// The distance from a point to the nearest point of the segment.

@@ -102,6 +102,7 @@ impl Topology {
     }
 }
 
-fn key([a, b]: [usize; 2]) -> (usize, usize) {
+/// The same value for both directions of an edge.
+pub(crate) fn key([a, b]: [usize; 2]) -> (usize, usize) {
     (a.min(b), a.max(b))
 }

@@ -21,18 +21,28 @@ pub enum DomainError {
     Length { tag: Tag, before: f64, after: f64 },
     #[error("the corner at {at:?} is no longer a vertex of the boundary or of an interface")]
     LostCorner { at: Point },
+    #[error("the edge {edge} is not on a line of the original with the same tag and regions")]
+    MovedEdge { edge: Segment },
 }
 
 /// A boundary edge, a tagged edge or an edge between regions.
 struct Line {
     vertices: [usize; 2],
     tag: Option<Tag>,
-    on_boundary: bool,
+    /// The regions on its two sides, in increasing order; `None` is the outside.
+    regions: [Option<Tag>; 2],
+}
+
+impl Line {
+    fn is_like(&self, other: &Line) -> bool {
+        (self.tag, self.regions) == (other.tag, other.regions)
+    }
 }
 
 impl Mesh {
     /// Checks, up to round-off, that each region has the area and each edge tag the length that it
-    /// has in `original`, and that every corner is still a vertex. Both meshes must be valid.
+    /// has in `original`, that every corner is still a vertex, and that no line has moved. Both meshes
+    /// must be valid.
     ///
     /// A corner is where the boundary, a tagged line or an interface between regions turns, ends,
     /// branches or changes its tag.
@@ -46,14 +56,26 @@ impl Mesh {
             return Err(DomainError::Area { tag, before, after });
         }
         let (before, after) = (original.lengths(&old_lines), self.lengths(&new_lines));
+        // Each end of a slanted edge may be rounded by a few units in the last place.
         let length_slack = slack * (old_lines.len() + new_lines.len()) as f64 / 16.0;
         if let Some((tag, before, after)) = difference(before, after, slack + length_slack) {
             return Err(DomainError::Length { tag, before, after });
         }
         let ends = new_lines.iter().flat_map(|line| self.ends(line.vertices));
         let tree = BoxTree::new(ends.map(|point| Segment([point; 2])));
-        match corners.into_iter().find(|&corner| tree.near(&[corner], slack).is_empty()) {
-            Some(at) => Err(DomainError::LostCorner { at }),
+        if let Some(at) = corners.into_iter().find(|&corner| tree.near(&[corner], slack).is_empty()) {
+            return Err(DomainError::LostCorner { at });
+        }
+        let tree = BoxTree::new(old_lines.iter().map(|line| original.segment(line.vertices)));
+        let margin = slack + CORNER_ANGLE * original.extent();
+        let stays = |line: &Line| {
+            let middle = self.segment(line.vertices).point(0.5);
+            let holds =
+                |old: &Line| old.is_like(line) && original.segment(old.vertices).distance(middle) <= margin;
+            tree.near(&[middle], margin).into_iter().any(|old| holds(&old_lines[old]))
+        };
+        match new_lines.iter().find(|line| !stays(line)) {
+            Some(line) => Err(DomainError::MovedEdge { edge: self.segment(line.vertices) }),
             None => Ok(()),
         }
     }
@@ -62,11 +84,11 @@ impl Mesh {
         let edges = Topology::new(self).edges.into_iter();
         edges
             .filter_map(|edge| {
-                let across = edge.right.map(|right| self.regions[right.triangle]);
-                let on_boundary = across.is_none();
-                let tag = edge.tag.filter(|&tag| on_boundary || tag != UNTAGGED);
-                let is_line = tag.is_some() || across != Some(self.regions[edge.left.triangle]);
-                is_line.then_some(Line { vertices: edge.vertices, tag, on_boundary })
+                let left = Some(self.regions[edge.left.triangle]);
+                let right = edge.right.map(|right| self.regions[right.triangle]);
+                let tag = edge.tag.filter(|&tag| right.is_none() || tag != UNTAGGED);
+                let regions = [left.min(right), left.max(right)];
+                (tag.is_some() || left != right).then_some(Line { vertices: edge.vertices, tag, regions })
             })
             .collect()
     }
@@ -89,7 +111,7 @@ impl Mesh {
             let &&[(vertex, before, first), (_, after, second)] = spokes else { return true };
             let (chord, at) = (self.segment([before, after]), self.vertices[vertex]);
             let straight = chord.distance(at) <= slack + CORNER_ANGLE * chord.length();
-            !straight || (first.tag, first.on_boundary) != (second.tag, second.on_boundary)
+            !straight || !first.is_like(second)
         };
         spokes
             .chunk_by(|a, b| a.0 == b.0)

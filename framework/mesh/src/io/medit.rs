@@ -148,7 +148,8 @@ fn read_group_comments(mut scanner: Scanner, listing: &mut Listing) -> Result<()
             {
                 let tags: Result<_, _> = tags.iter().map(|tag| tag.parse()).collect();
                 let (Ok(number), Ok(tags)) = (number.parse(), tags) else {
-                    return Err(scanner.unexpected("a group's number and tags", Some(comment)));
+                    let found = (!scanner.rest().is_empty()).then_some(comment);
+                    return Err(scanner.unexpected("a group's number, tags and name", found));
                 };
                 let legend = if kind == "region" { &mut listing.regions } else { &mut listing.boundaries };
                 legend.declared.push(Group { number, name, tags });
