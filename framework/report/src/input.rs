@@ -137,17 +137,3 @@ pub struct Case {
     /// The path of its own page relative to the comparison's, with `/` and no escapes.
     pub link: Option<String>,
 }
-
-impl RunReport {
-    /// `report.html` and the figures in `plots/`.
-    pub fn files(&self) -> Vec<TextFile> {
-        Vec::new()
-    }
-}
-
-impl Comparison {
-    /// `report.html`, `summary.csv` and the figures in `plots/`.
-    pub fn files(&self) -> Vec<TextFile> {
-        Vec::new()
-    }
-}

@@ -5,9 +5,17 @@
 //! file system.
 
 pub mod column;
+mod comparison;
+mod convergence;
+mod curves;
+mod figure;
 mod history;
+mod html;
 mod input;
+mod measure;
 mod number;
+mod page;
+mod run;
 mod sheet;
 
 pub use history::{History, HistoryError, TerminalTable};

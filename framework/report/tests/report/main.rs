@@ -1,0 +1,7 @@
+//! Reports made from synthetic runs.
+
+mod browser;
+mod comparison;
+mod history;
+mod run;
+mod samples;

@@ -1,0 +1,103 @@
+use hpdpg_mesh::shapes;
+use hpdpg_report::*;
+
+use crate::samples::*;
+
+fn files_of(history: History) -> Vec<TextFile> {
+    RunReport { history, ..RunReport::default() }.files()
+}
+
+/// The fitted rate of the L2 error and its cycles.
+fn fit(history: History) -> Vec<String> {
+    table_after(&files_of(history)[0].text, "id=\"convergence\"")[1][4..].to_vec()
+}
+
+#[test]
+fn an_exponential_rate_is_recovered() {
+    assert_eq!(fit(history(15, 1.3, exponential(0.8))), ["exp(−0.800 ndof^(1/3))", "0 to 14"]);
+}
+
+#[test]
+fn the_round_off_floor_is_not_fitted() {
+    for seed in 0..20 {
+        let floor = |ndof: f64| 1e-10 * (1.0 + 0.5 * (ndof + f64::from(seed)).sin());
+        let fit = fit(history(22, 1.3, |ndof| exponential(1.5)(ndof).max(floor(ndof))));
+        let rate: f64 = fit[0].trim_start_matches("exp(−")[..5].parse().unwrap();
+        assert!((rate - 1.5).abs() < 0.08, "{fit:?}");
+    }
+}
+
+#[test]
+fn algebraic_convergence_is_not_called_exponential() {
+    assert_eq!(fit(history(15, 1.3, |ndof| 1.0 / ndof)), ["ndof^(−1.00)", "0 to 14"]);
+}
+
+#[test]
+fn a_fixed_budget_is_plotted_by_cycle_without_a_rate() {
+    let mut history = history(10, 1.3, exponential(1.0));
+    (1..10).for_each(|row| history.set(row, "ndof", Some(3072.0 + 150.0 * (row as f64).sin())));
+    let files = files_of(history.clone());
+    assert!(file(&files, "plots/errors-cycle.svg").contains("L² error"));
+    assert!(files.iter().all(|file| file.name != "plots/errors-ndof.svg"));
+    assert_eq!(fit(history)[0], "none");
+}
+
+#[test]
+fn each_figure_is_in_the_page_and_in_a_file() {
+    let files = corner_run([0.0; 2]).files();
+    assert_sound(&files);
+    let charts = ["errors-ndof", "errors-cycle", "goal-ndof", "goal-cycle", "elements-cycle", "order-cycle"];
+    for name in charts.into_iter().chain(["mesh", "solution-u", "solution-sigma_x", "solution-sigma_y"]) {
+        assert!(files[0].text.contains(file(&files, &format!("plots/{name}.svg"))), "{name}");
+    }
+    assert!(!files[0].text.contains("left out"));
+}
+
+#[test]
+fn hostile_names_give_sound_files() {
+    let files = hostile_run().files();
+    assert_sound(&files);
+    assert_eq!(files[0].text.matches("</script>").count(), 2);
+}
+
+#[test]
+fn any_numbers_give_sound_figures() {
+    for seed in 0..90 {
+        let mesh = graded_mesh(0, 1, [1e6 * (seed % 2) as f64, 0.0]);
+        let mut number = wild_numbers(seed);
+        let constant = number().unwrap_or(2.0);
+        let mut wild = sample(&mesh.mesh, 1, "wild", |_| 0.0);
+        wild.values.fill_with(|| number().unwrap_or(0.0));
+        let solution =
+            Solution { subdivisions: 1, fields: vec![sample(&mesh.mesh, 1, "c", |_| constant), wild] };
+        let run = RunReport {
+            history: wild_history(seed),
+            meshes: vec![mesh],
+            solution: Some(solution),
+            ..RunReport::default()
+        };
+        assert_sound(&run.files());
+    }
+}
+
+#[test]
+fn a_single_solve_is_plotted() {
+    let files = files_of(history(1, 1.3, exponential(1.0)));
+    assert_sound(&files);
+    assert!(file(&files, "plots/errors-ndof.svg").contains("<polygon"));
+}
+
+#[test]
+fn what_does_not_fit_is_left_out_with_a_remark() {
+    let small = graded_mesh(0, 2, [0.0; 2]);
+    let mut mesh = shapes::rectangle([0.0, 1.0], [0.0, 1.0], [1, 1]).unwrap();
+    mesh.triangles = mesh.triangles.repeat(250_000);
+    assert_eq!(Solution::subdivisions_for(500_000), None);
+    let large = CycleMesh { cycle: 1, mesh, orders: vec![2; 500_000] };
+    let files = RunReport { meshes: vec![small, large], ..RunReport::default() }.files();
+    let page = &files[0].text;
+    assert!(
+        page.contains("The meshes of 1 of 2 cycles are shown") && page.contains("The solution is left out")
+    );
+    assert!(files.len() == 1 && page.len() < 100_000);
+}
