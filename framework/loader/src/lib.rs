@@ -1,0 +1,37 @@
+//! Finds, checks and configures plugins. This is the only crate with hand-written `unsafe` code.
+//!
+//! ```
+//! use hpdpg_abi::{MeshData, Value};
+//! use hpdpg_loader::{Kind, Registry, Setup};
+//!
+//! let registry = Registry::load(&[])?;
+//! let plugin = registry.find(Kind::Remesher, "native")?;
+//! let options = plugin.resolve_options(Value::Table(Default::default()))?;
+//! let mesh = MeshData::default();
+//! let remesher = plugin.remesher(&Setup { options: &options, constants: &[], functions: &[], mesh: &mesh })?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod error;
+mod kind;
+mod layout;
+mod library;
+mod link;
+mod options;
+mod plugin;
+mod registry;
+mod search;
+mod setup;
+mod spelling;
+mod truncation;
+mod unpack;
+
+pub use error::{LibraryFault, LoadError, UnknownPlugin};
+pub use kind::{Kind, UnknownKind};
+pub use library::{Origin, open_library};
+pub use options::OptionError;
+pub use plugin::LoadedPlugin;
+pub use registry::Registry;
+pub use search::{PLUGIN_PATH_VARIABLE, search_path};
+pub use setup::Setup;
+pub use spelling::nearest;

@@ -1,0 +1,122 @@
+//! A loaded plugin, ready to be configured.
+
+use std::fmt;
+
+use hpdpg_abi::{
+    AnisotropyBox, Descriptor, Functional, Outcome, PluginBox, PluginError, RemesherBox, SelectionBox,
+    System, TestNormBox, Value,
+};
+
+use crate::{Kind, LibraryFault, OptionError, Origin, Setup, options};
+
+/// A plugin of a checked library. What it makes stays valid after it is dropped.
+///
+/// It displays as ``pde plugin `heat` (/path/libheat.so)``. The methods that configure it return their
+/// errors through [`blame`](Self::blame).
+pub struct LoadedPlugin {
+    factory: PluginBox,
+    descriptor: Descriptor,
+    kind: Kind,
+    origin: Origin,
+    sha256: String,
+}
+
+impl LoadedPlugin {
+    pub(crate) fn new(factory: PluginBox, origin: Origin, sha256: String) -> Result<Self, LibraryFault> {
+        let descriptor = factory.descriptor().into_result().map_err(LibraryFault::Undescribed)?;
+        let name = descriptor.name.to_string();
+        if name.is_empty() || name.contains(|letter: char| letter.is_whitespace() || letter.is_control()) {
+            return Err(LibraryFault::Name(name));
+        }
+        let kind = descriptor.kind.parse().map_err(|unknown| LibraryFault::Kind(name, unknown))?;
+        Ok(Self { factory, descriptor, kind, origin, sha256 })
+    }
+
+    /// What it says about itself.
+    pub fn descriptor(&self) -> &Descriptor {
+        &self.descriptor
+    }
+
+    /// The name that manifests use.
+    pub fn name(&self) -> &str {
+        &self.descriptor.name
+    }
+
+    /// Its kind.
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// Where its library comes from.
+    pub fn origin(&self) -> &Origin {
+        &self.origin
+    }
+
+    /// The SHA-256 of its library, in lower-case hexadecimal.
+    pub fn sha256(&self) -> &str {
+        &self.sha256
+    }
+
+    pub(crate) fn key(&self) -> (Kind, &str) {
+        (self.kind, self.name())
+    }
+
+    /// Checks the keys of the plugin's table (without `plugin`), and appends the defaults of those left out.
+    pub fn resolve_options(&self, given: Value) -> Result<Value, OptionError> {
+        options::resolve(self.name(), &self.descriptor.options, given)
+    }
+
+    /// The problem that a `pde` states.
+    pub fn pde(&self, setup: &Setup) -> Result<System, PluginError> {
+        self.answer(self.factory.pde(setup.erased()).and_then(|pde| pde.system()))
+    }
+
+    /// Configures a `test-norm`.
+    pub fn test_norm(&self, setup: &Setup, system: &System) -> Result<TestNormBox, PluginError> {
+        self.answer(self.factory.test_norm(setup.erased(), system))
+    }
+
+    /// Configures a `selection`.
+    pub fn selection(&self, setup: &Setup) -> Result<SelectionBox, PluginError> {
+        self.answer(self.factory.selection(setup.erased()))
+    }
+
+    /// Configures an `anisotropy`.
+    pub fn anisotropy(&self, setup: &Setup) -> Result<AnisotropyBox, PluginError> {
+        self.answer(self.factory.anisotropy(setup.erased()))
+    }
+
+    /// The functional that a `goal` states.
+    pub fn goal(&self, setup: &Setup, system: &System) -> Result<Functional, PluginError> {
+        self.answer(self.factory.goal(setup.erased(), system).and_then(|goal| goal.functional()))
+    }
+
+    /// Configures a `remesher`.
+    pub fn remesher(&self, setup: &Setup) -> Result<RemesherBox, PluginError> {
+        self.answer(self.factory.remesher(setup.erased()))
+    }
+
+    /// Names this plugin and its library in the message, unless the user's input is at fault.
+    pub fn blame(&self, error: PluginError) -> PluginError {
+        if error.bad_input {
+            return error;
+        }
+        PluginError { message: format!("{self}: {}", error.message).into(), ..error }
+    }
+
+    fn answer<T>(&self, outcome: Outcome<T>) -> Result<T, PluginError> {
+        outcome.into_result().map_err(|error| self.blame(error))
+    }
+}
+
+impl fmt::Display for LoadedPlugin {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{} plugin `{}` ({})", self.kind, self.name(), self.origin)
+    }
+}
+
+impl fmt::Debug for LoadedPlugin {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, formatter)
+    }
+}

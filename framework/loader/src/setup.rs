@@ -1,0 +1,42 @@
+//! The host's side of configuring a plugin.
+
+use hpdpg_abi::abi_stable::sabi_trait::TD_Opaque;
+use hpdpg_abi::abi_stable::std_types::RSlice;
+use hpdpg_abi::{Definition, MeshData, SetupRef, Value};
+
+/// What a plugin is configured from. The plugin copies what it keeps.
+#[derive(Clone, Copy, Debug)]
+pub struct Setup<'a> {
+    /// The plugin's table, from [`resolve_options`](crate::LoadedPlugin::resolve_options).
+    pub options: &'a Value,
+    /// The constants that expressions may use.
+    pub constants: &'a [Definition],
+    /// The functions that expressions may use.
+    pub functions: &'a [Definition],
+    /// The starting mesh.
+    pub mesh: &'a MeshData,
+}
+
+impl Setup<'_> {
+    pub(crate) fn erased(&self) -> SetupRef<'_> {
+        SetupRef::from_ptr(self, TD_Opaque)
+    }
+}
+
+impl hpdpg_abi::Setup for Setup<'_> {
+    fn options(&self) -> &Value {
+        self.options
+    }
+
+    fn constants(&self) -> RSlice<'_, Definition> {
+        self.constants.into()
+    }
+
+    fn functions(&self) -> RSlice<'_, Definition> {
+        self.functions.into()
+    }
+
+    fn mesh(&self) -> &MeshData {
+        self.mesh
+    }
+}
