@@ -1,0 +1,94 @@
+//! What a cycle starts from and what it finds.
+
+use std::time::Instant;
+
+use hpdpg_dpg::{GoalEstimate, Solution, dimension};
+use hpdpg_mesh::Mesh;
+use serde::{Deserialize, Serialize};
+
+/// A mesh with orders, and what the method needs to go on from it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct State {
+    /// The number of remeshings so far.
+    pub cycle: usize,
+    /// A valid mesh.
+    pub mesh: Mesh,
+    /// One order per triangle.
+    pub orders: Vec<usize>,
+    /// What is carried from cycle to cycle besides.
+    pub memory: Memory,
+}
+
+/// What the method carries from cycle to cycle besides the mesh.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Memory {
+    /// The `ndof` that this mesh was made for.
+    pub budget: f64,
+}
+
+impl State {
+    /// The state of cycle 0. The budget is by default the mesh's own `ndof`.
+    pub fn first(mesh: Mesh, orders: Vec<usize>, budget: Option<f64>) -> Self {
+        let budget = budget.unwrap_or(ndof(&orders));
+        Self { cycle: 0, mesh, orders, memory: Memory { budget } }
+    }
+}
+
+pub(crate) fn ndof(orders: &[usize]) -> f64 {
+    orders.iter().map(|&order| dimension(order)).sum::<usize>() as f64
+}
+
+/// Where a cycle's time went. Selection and remeshing are those that made its mesh.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Seconds {
+    /// Assembly, solution and the energy estimate.
+    pub solve: f64,
+    /// The dual solves and estimates of a goal.
+    pub goal: f64,
+    /// Order selection and anisotropy.
+    pub select: f64,
+    /// Density, metric, remeshing and transfer.
+    pub remesh: f64,
+}
+
+/// Runs some work and adds its time to a counter.
+pub(crate) fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
+    let start = Instant::now();
+    let result = work();
+    *seconds += start.elapsed().as_secs_f64();
+    result
+}
+
+/// A solved state.
+pub struct Cycle {
+    /// What was solved on.
+    pub state: State,
+    /// The primal solution.
+    pub solution: Solution,
+    /// What it says about the goal, if there is one.
+    pub goal: Option<GoalEstimate>,
+    /// Where the time went.
+    pub seconds: Seconds,
+}
+
+impl Cycle {
+    /// What a tolerance applies to: the size of the goal's DWR estimate, or else the energy error.
+    pub fn estimate(&self) -> f64 {
+        self.goal.as_ref().map_or(self.solution.energy_error(), |goal| goal.dwr.abs())
+    }
+
+    /// The size of [`Cycle::estimate`] below which it is round-off.
+    pub fn round_off(&self) -> f64 {
+        let elements = 0..self.state.orders.len();
+        let energy = || elements.map(|element| self.solution.round_off(element).powi(2)).sum::<f64>().sqrt();
+        self.goal.as_ref().map_or_else(energy, |goal| 1e3 * f64::EPSILON * goal.value.abs())
+    }
+
+    /// Whether the linear solve is accurate enough for the energy error to mean something.
+    pub fn is_trusted(&self) -> bool {
+        let algebraic = self.solution.algebraic_error();
+        let mut elements = 0..self.state.orders.len();
+        algebraic <= 0.1 * self.solution.energy_error()
+            || elements.any(|element| algebraic <= 100.0 * self.solution.round_off(element))
+    }
+}

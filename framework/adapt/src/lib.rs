@@ -1,0 +1,20 @@
+//! One cycle of anisotropic hp-adaptation: solve, choose orders and shapes, size, remesh.
+//!
+//! Nothing here touches files. A [`State`] determines everything that follows it, whatever the
+//! number of threads, so it is all that a checkpoint needs.
+
+mod cycle;
+mod density;
+mod error;
+mod method;
+mod plan;
+mod remesh;
+mod transfer;
+mod view;
+
+pub use cycle::{Cycle, Memory, Seconds, State};
+pub use error::{AdaptError, Role};
+pub use method::{Method, Settings};
+pub use remesh::remesh;
+
+type Result<T> = std::result::Result<T, AdaptError>;

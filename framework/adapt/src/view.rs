@@ -1,0 +1,115 @@
+//! The host's side of the view that strategies get.
+
+use std::sync::OnceLock;
+
+use hpdpg_abi::abi_stable::sabi_trait::TD_Opaque;
+use hpdpg_abi::abi_stable::std_types::{ROption, RSlice, RVec};
+use hpdpg_abi::{Element, Outcome, PluginError, System, View, ViewRef};
+use hpdpg_dpg::{DpgError, Patches, Solution};
+
+use crate::{AdaptError, Cycle, Result, Role, Settings};
+
+/// A solved cycle. A panic must not reach the boundary, so an index out of range is read as 0 and
+/// reported once the plugin has returned.
+pub(crate) struct SolveView<'a> {
+    solution: &'a Solution,
+    dual_indicators: &'a [f64],
+    settings: &'a Settings,
+    patches: Patches<'a>,
+    misuse: OnceLock<String>,
+    /// A failure of another plugin, met while serving this one.
+    other_failure: OnceLock<AdaptError>,
+}
+
+impl<'a> SolveView<'a> {
+    pub fn new(cycle: &'a Cycle, settings: &'a Settings) -> Self {
+        Self {
+            solution: &cycle.solution,
+            dual_indicators: cycle.goal.as_ref().map_or(&[], |goal| &goal.indicators),
+            settings,
+            patches: Patches::new(&cycle.solution),
+            misuse: OnceLock::new(),
+            other_failure: OnceLock::new(),
+        }
+    }
+
+    /// Calls a plugin with this view.
+    pub fn lend<T>(&self, role: Role, call: impl FnOnce(ViewRef<'_>) -> Outcome<T>) -> Result<T> {
+        let result = call(ViewRef::from_ptr(self, TD_Opaque)).into_result();
+        if let Some(misuse) = self.misuse.get() {
+            return Err(role.fault(misuse));
+        }
+        result.map_err(|error| self.other_failure.get().cloned().unwrap_or(role.blame(error)))
+    }
+
+    fn checked(&self, what: &str, index: usize, count: usize) -> usize {
+        if index < count {
+            return index;
+        }
+        self.misuse.get_or_init(|| format!("it asked for {what} {index}, but there are {count}"));
+        0
+    }
+
+    fn index(&self, element: usize) -> usize {
+        self.checked("element", element, self.solution.element_errors().len())
+    }
+
+    fn outcome<T>(&self, result: std::result::Result<T, DpgError>) -> Outcome<T> {
+        let explained = result.map_err(|error| {
+            if matches!(error, DpgError::Plugin { .. }) {
+                self.other_failure.get_or_init(|| error.clone().into());
+            }
+            PluginError::failed(error)
+        });
+        explained.into()
+    }
+}
+
+impl View for SolveView<'_> {
+    fn system(&self) -> &System {
+        self.solution.space().problem().system()
+    }
+
+    fn clamp_order(&self, order: usize) -> usize {
+        order.min(self.settings.max_order).max(self.settings.min_order)
+    }
+
+    fn orders(&self) -> RSlice<'_, usize> {
+        self.solution.space().orders().into()
+    }
+
+    fn errors(&self) -> RSlice<'_, f64> {
+        self.solution.element_errors().into()
+    }
+
+    fn dual_indicators(&self) -> RSlice<'_, f64> {
+        self.dual_indicators.into()
+    }
+
+    fn element(&self, element: usize) -> Element {
+        self.solution.space().domain().element(self.index(element))
+    }
+
+    fn neighbour(&self, element: usize, side: usize) -> ROption<usize> {
+        self.solution.space().domain().topology.neighbours(self.index(element))[self.checked("side", side, 3)]
+            .into()
+    }
+
+    fn round_off(&self, element: usize) -> f64 {
+        self.solution.round_off(self.index(element))
+    }
+
+    fn field_coefficients(&self, element: usize, field: usize) -> RVec<f64> {
+        let field = self.checked("field", field, self.system().fields.len());
+        self.solution.field_coefficients(self.index(element), field).into()
+    }
+
+    fn patch_error(&self, element: usize, order: usize) -> Outcome<f64> {
+        self.outcome(self.patches.error(self.index(element), order))
+    }
+
+    fn residual(&self, element: usize) -> Outcome<RVec<RVec<f64>>> {
+        let polynomials = self.solution.residual_polynomials(self.index(element));
+        self.outcome(polynomials.map(|polynomials| polynomials.into_iter().map(Into::into).collect()))
+    }
+}

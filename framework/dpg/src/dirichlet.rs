@@ -1,0 +1,62 @@
+//! The skeleton unknowns that boundary conditions fix.
+
+use hpdpg_abi::{Coefficient, TraceSpace};
+
+use crate::element::Side;
+use crate::quadrature::SideRule;
+use crate::{Origin, Result, Space, try_map};
+
+/// Which unknowns are fixed, and their values; the other values are zero.
+pub(crate) struct Prescribed {
+    pub fixed: Vec<bool>,
+    pub values: Vec<f64>,
+}
+
+impl Prescribed {
+    /// Interpolates the data at the vertices, where differing values are averaged, and projects the rest.
+    pub fn new(space: &Space) -> Result<Self> {
+        let (problem, edges) = (&space.problem, &space.domain.topology.edges);
+        let (mut fixed, mut values) = (vec![false; space.skeleton_size()], vec![0.0; space.skeleton_size()]);
+        let mut counts = vec![0.0; space.domain.mesh.vertices.len() * problem.vertex_size()];
+        let mut continuous = Vec::new();
+        for (index, edge) in edges.iter().enumerate().filter(|(_, edge)| edge.right.is_none()) {
+            let local = space.local(edge.left.triangle);
+            let side = local.side(edge.left.side);
+            for trace in 0..problem.system().traces.len() {
+                let Some(condition) = problem.condition(side.boundary, trace) else { continue };
+                let span = problem.edge_span(trace, side.order());
+                let first = space.edge_block(index).start + span.start;
+                fixed[first..][..span.len()].fill(true);
+                if side.space_of(trace) == TraceSpace::Continuous {
+                    let ends =
+                        edge.vertices.map(|vertex| space.block(vertex).start + problem.vertex_offset(trace));
+                    for (end, value) in
+                        ends.into_iter().zip(side.evaluate(&[(Origin::Pde, &condition.value)], &[0.0, 1.0])?)
+                    {
+                        counts[end] += 1.0;
+                        values[end] += (value - values[end]) / counts[end];
+                        fixed[end] = true;
+                    }
+                    continuous.push((edge.left, &condition.value, ends, first));
+                }
+            }
+        }
+        let projections = try_map(continuous.len(), |at| {
+            let (owner, data, ends, _) = continuous[at];
+            bubbles(&space.local(owner.triangle).side(owner.side), data, ends.map(|end| values[end]))
+        })?;
+        for ((.., first), bubbles) in continuous.into_iter().zip(projections) {
+            values[first..][..bubbles.len()].copy_from_slice(&bubbles);
+        }
+        Ok(Self { fixed, values })
+    }
+}
+
+/// The L2 projection onto a boundary side's bubbles of the data minus the line through its end values.
+pub(crate) fn bubbles(side: &Side, data: &Coefficient, [start, end]: [f64; 2]) -> Result<Vec<f64>> {
+    let mut rule = SideRule::new(side, &[(Origin::Pde, data)], side.order() + 1)?;
+    for (value, t) in rule.values.iter_mut().zip(&rule.nodes) {
+        *value -= start + t * (end - start);
+    }
+    Ok(rule.moments(TraceSpace::Continuous, side.order() + 2, |_| 1.0).split_off(2))
+}

@@ -1,0 +1,131 @@
+//! One side of an element: its traces' unknowns, and boundary data along it.
+
+use hpdpg_abi::{Coefficient, TraceSpace};
+use hpdpg_mesh::{Point, Tag};
+
+use super::Local;
+use crate::geometry::Geometry;
+use crate::{Origin, Result};
+
+/// A side, parametrised by `t` in `[0, 1]` from its corner to the next.
+pub(crate) struct Side<'a> {
+    local: &'a Local<'a>,
+    pub geometry: &'a Geometry,
+    pub index: usize,
+    pub edge: usize,
+    pub length: f64,
+    pub normal: Point,
+    /// Whether `t` runs in the edge's own direction; it does on the boundary.
+    pub forward: bool,
+    /// The tag, on the boundary.
+    pub boundary: Option<Tag>,
+}
+
+/// A summand of a trace on a side. A flux with a condition is replaced by what the condition says,
+/// which imposes it exactly; its own unknowns then stay zero.
+#[derive(Clone, Copy)]
+pub(crate) enum Part<'a> {
+    /// The unknowns of a trace, times a coefficient if there is one.
+    Unknowns(usize, Option<&'a Coefficient>),
+    /// Given values.
+    Data(&'a Coefficient),
+}
+
+impl Local<'_> {
+    pub fn side(&self, index: usize) -> Side<'_> {
+        let (domain, triangle) = (&self.space.domain, &self.geometry.triangle);
+        let edge = domain.topology.triangle_edges[self.element][index];
+        Side {
+            local: self,
+            geometry: &self.geometry,
+            index,
+            edge,
+            length: triangle.side_length(index),
+            normal: triangle.normal(index),
+            forward: domain.topology.edges[edge].left.triangle == self.element,
+            boundary: domain.boundary_tag(edge),
+        }
+    }
+
+    pub fn sides(&self) -> [Side<'_>; 3] {
+        [0, 1, 2].map(|index| self.side(index))
+    }
+}
+
+impl<'a> Side<'a> {
+    pub fn order(&self) -> usize {
+        self.local.layout.edge_orders[self.index]
+    }
+
+    pub fn space_of(&self, trace: usize) -> TraceSpace {
+        self.local.problem.system().traces[trace].space
+    }
+
+    /// The number of functions in a trace's basis here.
+    pub fn basis_size(&self, trace: usize) -> usize {
+        self.order() + 1 + usize::from(self.space_of(trace) == TraceSpace::Continuous)
+    }
+
+    /// The summands of a trace.
+    pub fn parts(&self, trace: usize) -> impl Iterator<Item = Part<'a>> + use<'a> {
+        let condition = self
+            .local
+            .problem
+            .condition(self.boundary, trace)
+            .filter(|_| self.space_of(trace) == TraceSpace::Flux);
+        let couplings = condition.into_iter().flat_map(|condition| &condition.couplings);
+        let first = condition.map_or(Part::Unknowns(trace, None), |condition| Part::Data(&condition.value));
+        std::iter::once(first)
+            .chain(couplings.map(|coupling| Part::Unknowns(coupling.trace, Some(&coupling.coefficient))))
+    }
+
+    /// For each function of a trace's basis in `t`: its skeleton unknown in the element, and the sign
+    /// that accounts for the edge's direction.
+    pub fn unknowns(&self, trace: usize) -> impl Iterator<Item = (usize, f64)> + use<> {
+        let (problem, continuous) = (self.local.problem, self.space_of(trace) == TraceSpace::Continuous);
+        let ends = [self.index, (self.index + 1) % 3]
+            .map(|corner| (corner * problem.vertex_size() + problem.vertex_offset(trace), 1.0));
+        let (first, forward) = (self.local.skeleton_columns(self.index), self.forward);
+        let own = problem.edge_span(trace, self.order()).enumerate().map(move |(degree, offset)| {
+            (first + offset, if forward || (degree % 2 == 0) == continuous { 1.0 } else { -1.0 })
+        });
+        ends.into_iter().take(if continuous { 2 } else { 0 }).chain(own)
+    }
+
+    /// The product of some coefficients at these parameters.
+    pub fn evaluate(&self, factors: &[(Origin, &Coefficient)], parameters: &[f64]) -> Result<Vec<f64>> {
+        let mut batch = self.geometry.batch(self.normal, parameters.len());
+        parameters.iter().for_each(|&t| batch.push(self.point(t)));
+        let mut product = vec![1.0; parameters.len()];
+        for &(origin, factor) in factors {
+            product
+                .iter_mut()
+                .zip(batch.evaluate(origin, factor)?)
+                .for_each(|(product, value)| *product *= value);
+        }
+        Ok(product)
+    }
+
+    /// The point at `t`. In a slit domain it moves a few ulps into the element, so that data tell the faces apart.
+    fn point(&self, t: f64) -> Point {
+        let (corners, along) = (self.geometry.triangle.0, self.geometry.triangle.side(self.index));
+        let (from, offset) = if t <= 0.5 { (self.index, t) } else { ((self.index + 1) % 3, t - 1.0) };
+        let point = [0, 1].map(|axis| corners[from][axis] + offset * along[axis]);
+        if !self.local.space.domain.has_slit {
+            return point;
+        }
+        let step = 8.0 * f64::EPSILON * point[0].abs().max(point[1].abs());
+        let to_middle = (1.0 - 2.0 * t) / self.length;
+        [0, 1].map(|axis| point[axis] + step * (to_middle * along[axis] - self.normal[axis]))
+    }
+}
+
+impl<'a> Part<'a> {
+    /// The coefficient in this summand, if any.
+    pub fn factor(self) -> Option<(Origin, &'a Coefficient)> {
+        match self {
+            Self::Unknowns(_, factor) => factor.map(|factor| (Origin::Pde, factor)),
+            Self::Data(data) => Some((Origin::Pde, data)),
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! Why a solve fails.
+
+use hpdpg_abi::PluginError;
+use hpdpg_linalg::SparseError;
+use hpdpg_mesh::Point;
+
+/// The plugin that a piece of data came from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// The `pde`.
+    Pde,
+    /// The `test-norm`.
+    TestNorm,
+    /// The `goal`.
+    Goal,
+}
+
+impl Origin {
+    /// The plugin gave something that makes no sense.
+    pub(crate) fn fault(self, message: impl std::fmt::Display) -> DpgError {
+        DpgError::Plugin { origin: self, error: PluginError::failed(message) }
+    }
+}
+
+/// Why a solve fails.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum DpgError {
+    /// A plugin failed, or gave something that makes no sense.
+    #[error("{error}")]
+    Plugin {
+        /// Which plugin.
+        origin: Origin,
+        /// The cause.
+        error: PluginError,
+    },
+    /// The homogeneous problem has a solution other than zero.
+    #[error(
+        "the problem has no unique solution: `{variable}` can change near x = {}, y = {} and still satisfy \
+         every equation and boundary condition; a condition that fixes it is missing", .near[0], .near[1]
+    )]
+    NotUnique {
+        /// The unknown that is free.
+        variable: String,
+        /// Where it is.
+        near: Point,
+    },
+    /// An order or the enrichment is out of range.
+    #[error("{what} {value} is outside the supported range 1 to {limit}")]
+    OutOfRange {
+        /// `order` or `enrichment`.
+        what: &'static str,
+        /// What was asked for.
+        value: usize,
+        /// The highest allowed.
+        limit: usize,
+    },
+    /// The skeleton system could not be factorised.
+    #[error("the skeleton system cannot be solved: {0}")]
+    Factorisation(#[from] SparseError),
+    /// Arithmetic overflowed.
+    #[error("the solution is not finite: the coefficients or data are too large for double precision")]
+    Overflow,
+}

@@ -1,0 +1,54 @@
+//! The DPG* solution: `A w = j` with the primal factorisation, and `z = L^-T W w` on each element.
+
+use hpdpg_linalg::dense::dot;
+use rayon::prelude::*;
+
+use super::Discrete;
+use crate::skeleton::Skeleton;
+
+pub(super) struct Dual<'a> {
+    pub skeleton: &'a Skeleton,
+    functional: &'a Discrete,
+    /// `W w` on each element.
+    pub whitened: Vec<Vec<f64>>,
+}
+
+impl<'a> Dual<'a> {
+    pub fn new(skeleton: &'a Skeleton, functional: &'a Discrete) -> Self {
+        let (space, weights) = (&skeleton.space, &functional.weights);
+        let mut right = weights.traces.clone();
+        for (element, condensed) in skeleton.elements.iter().enumerate() {
+            space.scatter(
+                element,
+                -1.0,
+                &condensed.extension.transpose_times(&weights.fields[element]),
+                &mut right,
+            );
+        }
+        let traces = skeleton.solve_homogeneous(&right);
+        let elements = skeleton.elements.par_iter().enumerate();
+        let whitened = elements.map(|(element, condensed)| {
+            condensed.dual_residual(&space.gather(element, &traces, 0.0), &weights.fields[element])
+        });
+        Self { skeleton, functional, whitened: whitened.collect() }
+    }
+
+    /// `J(U) + l(z) - b(U, z)` for the trial function `U` with these traces, which must hold the
+    /// prescribed values. Whatever the rest of `U`, that is the goal of this space's primal solution.
+    pub fn corrected(&self, traces: &[f64]) -> f64 {
+        let of_element = |(element, condensed): (usize, &crate::element::Condensed)| {
+            let local = self.skeleton.space.gather(element, traces, -1.0);
+            let of_fields = dot(&self.functional.weights.fields[element], &condensed.fields(&local));
+            of_fields - dot(&self.whitened[element], &condensed.residual.times(&local))
+        };
+        let of_elements: Vec<f64> = self.skeleton.elements.par_iter().enumerate().map(of_element).collect();
+        of_elements.iter().sum::<f64>()
+            + dot(&self.functional.weights.traces, traces)
+            + self.functional.constant
+    }
+
+    /// The goal of the primal solution, from the load and the boundary data alone.
+    pub fn value(&self) -> f64 {
+        self.corrected(&self.skeleton.prescribed.values)
+    }
+}

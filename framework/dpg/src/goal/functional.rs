@@ -1,0 +1,75 @@
+//! A goal as one weight per unknown.
+
+use hpdpg_abi::{Functional, TraceSpace};
+use hpdpg_linalg::dense::axpy;
+
+use crate::element::{Part, Side};
+use crate::quadrature::SideRule;
+use crate::reference::dimension;
+use crate::skeleton::Skeleton;
+use crate::solution::Coefficients;
+use crate::{Origin, Result, try_map};
+
+/// Moments of a goal's weights are taken this many degrees higher than needed, for the finer rule that brings.
+const EXTRA_DEGREES: usize = 3;
+
+/// `J(U) = weights . U + constant`, where the constant comes from prescribed fluxes.
+pub(super) struct Discrete {
+    pub weights: Coefficients,
+    pub constant: f64,
+}
+
+impl Discrete {
+    pub fn new(skeleton: &Skeleton, goal: &Functional) -> Result<Self> {
+        let space = &skeleton.space;
+        let mut discrete = Self { weights: Coefficients::zeros(space), constant: 0.0 };
+        for term in &goal.fields {
+            let typical = space.domain.typical(Origin::Goal, &term.weight)?;
+            let moments = try_map(space.orders.len(), |element| {
+                space
+                    .local(element)
+                    .sampler(Origin::Goal, &[&term.weight])
+                    .moments(space.orders[element] + EXTRA_DEGREES, typical)
+            })?;
+            for ((weights, moments), &order) in
+                discrete.weights.fields.iter_mut().zip(moments).zip(&space.orders)
+            {
+                axpy(&mut weights[term.field * dimension(order)..][..dimension(order)], 1.0, &moments);
+            }
+        }
+        for edge in space.domain.topology.edges.iter().filter(|edge| edge.right.is_none()) {
+            let local = space.local(edge.left.triangle);
+            let mut weights = vec![0.0; local.skeleton_columns(3)];
+            discrete.constant += add_side(&local.side(edge.left.side), goal, &mut weights)?;
+            space.scatter(local.element, 1.0, &weights, &mut discrete.weights.traces);
+        }
+        skeleton.gauges.iter().for_each(|gauge| gauge.project(&mut discrete.weights));
+        Ok(discrete)
+    }
+
+    pub fn apply(&self, function: &Coefficients) -> f64 {
+        self.weights.dot(function) + self.constant
+    }
+}
+
+/// Adds a boundary side's weights to its element's, and returns its share of the constant.
+fn add_side(side: &Side, goal: &Functional, weights: &mut [f64]) -> Result<f64> {
+    let mut constant = 0.0;
+    for term in goal.traces.iter().filter(|term| side.boundary.is_some_and(|tag| term.tags.contains(&tag))) {
+        for part in side.parts(term.trace) {
+            let factors: Vec<_> =
+                std::iter::once((Origin::Goal, &term.weight)).chain(part.factor()).collect();
+            let rule = SideRule::new(side, &factors, side.order())?;
+            match part {
+                Part::Data(_) => constant += side.length * rule.moments(TraceSpace::Flux, 1, |_| 1.0)[0],
+                Part::Unknowns(trace, _) => {
+                    let moments = rule.moments(side.space_of(trace), side.basis_size(trace), |_| side.length);
+                    side.unknowns(trace)
+                        .zip(moments)
+                        .for_each(|((at, sign), moment)| weights[at] += sign * moment);
+                }
+            }
+        }
+    }
+    Ok(constant)
+}

@@ -1,0 +1,44 @@
+//! Goals: their value, the DPG* dual solution and indicator, and the dual-weighted residual.
+
+mod dual;
+mod dwr;
+mod functional;
+mod indicator;
+
+use hpdpg_abi::Functional;
+
+use crate::{Result, Solution, validate};
+use dual::Dual;
+use functional::Discrete;
+
+/// What a solve says about a goal.
+#[derive(Clone, Debug, PartialEq)]
+pub struct GoalEstimate {
+    /// `J(U_h)`.
+    pub value: f64,
+    /// The same by way of the dual solution: it applied to the load, plus the boundary data's share.
+    pub value_from_dual: f64,
+    /// The signed estimate of `J(U) - J(U_h)`.
+    pub dwr: f64,
+    /// The DPG* indicator of each element.
+    pub indicators: Vec<f64>,
+}
+
+impl Solution {
+    /// Evaluates a goal and solves its dual problem, here and one order higher.
+    ///
+    /// # Panics
+    /// If the solution was not made for a goal.
+    pub fn estimate_goal(&self, goal: &Functional) -> Result<GoalEstimate> {
+        validate::functional(self.space().problem.system(), goal)?;
+        let functional = Discrete::new(&self.skeleton, goal)?;
+        let dual = Dual::new(&self.skeleton, &functional);
+        let value = functional.apply(&self.coefficients);
+        Ok(GoalEstimate {
+            value,
+            value_from_dual: dual.value(),
+            indicators: indicator::indicators(&dual, goal)?,
+            dwr: dwr::corrected_value(self, goal)? - value,
+        })
+    }
+}

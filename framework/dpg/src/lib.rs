@@ -1,0 +1,64 @@
+//! The ultraweak DPG solver for any first-order system that a plugin states.
+//!
+//! A [`Problem`] on a mesh with an order per element is a [`Space`]; solving gives a [`Solution`],
+//! from which follow [`Errors`], [`Patches`] and a [`GoalEstimate`]. Work is spread over rayon's
+//! threads and summed in a fixed order, so results do not depend on their number.
+
+mod dirichlet;
+mod element;
+mod error;
+mod gauge;
+mod geometry;
+mod goal;
+mod measure;
+mod patch;
+mod problem;
+mod quadrature;
+mod reference;
+mod residual;
+mod skeleton;
+mod solution;
+mod space;
+mod validate;
+
+pub use element::KernelBenchmark;
+pub use error::{DpgError, Origin};
+pub use goal::GoalEstimate;
+pub use measure::{Errors, FieldError};
+pub use patch::Patches;
+pub use problem::Problem;
+pub use reference::dimension;
+pub use solution::Solution;
+pub use space::{Domain, Space};
+
+/// The highest order of an element.
+pub const MAX_ORDER: usize = 20;
+
+/// The most by which the test degree exceeds the order.
+pub const MAX_ENRICHMENT: usize = 6;
+
+/// The highest test degree: the DWR estimate solves one order higher.
+const MAX_DEGREE: usize = MAX_ORDER + 1 + MAX_ENRICHMENT;
+
+type Result<T> = std::result::Result<T, DpgError>;
+
+/// Maps `0..count` in parallel. On failure it returns the error of the lowest index, as one thread would.
+pub fn try_map<T: Send, E: Send>(
+    count: usize,
+    work: impl Fn(usize) -> std::result::Result<T, E> + Sync,
+) -> std::result::Result<Vec<T>, E> {
+    use rayon::prelude::*;
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+    let first_failure = AtomicUsize::new(usize::MAX);
+    let attempt = |index| {
+        (index < first_failure.load(Relaxed)).then(|| {
+            work(index).inspect_err(|_| {
+                first_failure.fetch_min(index, Relaxed);
+            })
+        })
+    };
+    // The cost of an element goes with the sixth power of its order, so tasks are kept small.
+    let results: Vec<_> = (0..count).into_par_iter().with_max_len(1 + count / 512).map(attempt).collect();
+    results.into_iter().flatten().collect()
+}

@@ -1,0 +1,118 @@
+//! Errors against an exact solution.
+
+use hpdpg_abi::{Coefficient, FieldRole};
+use hpdpg_linalg::dense::norm;
+
+use crate::geometry::Geometry;
+use crate::quadrature::{Cell, Sampler};
+use crate::reference::basis_at;
+use crate::{Origin, Result, Solution, try_map};
+
+/// The error of interpolation allowed, relative to the error measured, whose square is then right to 8 digits.
+const TOLERANCE: f64 = 1e-4;
+
+/// The size of one scalar field's error and of its exact solution.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct FieldError {
+    /// The L2 norm of the error.
+    pub l2: f64,
+    /// The L2 norm of the exact solution.
+    pub exact_l2: f64,
+    /// The largest error at the quadrature points and next to the corners.
+    pub largest: f64,
+}
+
+/// The errors of the fields that have an exact solution.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Errors {
+    /// One entry per field of the system.
+    pub fields: Vec<Option<FieldError>>,
+    roles: Vec<FieldRole>,
+}
+
+impl Errors {
+    /// The fields of one role together, if there are any and all have an exact solution.
+    pub fn of_role(&self, role: FieldRole) -> Option<FieldError> {
+        self.of_fields((0..self.roles.len()).filter(|&field| self.roles[field] == role))
+    }
+
+    /// These fields together, if there are any and all have an exact solution.
+    pub fn of_fields(&self, fields: impl Iterator<Item = usize>) -> Option<FieldError> {
+        let errors: Vec<FieldError> = fields.map(|field| self.fields[field]).collect::<Option<_>>()?;
+        (!errors.is_empty()).then(|| together(&errors))
+    }
+}
+
+fn together(parts: &[FieldError]) -> FieldError {
+    let length = |of: fn(&FieldError) -> f64| norm(&parts.iter().map(of).collect::<Vec<_>>());
+    let largest = parts.iter().map(|part| part.largest).fold(0.0, f64::max);
+    FieldError { l2: length(|part| part.l2), exact_l2: length(|part| part.exact_l2), largest }
+}
+
+impl Solution {
+    /// Measures each field against its exact solution.
+    pub fn errors(&self) -> Result<Errors> {
+        let system = self.space().problem.system();
+        let measure = |(field, exact): (usize, Option<&Coefficient>)| {
+            let Some(exact) = exact else { return Ok(None) };
+            let typical = self.space().domain.typical(Origin::Pde, exact)?;
+            let parts = try_map(self.space().orders.len(), |element| {
+                self.element_error(element, field, exact, typical)
+            })?;
+            Ok(Some(together(&parts)))
+        };
+        let fields =
+            system.fields.iter().map(|field| field.exact.as_ref().into_option()).enumerate().map(measure);
+        Ok(Errors {
+            fields: fields.collect::<Result<_>>()?,
+            roles: system.fields.iter().map(|field| field.role).collect(),
+        })
+    }
+
+    fn element_error(
+        &self,
+        element: usize,
+        field: usize,
+        exact: &Coefficient,
+        typical: f64,
+    ) -> Result<FieldError> {
+        let (order, polynomial) = (self.space().orders[element], self.field_coefficients(element, field));
+        let geometry = Geometry::new(&self.space().domain.mesh, element);
+        let sampler = Sampler { geometry: &geometry, origin: Origin::Pde, summands: &[exact] };
+        let mut error = distance(&sampler, order, polynomial, TOLERANCE, typical)?;
+        if self.space().problem.system().fields[field].role == FieldRole::Primary {
+            let inset = geometry.resolution().clamp(1e-9, 0.01);
+            let corners = [[inset, inset], [1.0 - 2.0 * inset, inset], [inset, 1.0 - 2.0 * inset]];
+            let exact = geometry.inner_points(&corners).evaluate(Origin::Pde, exact)?;
+            let gaps = basis_at(order, &corners)
+                .times(polynomial)
+                .into_iter()
+                .zip(exact)
+                .map(|(own, exact)| (own - exact).abs());
+            error.largest = gaps.fold(error.largest, f64::max);
+        }
+        Ok(error)
+    }
+}
+
+/// How far a polynomial is from a function on one element, with this relative error of interpolation.
+pub(crate) fn distance(
+    sampler: &Sampler,
+    degree: usize,
+    polynomial: &[f64],
+    tolerance: f64,
+    typical: f64,
+) -> Result<FieldError> {
+    let allowed = |root: &Cell| {
+        (tolerance * (2.0 * root.squared_norm(&root.minus(degree, polynomial))).sqrt()).max(1e-13 * typical)
+    };
+    let (mut error, mut exact, mut largest) = (0.0, 0.0, 0.0);
+    for cell in sampler.cells(degree + 7, allowed)? {
+        let difference = cell.minus(degree, polynomial);
+        error += cell.squared_norm(&difference);
+        exact += cell.squared_norm(&cell.values);
+        largest = difference.iter().map(|gap| gap.abs()).fold(largest, f64::max);
+    }
+    let scale = sampler.geometry.determinant;
+    Ok(FieldError { l2: (scale * error).sqrt(), exact_l2: (scale * exact).sqrt(), largest })
+}

@@ -1,0 +1,179 @@
+//! Local solves on an element and its edge neighbours, at a uniform order.
+
+use std::sync::OnceLock;
+
+use hpdpg_abi::TraceSpace;
+use hpdpg_linalg::Matrix;
+use hpdpg_linalg::dense::{as_column, cholesky, norm, solve_cholesky};
+
+use crate::dirichlet::bubbles;
+use crate::element::{Accuracy, Layout, Local};
+use crate::space::within;
+use crate::{MAX_ORDER, Origin, Result, Solution};
+
+/// Added in turn to the unit diagonal. A patch matrix is singular where a pressure's constant is free,
+/// which changes no residual.
+const SHIFTS: [f64; 3] = [0.0, 1e-12, 1e-8];
+
+/// An element at a uniform order, which serves up to four patches.
+struct Member {
+    residual: Matrix,
+    stiffness: Matrix,
+}
+
+/// Solves patch problems around a solution, sharing element matrices between them.
+pub struct Patches<'a> {
+    solution: &'a Solution,
+    members: Vec<[OnceLock<Box<Result<Member>>>; MAX_ORDER]>,
+}
+
+/// The unknowns of one patch.
+#[derive(Default)]
+struct Unknowns {
+    /// Each global block in the patch, and its first unknown here.
+    blocks: Vec<(usize, usize)>,
+    values: Vec<f64>,
+    fixed: Vec<bool>,
+    /// For each element, its unknowns in its own order.
+    of_elements: Vec<Vec<usize>>,
+}
+
+impl<'a> Patches<'a> {
+    /// Computes nothing yet.
+    pub fn new(solution: &'a Solution) -> Self {
+        let members =
+            solution.space().orders.iter().map(|_| [const { OnceLock::new() }; MAX_ORDER]).collect();
+        Self { solution, members }
+    }
+
+    /// The energy error of an element after solving on its patch. Continuous traces on the rim are
+    /// the global solution's; on the domain's boundary the true conditions hold.
+    pub fn error(&self, element: usize, order: usize) -> Result<f64> {
+        within("order", order, MAX_ORDER)?;
+        let neighbours = self.solution.space().domain.topology.neighbours(element);
+        let elements: Vec<usize> = std::iter::once(element).chain(neighbours.into_iter().flatten()).collect();
+        let members =
+            elements.iter().map(|&element| self.member(element, order)).collect::<Result<Vec<_>>>()?;
+        let mut unknowns = self.unknowns(&elements, order)?;
+        unknowns.minimise(&members)?;
+        Ok(norm(&members[0].residual.times(&unknowns.gather(0))))
+    }
+
+    fn local(&self, element: usize, order: usize) -> Local<'a> {
+        let space = self.solution.space();
+        Local::new(space, element, Layout::new(order, [order; 3], space.enrichment))
+    }
+
+    fn member(&self, element: usize, order: usize) -> Result<&Member> {
+        let build = || {
+            let condensed = self.local(element, order).condensed(Accuracy::Residual)?;
+            Ok(Member { stiffness: condensed.stiffness(), residual: condensed.residual })
+        };
+        self.members[element][order - 1]
+            .get_or_init(|| Box::new(build()))
+            .as_ref()
+            .as_ref()
+            .map_err(Clone::clone)
+    }
+
+    /// Numbers the patch's unknowns, starts them from the global solution, and fixes the rim.
+    fn unknowns(&self, elements: &[usize], order: usize) -> Result<Unknowns> {
+        let (space, global) = (self.solution.space(), &self.solution.coefficients.traces);
+        let (problem, vertices) = (&space.problem, space.domain.mesh.vertices.len());
+        let mut patch = Unknowns::default();
+        for &element in elements {
+            let mut own = Vec::new();
+            for block in space.clique(element) {
+                let size = if block < vertices { problem.vertex_size() } else { problem.edge_size(order) };
+                let known = patch.blocks.iter().find(|entry| entry.0 == block).map(|entry| entry.1);
+                let first = known.unwrap_or(patch.values.len());
+                if known.is_none() {
+                    patch.blocks.push((block, first));
+                    patch.values.resize(first + size, 0.0);
+                    patch.fixed.resize(first + size, false);
+                    let (from, to) = (&global[space.block(block)], &mut patch.values[first..]);
+                    if block < vertices {
+                        to.copy_from_slice(from);
+                        patch.fixed[first..]
+                            .copy_from_slice(&self.solution.skeleton.prescribed.fixed[space.block(block)]);
+                    } else {
+                        problem.resize_edge((from, space.edge_orders[block - vertices]), (to, order));
+                    }
+                }
+                own.extend(first..first + size);
+            }
+            self.impose_conditions(element, order, elements, &own, &mut patch)?;
+            patch.of_elements.push(own);
+        }
+        Ok(patch)
+    }
+
+    fn impose_conditions(
+        &self,
+        element: usize,
+        order: usize,
+        elements: &[usize],
+        own: &[usize],
+        patch: &mut Unknowns,
+    ) -> Result<()> {
+        let local = self.local(element, order);
+        let neighbours = local.space.domain.topology.neighbours(element);
+        for (side, neighbour) in local.sides().iter().zip(neighbours) {
+            let on_rim = neighbour.is_some_and(|neighbour| !elements.contains(&neighbour));
+            for trace in 0..local.problem.system().traces.len() {
+                let continuous = side.space_of(trace) == TraceSpace::Continuous;
+                let condition = local.problem.condition(side.boundary, trace);
+                if condition.is_none() && !(on_rim && continuous) {
+                    continue;
+                }
+                let unknowns: Vec<usize> = side.unknowns(trace).map(|(at, _)| own[at]).collect();
+                unknowns.iter().for_each(|&unknown| patch.fixed[unknown] = true);
+                // Truncation has already projected the data onto fewer bubbles.
+                if let Some(condition) =
+                    condition.filter(|_| continuous && order > local.space.edge_orders[side.edge])
+                {
+                    let projection =
+                        bubbles(side, &condition.value, [0, 1].map(|end| patch.values[unknowns[end]]))?;
+                    unknowns[2..]
+                        .iter()
+                        .zip(projection)
+                        .for_each(|(&unknown, value)| patch.values[unknown] = value);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Unknowns {
+    fn gather(&self, member: usize) -> Vec<f64> {
+        self.of_elements[member].iter().map(|&unknown| self.values[unknown]).chain([-1.0]).collect()
+    }
+
+    /// Corrects the free values. They start near the answer, so one solve keeps its digits.
+    fn minimise(&mut self, members: &[&Member]) -> Result<()> {
+        let free: Vec<usize> = (0..self.values.len()).filter(|&unknown| !self.fixed[unknown]).collect();
+        let (mut matrix, mut step) = (Matrix::zeros(free.len(), free.len()), vec![0.0; free.len()]);
+        for (index, member) in members.iter().enumerate() {
+            let gradient = member.residual.transpose_times(&member.residual.times(&self.gather(index)));
+            let places = self.of_elements[index].iter().enumerate();
+            let places: Vec<(usize, usize)> =
+                places.filter_map(|(own, unknown)| Some((own, free.binary_search(unknown).ok()?))).collect();
+            for &(own, place) in &places {
+                step[place] -= gradient[own];
+                let (from, to) = (member.stiffness.column(own), matrix.column_mut(place));
+                places.iter().for_each(|&(other, row)| to[row] += from[other]);
+            }
+        }
+        for shift in SHIFTS {
+            let mut lower = matrix.clone();
+            (0..free.len()).for_each(|at| lower[(at, at)] *= 1.0 + shift);
+            if cholesky(&mut lower) > 0.1 * SHIFTS[1] {
+                solve_cholesky(lower.view(), as_column(&mut step));
+                free.iter().zip(step).for_each(|(&unknown, change)| self.values[unknown] += change);
+                return Ok(());
+            }
+        }
+        Err(Origin::Pde.fault("a patch problem has an unknown that no term determines"))
+    }
+}

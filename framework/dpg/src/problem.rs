@@ -1,0 +1,154 @@
+//! A system with its test norm, and the layout of their variables.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use hpdpg_abi::{BoundaryCondition, Square, System, TestNormBox, TestOperand, TraceSpace};
+use hpdpg_mesh::Tag;
+
+use crate::geometry::Geometry;
+use crate::{DpgError, Origin, Result, validate};
+
+/// A boundary value problem and the norm in which its residual is minimised.
+pub struct Problem {
+    system: System,
+    norm: TestNormBox,
+    pub(crate) squares: Vec<Square>,
+    /// The first scalar component of each test variable, then their number.
+    first_components: Vec<usize>,
+    /// The ranges of test components that the norm couples: the Gram matrix's diagonal blocks.
+    pub(crate) blocks: Vec<Range<usize>>,
+    /// For each trace, the number of continuous ones before it; then their number.
+    continuous_before: Vec<usize>,
+    conditions: BTreeMap<(Tag, usize), usize>,
+}
+
+impl Problem {
+    /// Checks that the system and the norm make sense together.
+    pub fn new(system: System, norm: TestNormBox) -> Result<Self> {
+        validate::system(&system)?;
+        let squares = norm.squares().into_result().map_err(norm_error)?.into_vec();
+        validate::squares(&system, &squares)?;
+        let mut conditions = BTreeMap::new();
+        for (index, condition) in system.conditions.iter().enumerate() {
+            for &tag in &condition.tags {
+                if conditions.insert((tag, condition.trace), index).is_some() {
+                    let trace = &system.traces[condition.trace].name;
+                    return Err(
+                        Origin::Pde.fault(format!("`{trace}` has two conditions on boundary tag {tag}"))
+                    );
+                }
+            }
+        }
+        let first_components = running_sum(system.tests.iter().map(|test| test.space.components()));
+        let continuous = system.traces.iter().map(|trace| usize::from(trace.space == TraceSpace::Continuous));
+        let continuous_before = running_sum(continuous);
+        let mut problem = Self {
+            system,
+            norm,
+            squares,
+            first_components,
+            blocks: Vec::new(),
+            continuous_before,
+            conditions,
+        };
+        problem.blocks = problem.coupled_ranges();
+        Ok(problem)
+    }
+
+    /// The system.
+    pub fn system(&self) -> &System {
+        &self.system
+    }
+
+    fn coupled_ranges(&self) -> Vec<Range<usize>> {
+        let mut joined_to_next = vec![false; self.components()];
+        for square in &self.squares {
+            let components = square.summands.iter().map(|summand| self.component(summand.test));
+            if let (Some(first), Some(last)) = (components.clone().min(), components.max()) {
+                joined_to_next[first..last].fill(true);
+            }
+        }
+        let bounds = running_sum(joined_to_next.split_inclusive(|joined| !joined).map(<[bool]>::len));
+        bounds.windows(2).map(|pair| pair[0]..pair[1]).collect()
+    }
+
+    /// The number of scalar test components.
+    pub(crate) fn components(&self) -> usize {
+        self.first_components[self.system.tests.len()]
+    }
+
+    pub(crate) fn first_component(&self, variable: usize) -> usize {
+        self.first_components[variable]
+    }
+
+    pub(crate) fn component(&self, operand: TestOperand) -> usize {
+        self.first_components[operand.variable] + operand.component
+    }
+
+    /// The number of unknowns at a vertex: one per continuous trace.
+    pub(crate) fn vertex_size(&self) -> usize {
+        self.continuous_before[self.system.traces.len()]
+    }
+
+    /// A continuous trace's place among a vertex's unknowns.
+    pub(crate) fn vertex_offset(&self, trace: usize) -> usize {
+        self.continuous_before[trace]
+    }
+
+    /// The number of unknowns of an edge: `order` bubbles per continuous trace and `order + 1` per flux.
+    pub(crate) fn edge_size(&self, order: usize) -> usize {
+        self.edge_offset(self.system.traces.len(), order)
+    }
+
+    fn edge_offset(&self, trace: usize, order: usize) -> usize {
+        trace * (order + 1) - self.continuous_before[trace]
+    }
+
+    /// A trace's place among an edge's unknowns.
+    pub(crate) fn edge_span(&self, trace: usize, order: usize) -> Range<usize> {
+        self.edge_offset(trace, order)..self.edge_offset(trace + 1, order)
+    }
+
+    /// Copies an edge's unknowns to another order, padded or truncated.
+    pub(crate) fn resize_edge(
+        &self,
+        (from, from_order): (&[f64], usize),
+        (to, to_order): (&mut [f64], usize),
+    ) {
+        for trace in 0..self.system.traces.len() {
+            let source = &from[self.edge_span(trace, from_order)];
+            to[self.edge_span(trace, to_order)].iter_mut().zip(source).for_each(|(to, from)| *to = *from);
+        }
+    }
+
+    pub(crate) fn condition(&self, boundary: Option<Tag>, trace: usize) -> Option<&BoundaryCondition> {
+        self.conditions.get(&(boundary?, trace)).map(|&index| &self.system.conditions[index])
+    }
+
+    /// The weight of each of the norm's squares on an element.
+    pub(crate) fn weights(&self, geometry: &Geometry) -> Result<Vec<f64>> {
+        let mut weights = vec![f64::NAN; self.squares.len()];
+        self.norm
+            .weights(&geometry.element(), weights.as_mut_slice().into())
+            .into_result()
+            .map_err(norm_error)?;
+        match weights.iter().position(|weight| !(0.0..f64::INFINITY).contains(weight)) {
+            Some(at) => Err(Origin::TestNorm.fault(format!("square {at} has the weight {}", weights[at]))),
+            None => Ok(weights),
+        }
+    }
+}
+
+fn norm_error(error: hpdpg_abi::PluginError) -> DpgError {
+    DpgError::Plugin { origin: Origin::TestNorm, error }
+}
+
+/// 0, then each partial sum.
+pub(crate) fn running_sum(sizes: impl Iterator<Item = usize>) -> Vec<usize> {
+    let sums = sizes.scan(0, |sum, size| {
+        *sum += size;
+        Some(*sum)
+    });
+    std::iter::once(0).chain(sums).collect()
+}

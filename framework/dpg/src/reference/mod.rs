@@ -1,0 +1,10 @@
+//! Polynomials on the unit interval and on the triangle (0, 0), (1, 0), (0, 1).
+
+mod dubiner;
+mod interval;
+mod tables;
+
+pub use dubiner::dimension;
+pub(crate) use dubiner::{Factors, basis_at};
+pub(crate) use interval::{Gauss, legendre, trace_basis};
+pub(crate) use tables::Tables;

@@ -1,0 +1,120 @@
+//! The primal solution and its energy error.
+
+use hpdpg_linalg::dense::{axpy, dot, norm};
+use hpdpg_mesh::Point;
+use rayon::prelude::*;
+
+use crate::element::Accuracy;
+use crate::reference::{basis_at, dimension};
+use crate::skeleton::Skeleton;
+use crate::{DpgError, Result, Space};
+
+/// How many units of round-off in the residual's terms still count as round-off.
+const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
+
+/// One number per unknown: a trial function, or a functional on them.
+#[derive(Clone)]
+pub(crate) struct Coefficients {
+    /// For each element, its fields in turn.
+    pub fields: Vec<Vec<f64>>,
+    pub traces: Vec<f64>,
+}
+
+impl Coefficients {
+    pub fn zeros(space: &Space) -> Self {
+        let count = space.problem.system().fields.len();
+        let fields = space.orders.iter().map(|&order| vec![0.0; count * dimension(order)]).collect();
+        Self { fields, traces: vec![0.0; space.skeleton_size()] }
+    }
+
+    /// The traces with the fields that go best with them; `load` is -1 with the load and 0 without.
+    pub fn extend(skeleton: &Skeleton, traces: Vec<f64>, load: f64) -> Self {
+        let elements = skeleton.elements.par_iter().enumerate();
+        let fields = elements
+            .map(|(element, condensed)| condensed.fields(&skeleton.space.gather(element, &traces, load)));
+        Self { fields: fields.collect(), traces }
+    }
+
+    pub fn dot(&self, other: &Self) -> f64 {
+        let of_fields: f64 = self.fields.iter().zip(&other.fields).map(|(own, other)| dot(own, other)).sum();
+        of_fields + dot(&self.traces, &other.traces)
+    }
+
+    pub fn add(&mut self, factor: f64, other: &Self) {
+        self.fields.iter_mut().zip(&other.fields).for_each(|(own, other)| axpy(own, factor, other));
+        axpy(&mut self.traces, factor, &other.traces);
+    }
+}
+
+/// The function that minimises the residual in the dual of the test norm.
+pub struct Solution {
+    pub(crate) skeleton: Skeleton,
+    pub(crate) coefficients: Coefficients,
+    errors: Vec<f64>,
+    algebraic_error: f64,
+}
+
+impl Solution {
+    /// Assembles, solves and estimates. `for_goal` keeps what [`Solution::estimate_goal`] needs.
+    pub fn new(space: Space, for_goal: bool) -> Result<Self> {
+        let skeleton = Skeleton::new(space, if for_goal { Accuracy::Dual } else { Accuracy::Fields })?;
+        let (unique, (traces, algebraic_error)) =
+            rayon::join(|| skeleton.check_unique(), || skeleton.solve());
+        unique?;
+        let mut coefficients = Coefficients::extend(&skeleton, traces, -1.0);
+        skeleton.gauges.iter().for_each(|gauge| gauge.normalise(&mut coefficients));
+        let mut solution = Self { skeleton, coefficients, errors: Vec::new(), algebraic_error };
+        let elements = (0..solution.skeleton.elements.len()).into_par_iter();
+        solution.errors = elements.map(|element| norm(&solution.whitened_residual(element))).collect();
+        if solution.energy_error().is_finite() { Ok(solution) } else { Err(DpgError::Overflow) }
+    }
+
+    /// The spaces that it lives in.
+    pub fn space(&self) -> &Space {
+        &self.skeleton.space
+    }
+
+    /// The energy error of each element.
+    pub fn element_errors(&self) -> &[f64] {
+        &self.errors
+    }
+
+    /// The energy error of the whole domain.
+    pub fn energy_error(&self) -> f64 {
+        norm(&self.errors)
+    }
+
+    /// The energy of the last correction of iterative refinement: how far the linear solve can be trusted.
+    pub fn algebraic_error(&self) -> f64 {
+        self.algebraic_error
+    }
+
+    /// The energy error of an element below which it is round-off.
+    pub fn round_off(&self, element: usize) -> f64 {
+        let (residual, traces) = (&self.skeleton.elements[element].residual, self.traces_of(element));
+        let terms: Vec<f64> =
+            traces.iter().enumerate().map(|(column, value)| value * norm(residual.column(column))).collect();
+        ROUND_OFF * norm(&terms)
+    }
+
+    /// A field's coefficients on an element, in an orthonormal basis of the reference triangle sorted by degree.
+    pub fn field_coefficients(&self, element: usize, field: usize) -> &[f64] {
+        let size = dimension(self.space().orders[element]);
+        &self.coefficients.fields[element][field * size..][..size]
+    }
+
+    /// For each field, its values at points of the element's reference triangle (0, 0), (1, 0), (0, 1).
+    pub fn evaluate(&self, element: usize, points: &[Point]) -> Vec<Vec<f64>> {
+        let basis = basis_at(self.space().orders[element], points);
+        self.coefficients.fields[element].chunks(basis.columns()).map(|field| basis.times(field)).collect()
+    }
+
+    fn traces_of(&self, element: usize) -> Vec<f64> {
+        self.space().gather(element, &self.coefficients.traces, -1.0)
+    }
+
+    /// `W [U; -1]`.
+    pub(crate) fn whitened_residual(&self, element: usize) -> Vec<f64> {
+        self.skeleton.elements[element].residual.times(&self.traces_of(element))
+    }
+}

@@ -1,0 +1,223 @@
+//! A mesh with orders, and the numbering of the skeleton's unknowns.
+//!
+//! The unknowns come in blocks: one per vertex, then one per edge.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use hpdpg_abi::{Coefficient, Element, Functional};
+use hpdpg_linalg::Clique;
+use hpdpg_mesh::{Mesh, Tag, Topology, UNTAGGED};
+
+use crate::element::{Layout, Local};
+use crate::geometry::Geometry;
+use crate::problem::running_sum;
+use crate::reference::dimension;
+use crate::{DpgError, MAX_ENRICHMENT, MAX_ORDER, Origin, Problem, Result, try_map, validate};
+
+/// A valid mesh with its topology.
+pub struct Domain {
+    /// The mesh.
+    pub mesh: Mesh,
+    /// Its edges and neighbours.
+    pub topology: Topology,
+    pub(crate) area: f64,
+    /// Whether the boundary touches itself, so that a point on it does not tell which face is meant.
+    pub(crate) has_slit: bool,
+}
+
+impl Domain {
+    /// Finds the topology of a valid mesh.
+    pub fn new(mesh: Mesh) -> Self {
+        let topology = Topology::new(&mesh);
+        Self { area: mesh.area(), has_slit: has_slit(&mesh, &topology), mesh, topology }
+    }
+
+    /// An element's geometry, as plugins see it.
+    pub fn element(&self, element: usize) -> Element {
+        Geometry::new(&self.mesh, element).element()
+    }
+
+    /// The tag of an edge, if it is on the boundary.
+    pub(crate) fn boundary_tag(&self, edge: usize) -> Option<Tag> {
+        let edge = &self.topology.edges[edge];
+        edge.right.is_none().then(|| edge.tag.unwrap_or(UNTAGGED))
+    }
+
+    /// A rough mean of a coefficient's magnitude, from a sample of centroids.
+    pub(crate) fn typical(&self, origin: Origin, coefficient: &Coefficient) -> Result<f64> {
+        let (count, mut integral, mut area) = (self.mesh.triangles.len(), 0.0, 0.0);
+        for element in (0..count).step_by(1 + count / 256) {
+            let geometry = Geometry::new(&self.mesh, element);
+            // Off the centroid, which round numbers in the data would hit.
+            let value = geometry.inner_points(&[[0.3141, 0.3673]]).evaluate(origin, coefficient)?[0];
+            integral += geometry.determinant * value.abs();
+            area += geometry.determinant;
+        }
+        Ok(integral / area)
+    }
+}
+
+/// Whether the boundary turns back on itself at a tip, or two of its vertices coincide.
+fn has_slit(mesh: &Mesh, topology: &Topology) -> bool {
+    let boundary = topology.edges.iter().filter(|edge| edge.right.is_none());
+    let mut leaving: Vec<[usize; 2]> = boundary.map(|edge| edge.vertices).collect();
+    leaving.sort_unstable();
+    let is_tip = |&[before, at]: &[usize; 2]| {
+        let Ok(next) = leaving.binary_search_by_key(&at, |edge| edge[0]) else { return false };
+        let [a, b] = [before, leaving[next][1]]
+            .map(|end| [0, 1].map(|axis| mesh.vertices[end][axis] - mesh.vertices[at][axis]));
+        (a[0] * b[1] - a[1] * b[0]).abs() < 1e-12 * (a[0] * b[0] + a[1] * b[1])
+    };
+    let mut places: Vec<_> =
+        leaving.iter().map(|edge| (mesh.vertices[edge[0]].map(|x| (x + 0.0).to_bits()), edge[0])).collect();
+    places.sort_unstable();
+    leaving.iter().any(is_tip)
+        || places.windows(2).any(|pair| pair[0].0 == pair[1].0 && pair[0].1 != pair[1].1)
+}
+
+/// The trial and test spaces of a problem on a mesh.
+pub struct Space {
+    pub(crate) problem: Arc<Problem>,
+    pub(crate) domain: Arc<Domain>,
+    pub(crate) orders: Vec<usize>,
+    /// The larger order beside each edge.
+    pub(crate) edge_orders: Vec<usize>,
+    pub(crate) enrichment: usize,
+    /// The first unknown of each block, then their number.
+    starts: Vec<usize>,
+    /// The typical size of each load.
+    pub(crate) load_sizes: Vec<f64>,
+}
+
+impl Space {
+    /// The spaces with one order per element, whose test degree exceeds the order by `enrichment`.
+    pub fn new(
+        problem: Arc<Problem>,
+        domain: Arc<Domain>,
+        orders: Vec<usize>,
+        enrichment: usize,
+    ) -> Result<Self> {
+        assert_eq!(orders.len(), domain.mesh.triangles.len(), "one order per element");
+        within("enrichment", enrichment, MAX_ENRICHMENT)?;
+        orders.iter().try_for_each(|&order| within("order", order, MAX_ORDER))?;
+        let loads = problem.system().loads.iter();
+        let load_sizes =
+            loads.map(|load| domain.typical(Origin::Pde, &load.coefficient)).collect::<Result<_>>()?;
+        Ok(Self::numbered(problem, domain, orders, enrichment, load_sizes))
+    }
+
+    /// The same spaces, one order higher.
+    pub(crate) fn raised(&self) -> Self {
+        let orders = self.orders.iter().map(|order| order + 1).collect();
+        Self::numbered(
+            self.problem.clone(),
+            self.domain.clone(),
+            orders,
+            self.enrichment,
+            self.load_sizes.clone(),
+        )
+    }
+
+    fn numbered(
+        problem: Arc<Problem>,
+        domain: Arc<Domain>,
+        orders: Vec<usize>,
+        enrichment: usize,
+        load_sizes: Vec<f64>,
+    ) -> Self {
+        let beside = |edge: &hpdpg_mesh::Edge| {
+            orders[edge.left.triangle].max(edge.right.map_or(0, |side| orders[side.triangle]))
+        };
+        let edge_orders: Vec<usize> = domain.topology.edges.iter().map(beside).collect();
+        let vertex_sizes = std::iter::repeat_n(problem.vertex_size(), domain.mesh.vertices.len());
+        let starts =
+            running_sum(vertex_sizes.chain(edge_orders.iter().map(|&order| problem.edge_size(order))));
+        Self { problem, domain, orders, edge_orders, enrichment, starts, load_sizes }
+    }
+
+    /// The problem.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// The mesh and its topology.
+    pub fn domain(&self) -> &Domain {
+        &self.domain
+    }
+
+    /// The order of each element.
+    pub fn orders(&self) -> &[usize] {
+        &self.orders
+    }
+
+    /// The number of unknowns of one scalar field.
+    pub fn ndof(&self) -> usize {
+        self.orders.iter().map(|&order| dimension(order)).sum()
+    }
+
+    /// The number of unknowns of every field and trace, prescribed ones included.
+    pub fn unknowns(&self) -> usize {
+        self.problem.system().fields.len() * self.ndof() + self.skeleton_size()
+    }
+
+    /// Evaluates every coefficient where a solve would, coarsely and without solving.
+    pub fn check_data(&self, goal: Option<&Functional>) -> Result<()> {
+        goal.map_or(Ok(()), |goal| validate::functional(self.problem.system(), goal))?;
+        try_map(self.orders.len(), |element| self.local(element).check_data(goal)).map(drop)
+    }
+
+    pub(crate) fn skeleton_size(&self) -> usize {
+        self.starts[self.starts.len() - 1]
+    }
+
+    pub(crate) fn block_sizes(&self) -> Vec<usize> {
+        self.starts.windows(2).map(|pair| pair[1] - pair[0]).collect()
+    }
+
+    /// The unknowns of a block; a vertex's block has the vertex's index.
+    pub(crate) fn block(&self, block: usize) -> Range<usize> {
+        self.starts[block]..self.starts[block + 1]
+    }
+
+    pub(crate) fn edge_block(&self, edge: usize) -> Range<usize> {
+        self.block(self.domain.mesh.vertices.len() + edge)
+    }
+
+    /// An element's blocks: its vertices, then its edges.
+    pub(crate) fn clique(&self, element: usize) -> Clique {
+        let [a, b, c] = self.domain.mesh.triangles[element];
+        let [d, e, f] =
+            self.domain.topology.triangle_edges[element].map(|edge| self.domain.mesh.vertices.len() + edge);
+        [a, b, c, d, e, f]
+    }
+
+    /// The skeleton unknowns of an element, in its own order.
+    pub(crate) fn unknowns_of(&self, element: usize) -> impl Iterator<Item = usize> {
+        self.clique(element).into_iter().flat_map(|block| self.block(block))
+    }
+
+    /// An element's part of a skeleton vector, followed by the factor of the load's column.
+    pub(crate) fn gather(&self, element: usize, vector: &[f64], load: f64) -> Vec<f64> {
+        let blocks = self.clique(element).map(|block| self.block(block));
+        let mut local = Vec::with_capacity(blocks.iter().map(Range::len).sum::<usize>() + 1);
+        blocks.into_iter().for_each(|block| local.extend_from_slice(&vector[block]));
+        local.push(load);
+        local
+    }
+
+    /// Adds a multiple of an element's vector to a skeleton vector.
+    pub(crate) fn scatter(&self, element: usize, factor: f64, local: &[f64], vector: &mut [f64]) {
+        self.unknowns_of(element).zip(local).for_each(|(unknown, value)| vector[unknown] += factor * value);
+    }
+
+    /// An element as it is in the global problem.
+    pub(crate) fn local(&self, element: usize) -> Local<'_> {
+        let edge_orders = self.domain.topology.triangle_edges[element].map(|edge| self.edge_orders[edge]);
+        Local::new(self, element, Layout::new(self.orders[element], edge_orders, self.enrichment))
+    }
+}
+
+pub(crate) fn within(what: &'static str, value: usize, limit: usize) -> Result<()> {
+    if (1..=limit).contains(&value) { Ok(()) } else { Err(DpgError::OutOfRange { what, value, limit }) }
+}

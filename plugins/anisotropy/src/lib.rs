@@ -1,0 +1,13 @@
+//! The stock `anisotropy` plugins.
+
+mod bound;
+mod frame;
+mod isotropic;
+mod parts;
+mod residual;
+
+hpdpg_sdk::export_plugins! {
+    anisotropy: residual::Residual,
+    anisotropy: bound::ResidualBound,
+    anisotropy: isotropic::Isotropic,
+}

@@ -1,0 +1,14 @@
+//! The stock `selection` plugins.
+
+mod a_priori;
+mod criterion;
+mod decay;
+mod fixed;
+mod patch;
+
+hpdpg_sdk::export_plugins! {
+    selection: patch::Patch,
+    selection: fixed::Fixed,
+    selection: decay::Decay,
+    selection: a_priori::APriori,
+}
