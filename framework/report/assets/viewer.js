@@ -61,7 +61,7 @@ function render() {
   const scale = canvas.width / state.width;
   visible = visibleElements(mesh, { x: state.x, y: state.y, scale }, canvas.width, canvas.height);
   byId("legend").replaceChildren(...paintColours(context, mesh));
-  const edgeWidth = ratio * Math.min(0.7, Math.max(0.15, 25 / Math.sqrt(visible.length)));
+  const edgeWidth = ratio * Math.min(0.7, 25 / Math.sqrt(visible.length));
   if (state.edges) paintEdges(context, visible, state.field < 0 ? "#222" : "rgba(255,255,255,0.4)", edgeWidth);
   paintScaleBar(context, scale / ratio, ratio);
   byId("cycle").value = state.mesh;

@@ -120,11 +120,11 @@ fn converging(samples: &[Sample]) -> Option<&[Sample]> {
     let by_error = |a: &usize, b: &usize| growing[*a].error.total_cmp(&growing[*b].error);
     let best = (0..growing.len()).min_by(by_error)?;
     let worst = (0..=best).max_by(by_error)?;
-    // The floor starts where the error is near its least and falls at under a fifth of its earlier rate.
+    // The floor starts where the error is near its least and falls at under a third of its earlier rate.
     let slope = |samples| Law::Algebraic.fit(samples).slope;
     let floor = (worst + 1..best).find(|&k| {
         growing[k].error < 10.0 * growing[best].error
-            && slope(&growing[k..]) > 0.2 * slope(&growing[worst..=k])
+            && slope(&growing[k..]) > slope(&growing[worst..=k]) / 3.0
     });
     Some(&growing[worst..=floor.unwrap_or(best)])
 }

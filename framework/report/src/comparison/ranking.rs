@@ -107,7 +107,11 @@ fn table(cases: &[Case], measure: &Measure, cost: Abscissa, levels: &[f64]) -> S
         let Some(reach) = reach else { return number_cell("–") };
         let decimals = if cost == Abscissa::Seconds { 3 } else { 0 };
         let text = format!("{}{:.decimals$}", if reach.at_first_solve { "≤ " } else { "" }, reach.cost);
-        if reach.cost == cheapest { html::element("td", "best", &text) } else { number_cell(&text) }
+        if reach.cost == cheapest && !reach.at_first_solve {
+            html::element("td", "best", &text)
+        } else {
+            number_cell(&text)
+        }
     };
     let markup = rows.iter().map(|(case, reaches)| {
         let rank = 1 + rows.iter().take_while(|row| standing(&row.1) != standing(reaches)).count();
@@ -115,6 +119,7 @@ fn table(cases: &[Case], measure: &Measure, cost: Abscissa, levels: &[f64]) -> S
         html::text_cell(&rank.to_string()) + &case.label_cell() + &costs
     });
     let level_headings = levels.iter().map(|level| format!("{level:.2e}").replace(".00e", "e"));
-    let headings = ["rank".into(), format!("{} to reach", cost.name())].into_iter().chain(level_headings);
+    let headings =
+        ["rank".into(), format!("case, and its {} to reach", cost.name())].into_iter().chain(level_headings);
     html::table(&headings.collect::<Vec<String>>(), 2, markup)
 }

@@ -8,7 +8,7 @@ pub(super) struct Styles<'a> {
     cases: &'a [&'a Case],
     /// The keys that vary, each with its values, most values first.
     keys: Vec<(&'a str, Vec<&'a str>)>,
-    /// Whether the keys tell the cases apart and there are colours, markers and dashes enough.
+    /// Whether every case sets the keys, they tell the cases apart, and there are styles enough.
     by_key: bool,
 }
 
@@ -22,7 +22,7 @@ impl<'a> Styles<'a> {
             cases.iter().map(|case| keys.iter().map(|(key, _)| case.setting(key)).collect::<Vec<_>>());
         let room = [Style::COLOURS, Style::MARKERS, Style::DASHES];
         let by_key = (1..=room.len()).contains(&keys.len())
-            && keys.iter().zip(room).all(|((_, values), room)| values.len() <= room)
+            && keys.iter().zip(room).all(|((_, values), room)| values.len() <= room && !values.contains(&""))
             && distinct(combinations).len() == cases.len();
         Self { cases, keys, by_key }
     }

@@ -25,7 +25,8 @@ pub(super) fn text_width(text: &str, size: f64) -> f64 {
         'i' | 'j' | 'l' | 't' | 'f' | 'r' | ' ' | '.' | ',' | '-' | '(' | ')' | '/' | '|' => 0.35,
         'm' | 'w' | 'A'..='Z' => 0.8,
         '\u{2e80}'.. => 1.0,
-        _ => 0.58,
+        '=' | '+' | '−' => 0.8,
+        _ => 0.62,
     };
     text.chars().map(width).sum::<f64>() * size
 }
@@ -94,6 +95,10 @@ impl<'a> Canvas<'a> {
         self.draw(Rectangle::new(corners.map(units), paint(colour).filled()));
     }
 
+    pub fn polygon(&self, corners: &[Point], colour: Colour) {
+        self.draw(Polygon::new(in_units(corners), paint(colour).filled()));
+    }
+
     pub fn outline(&self, [[left, top], [right, bottom]]: [Point; 2]) {
         self.line(&[[left, top], [right, top], [right, bottom], [left, bottom], [left, top]], INK, 1.0);
     }
@@ -117,8 +122,8 @@ impl<'a> Canvas<'a> {
         let Some((corners, hollow)) = style.marker_shape() else { return };
         for [x, y] in centres {
             let fill = |scale: f64, colour| {
-                let corners = corners.iter().map(|[dx, dy]| units([x + scale * dx, y + scale * dy]));
-                self.draw(Polygon::new(corners.collect::<Vec<_>>(), paint(colour).filled()));
+                let corners = corners.iter().map(|[dx, dy]| [x + scale * dx, y + scale * dy]);
+                self.polygon(&corners.collect::<Vec<_>>(), colour);
             };
             fill(if hollow { 1.15 * scale } else { scale }, style.colour);
             if hollow {

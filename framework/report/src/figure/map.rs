@@ -71,11 +71,18 @@ pub(crate) fn field_map(mesh: &Mesh, field: &Field, subdivisions: usize) -> Opti
     // The stroke hides the seams that anti-aliasing leaves between elements.
     let layers: String =
         paths.iter().zip(&colours).map(|(path, &colour)| path.markup(colour, colour, 0.7)).collect();
+    let [least, greatest] = range(field.values.iter().copied())?;
     let bar = Bar::beside(&frame);
     let ruler = Ruler::linear([low, high], 8.0, 0.0);
     Some(document(bar.figure_size(ruler.widest_tick()), &layers, |canvas| {
         frame.draw(canvas, ["x", "y"]);
         bar.draw(canvas, &field.name, &colours);
+        if least < low - step {
+            bar.draw_arrow(canvas, [bar.bottom, bar.bottom + Bar::ARROW], colours[0]);
+        }
+        if greatest > high + step {
+            bar.draw_arrow(canvas, [bar.top, bar.top - Bar::ARROW], colours[BANDS - 1]);
+        }
         for tick in &ruler.ticks {
             let y = ruler.place(tick.at, [bar.bottom, bar.top]);
             canvas.line(&[[bar.right, y], [bar.right + 4.0, y]], INK, 0.9);
@@ -116,7 +123,7 @@ fn frame_around(mesh: &Mesh) -> Option<Frame> {
             pixels,
         )
     });
-    let (left, top) = (Frame::margin(&y), 34.0);
+    let (left, top) = (Frame::margin(&y), 38.0);
     Some(Frame { x, y, left, right: left + width, top, bottom: top + height })
 }
 
@@ -129,12 +136,21 @@ struct Bar {
 }
 
 impl Bar {
+    const ARROW: f64 = 11.0;
+
     fn beside(frame: &Frame) -> Self {
         Self { left: frame.right + 20.0, right: frame.right + 38.0, top: frame.top, bottom: frame.bottom }
     }
 
     fn figure_size(&self, label_width: f64) -> Point {
         [self.right + label_width.max(40.0) + 12.0, self.bottom + Frame::FOOT]
+    }
+
+    /// Shows that values go beyond an end of the bar.
+    fn draw_arrow(&self, canvas: &Canvas, [base, tip]: [f64; 2], colour: Colour) {
+        let corners = [[self.left, base], [(self.left + self.right) / 2.0, tip], [self.right, base]];
+        canvas.polygon(&corners, colour);
+        canvas.line(&corners, INK, 1.0);
     }
 
     fn draw(&self, canvas: &Canvas, title: &str, colours: &[Colour]) {
@@ -147,6 +163,6 @@ impl Bar {
         }
         canvas.outline([[self.left, self.top], [self.right, self.bottom]]);
         let middle = (self.left + self.right) / 2.0;
-        canvas.text(&fitted(title, FONT + 1.0, 118.0), [middle, self.top - 19.0], FONT + 1.0, HPos::Center);
+        canvas.text(&fitted(title, FONT + 1.0, 118.0), [middle, self.top - 24.0], FONT + 1.0, HPos::Center);
     }
 }

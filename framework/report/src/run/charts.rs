@@ -57,7 +57,7 @@ fn by_cycle(history: &History, y: Axis, columns: &[(&str, &str)]) -> Plot {
     let series =
         styled().map(|((name, _), style)| Series { points: Abscissa::Cycle.curve(history, name), style });
     let legend = styled().filter(|_| columns.len() > 1).map(|(&(_, label), style)| (label.into(), style));
-    let (name, caption) = (format!("{}-cycle", y.label), format!("The {} by cycle.", y.label));
+    let (name, caption) = (format!("{}-cycle", y.label), format!("The {} of each cycle.", y.label));
     let chart =
         Chart { x: Abscissa::Cycle.axis(), y, series: series.collect(), legend: vec![legend.collect()] };
     Plot { name, caption, svg: chart.svg() }

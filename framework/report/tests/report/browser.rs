@@ -100,3 +100,13 @@ fn hostile_names_stay_text() {
     }
     assert_eq!(run["options"][1], HOSTILE);
 }
+
+#[test]
+#[ignore = "needs chromium"]
+fn the_wheel_zooms_about_the_pointer() {
+    let seen = open(&corner_run([0.0; 2]).files(), "?wheel=-300#x=0&y=0&width=2");
+    let pairs = seen["address"].as_str().unwrap().split('&').filter_map(|pair| pair.split_once('='));
+    let values: Vec<f64> = pairs.map(|(_, value)| value.parse().unwrap()).collect();
+    let [_, x, y, width] = values[..] else { panic!("{seen}") };
+    assert!(width < 1.0 && (x + width / 2.0 - 1.0).abs() < 0.01 && y.abs() < 0.01, "{seen}");
+}

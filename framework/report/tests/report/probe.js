@@ -33,6 +33,13 @@ function look() {
 }
 
 addEventListener("load", () => {
-  document.getElementById(new URLSearchParams(location.search).get("click"))?.click();
+  const actions = new URLSearchParams(location.search);
+  const view = document.getElementById("view");
+  document.getElementById(actions.get("click"))?.click();
+  if (actions.has("wheel")) {
+    // At the middle of the right edge.
+    const { right, top, height } = view.getBoundingClientRect();
+    view.dispatchEvent(new WheelEvent("wheel", { deltaY: Number(actions.get("wheel")), clientX: right, clientY: top + height / 2 }));
+  }
   setTimeout(() => (document.body.textContent = `PROBE ${encodeURIComponent(JSON.stringify(look()))} `), 8000);
 });
