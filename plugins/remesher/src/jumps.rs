@@ -13,8 +13,8 @@ use crate::plane::{advance, between, dot};
 
 /// The largest ratio of sizes that is interpolated in the logarithm.
 const MAX_RATIO: f64 = 16.0;
-/// Each generation of points takes the square root of a ratio.
-const MAX_GENERATION: u8 = 5;
+/// Bounds the recursion. Each generation of points takes about the square root of a ratio.
+const MAX_GENERATION: u8 = 12;
 /// The least distance of a new point from an old one, relative to its coordinates.
 const LEAST_DISTANCE: f64 = 1e-12;
 

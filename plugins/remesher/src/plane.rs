@@ -32,7 +32,8 @@ pub struct Frame {
 
 impl Frame {
     pub fn new(metric: LogMetric) -> Self {
-        let root = (metric * 0.5).exp();
+        let [first, second] = metric.stretch;
+        let root = LogMetric { density: 0.5 * metric.density, stretch: [0.5 * first, 0.5 * second] }.exp();
         Self { xx: root.xx, xy: root.xy, yy: root.yy }
     }
 

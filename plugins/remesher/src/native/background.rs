@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use hpdpg_mesh::{LogMetric, Mesh, Point, Topology};
 
 use super::adjacency::Adjacency;
-use crate::plane::{Frame, advance, between, cross, dot, logarithmic_mean};
+use crate::plane::{Frame, between, cross, dot, logarithmic_mean};
 
 /// The relative change of the metric per unit length above which an edge's ends do not tell its length.
 const STEEP: f64 = 0.35;
@@ -162,7 +162,7 @@ impl<'a> Background<'a> {
             leave(
                 parameter,
                 cell,
-                self.weights(cell, advance(from.point, between(from.point, to), parameter)),
+                [0, 1, 2].map(|side| (1.0 - parameter) * start[side] + parameter * end[side]),
             );
             (previous, cell) = (Some(cell), next);
         }
@@ -170,21 +170,22 @@ impl<'a> Background<'a> {
     }
 
     /// Twice the area between a point and each side: the weight of the corner opposite that side.
+    #[inline]
     fn weights(&self, cell: u32, point: Point) -> [f64; 3] {
         let [a, b, c] = self.cells[cell as usize].corners.map(|vertex| self.points[vertex as usize]);
-        // Measured from the nearer end, which keeps tiny distances from a corner exact.
-        let weight = |from: Point, to: Point| {
-            let (first, second) = (between(from, point), between(to, point));
-            cross(between(from, to), if dot(first, first) < dot(second, second) { first } else { second })
-        };
+        let weight = |from: Point, to: Point| cross(between(from, to), between(from, point));
         [weight(a, b), weight(b, c), weight(c, a)]
     }
 
+    #[inline]
     fn interpolate(&self, cell: u32, weights: [f64; 3]) -> LogMetric {
         let [a, b, c] = self.cells[cell as usize].corners.map(|vertex| self.metrics[vertex as usize]);
         let [of_c, of_a, of_b] = weights.map(|weight| weight.max(0.0));
         let total = of_a + of_b + of_c;
-        if total > 0.0 { a + (b - a) * (of_b / total) + (c - a) * (of_c / total) } else { a }
+        let [of_b, of_c] = if total > 0.0 { [of_b / total, of_c / total] } else { [0.0; 2] };
+        let mix = |a: f64, b: f64, c: f64| a + of_b * (b - a) + of_c * (c - a);
+        let stretch = |part: usize| mix(a.stretch[part], b.stretch[part], c.stretch[part]);
+        LogMetric { density: mix(a.density, b.density, c.density), stretch: [stretch(0), stretch(1)] }
     }
 }
 

@@ -5,6 +5,7 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
+use super::collapse::Limits;
 use super::trial::Fit;
 use super::workspace::{Face, HalfEdge, Workspace};
 
@@ -12,20 +13,20 @@ use super::workspace::{Face, HalfEdge, Workspace};
 const COUNT_TOLERANCE: f64 = 0.004;
 /// A vertex moves from one neighbourhood to another if their squared lengths differ by this factor.
 const UNEVEN: f64 = 1.35;
-/// The longest edge that a collapse may make before the mesh around it has been relaxed.
-const UNRELAXED_LENGTH: f64 = 2.4;
+/// What a collapse may make before the mesh around it has been relaxed.
+const UNRELAXED: Limits = Limits { length: 2.6, distortion: 30.0 };
 /// A change of density may leave triangles this distorted.
-const TOLERATED_DISTORTION: f64 = 1.7;
+pub const TOLERATED_DISTORTION: f64 = 1.7;
 
-fn stays_in_shape(before: Fit, after: Fit) -> bool {
+fn stays_in_shape(before: Fit, after: Fit, distortion: f64) -> bool {
     after.longest <= before.longest.max(SQRT_2)
-        && after.worst_distortion <= before.worst_distortion.max(TOLERATED_DISTORTION)
+        && after.worst_distortion <= before.worst_distortion.max(distortion)
 }
 
 impl Workspace<'_> {
     /// Adds vertices where the edges are longest and removes them where they are shortest, until
     /// there are `target` faces and no large differences remain. Returns the number of changes.
-    pub fn balance_pass(&mut self, target: f64) -> usize {
+    pub fn balance_pass(&mut self, target: f64, distortion: f64) -> usize {
         let pressures = self.pressures();
         let mut order: Vec<_> =
             (0..self.vertices.len() as u32).filter(|&v| self.vertex(v).edge.is_some()).collect();
@@ -50,8 +51,11 @@ impl Workspace<'_> {
             if stale[vertex as usize] {
                 continue;
             }
-            if let Some(centre) = if missing > 0.0 { self.add_near(vertex) } else { self.remove_near(vertex) }
-            {
+            if let Some(centre) = if missing > 0.0 {
+                self.add_near(vertex, distortion)
+            } else {
+                self.remove_near(vertex, distortion)
+            } {
                 stale.resize(self.vertices.len(), false);
                 self.mark_rings(centre, rings, &mut stale);
                 changes += 1;
@@ -67,12 +71,14 @@ impl Workspace<'_> {
             let Some(edge) = self.find_edge(ends, hint) else { continue };
             let length = self.side(edge).length;
             let changed = if length < FRAC_1_SQRT_2 {
-                let gains =
-                    |before: Fit, after: Fit| after.energy < before.energy && stays_in_shape(before, after);
-                self.attempt(|work| work.collapse(edge, UNRELAXED_LENGTH), gains)
+                let gains = |before: Fit, after: Fit| {
+                    after.energy < before.energy && stays_in_shape(before, after, TOLERATED_DISTORTION)
+                };
+                self.attempt(|work| work.collapse(edge, UNRELAXED), gains)
             } else if length > SQRT_2 && self.count < max_count {
-                let gains =
-                    |before: Fit, after: Fit| after.energy < before.energy || stays_in_shape(before, after);
+                let gains = |before: Fit, after: Fit| {
+                    after.energy < before.energy || stays_in_shape(before, after, TOLERATED_DISTORTION)
+                };
                 self.attempt(|work| work.split(edge), gains)
             } else {
                 None
@@ -82,16 +88,19 @@ impl Workspace<'_> {
         changes
     }
 
-    fn add_near(&mut self, vertex: u32) -> Option<u32> {
+    fn add_near(&mut self, vertex: u32, distortion: f64) -> Option<u32> {
         let edges = self.star(vertex).flat_map(|edge| [edge, edge.next(), edge.previous()]);
         let longest = edges.max_by(|&a, &b| self.compare_lengths(a, b))?;
-        self.attempt(|work| work.split(longest), stays_in_shape)
+        self.attempt(|work| work.split(longest), |before, after| stays_in_shape(before, after, distortion))
     }
 
-    fn remove_near(&mut self, vertex: u32) -> Option<u32> {
+    fn remove_near(&mut self, vertex: u32, distortion: f64) -> Option<u32> {
         let edges = self.star(vertex).flat_map(|edge| [edge, edge.previous()]);
         let shortest = edges.min_by(|&a, &b| self.compare_lengths(a, b))?;
-        self.attempt(|work| work.collapse(shortest, UNRELAXED_LENGTH), stays_in_shape)
+        self.attempt(
+            |work| work.collapse(shortest, UNRELAXED),
+            |before, after| stays_in_shape(before, after, distortion),
+        )
     }
 
     fn compare_lengths(&self, a: HalfEdge, b: HalfEdge) -> std::cmp::Ordering {

@@ -3,11 +3,15 @@
 use super::workspace::{Face, HalfEdge, Side, Workspace};
 use crate::outline::Place;
 
-/// A collapse may always make triangles this distorted; worse ones only where there were such before.
-const TOLERATED_DISTORTION: f64 = 5.0;
+/// What a collapse may make. It may exceed a limit only as far as the mesh already did there.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub length: f64,
+    pub distortion: f64,
+}
 
 /// A collapse that is possible.
-pub struct Collapse {
+struct Collapse {
     removed: u32,
     kept: u32,
     old: Vec<usize>,
@@ -16,9 +20,8 @@ pub struct Collapse {
 }
 
 impl Workspace<'_> {
-    /// Collapses the edges shorter than `threshold`, the shortest first, unless that makes an edge
-    /// longer than `max_length`. Returns how many it collapsed.
-    pub fn collapse_pass(&mut self, threshold: f64, max_length: f64) -> usize {
+    /// Collapses the edges shorter than `threshold`, the shortest first. Returns how many it collapsed.
+    pub fn collapse_pass(&mut self, threshold: f64, limits: Limits) -> usize {
         let mut collapses = 0;
         // One collapse at each vertex in a pass coarsens evenly and keeps the stars small.
         let mut used = vec![false; self.vertices.len()];
@@ -26,7 +29,7 @@ impl Workspace<'_> {
             if ends.iter().any(|&end| used[end as usize]) {
                 continue;
             }
-            if let Some(kept) = self.find_edge(ends, hint).and_then(|edge| self.collapse(edge, max_length)) {
+            if let Some(kept) = self.find_edge(ends, hint).and_then(|edge| self.collapse(edge, limits)) {
                 used[kept as usize] = true;
                 self.swap_around(kept, false);
                 collapses += 1;
@@ -36,12 +39,12 @@ impl Workspace<'_> {
     }
 
     /// Collapses an edge into the better of its ends, and returns that end.
-    pub fn collapse(&mut self, edge: HalfEdge, max_length: f64) -> Option<u32> {
+    pub fn collapse(&mut self, edge: HalfEdge, limits: Limits) -> Option<u32> {
         let (start, end, line) = (self.start(edge), self.end(edge), self.side(edge).line);
         let plans = [(start, end), (end, start)].into_iter().filter_map(|(removed, kept)| {
             let place = self.vertex(removed).place;
             let movable = place == Place::Free || Some(place) == line.map(Place::Line);
-            if movable { self.plan_collapse(removed, kept, max_length) } else { None }
+            if movable { self.plan_collapse(removed, kept, limits) } else { None }
         });
         let mut plan = plans.min_by(|a, b| a.longest.total_cmp(&b.longest))?;
         self.replace(&plan.old, &mut plan.new);
@@ -50,10 +53,10 @@ impl Workspace<'_> {
     }
 
     /// In the plane a collapse is valid if it inverts no triangle.
-    fn plan_collapse(&self, removed: u32, kept: u32, max_length: f64) -> Option<Collapse> {
+    fn plan_collapse(&self, removed: u32, kept: u32, limits: Limits) -> Option<Collapse> {
         let old: Vec<_> = self.star(removed).map(HalfEdge::face).collect();
         let worst =
-            old.iter().map(|&face| self.faces[face].shape.distortion).fold(TOLERATED_DISTORTION, f64::max);
+            old.iter().map(|&face| self.faces[face].shape.distortion).fold(limits.distortion, f64::max);
         let (mut new, mut stretched) = (Vec::with_capacity(old.len()), Vec::with_capacity(old.len()));
         for edge in self.star(removed) {
             let corners = [kept, self.end(edge), self.apex(edge)];
@@ -78,7 +81,7 @@ impl Workspace<'_> {
                     continue;
                 }
                 let length = self.length(from, to, face.corners[(side + 2) % 3]);
-                if length > max_length.max(before.length) {
+                if length > limits.length.max(before.length) {
                     return None;
                 }
                 face.sides[side] = Side { twin: None, line: before.line, length };

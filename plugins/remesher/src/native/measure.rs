@@ -14,7 +14,7 @@ const FLAT_ULPS: f64 = 8.0;
 /// An edge longer than this may leave the calm zone around its ends.
 const CALM_LENGTH: f64 = 2.0;
 /// The weight of the edges' lengths against the triangles' shapes.
-const LENGTH_WEIGHT: f64 = 1.0;
+const LENGTH_WEIGHT: f64 = 2.0;
 
 /// The energy of a triangle's shape.
 pub fn shape_energy(distortion: f64) -> f64 {

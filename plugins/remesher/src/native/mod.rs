@@ -18,6 +18,7 @@ use std::borrow::Cow;
 use hpdpg_mesh::{Mesh, Metric, Topology};
 
 use self::background::Background;
+use self::collapse::Limits;
 use self::workspace::Workspace;
 use crate::jumps;
 use crate::request::{self, RequestError};
@@ -26,6 +27,8 @@ use crate::request::{self, RequestError};
 const MAX_ROUGH_PASSES: usize = 200;
 /// Bounds the rounds that fit the count and the remaining edges.
 const MAX_FINE_ROUNDS: usize = 8;
+/// The distortion up to which shapes give way to the count.
+const MAX_DISTORTION: f64 = 4.0;
 /// Half-edges have 32-bit numbers.
 const INDEX_LIMIT: usize = 100_000_000;
 
@@ -83,7 +86,8 @@ fn fit_roughly(work: &mut Workspace, max_count: usize) {
     let mut numbered = work.faces.len();
     for _ in 0..MAX_ROUGH_PASSES {
         let before = work.count;
-        let changes = work.collapse_pass(0.6, 1.5) + work.split_pass(1.55, max_count);
+        let changes = work.collapse_pass(0.6, Limits { length: 1.5, distortion: 5.0 })
+            + work.split_pass(1.55, max_count);
         if work.faces.len() > 2 * numbered.min(work.count) {
             work.renumber();
             numbered = work.count;
@@ -100,6 +104,7 @@ fn fit_roughly(work: &mut Workspace, max_count: usize) {
     }
 }
 
+/// Brings the count to the target, and nearly all lengths to within a factor of `sqrt(2)` of 1.
 fn fit_finely(work: &mut Workspace, target: f64, max_count: usize) {
     let relax = |work: &mut Workspace| {
         for _ in 0..2 {
@@ -108,11 +113,19 @@ fn fit_finely(work: &mut Workspace, target: f64, max_count: usize) {
         }
     };
     relax(work);
+    let (mut distortion, mut last_changes) = (balance::TOLERATED_DISTORTION, usize::MAX);
     for _ in 0..MAX_FINE_ROUNDS {
-        let changes = work.repair_pass(max_count) + work.balance_pass(target);
+        let changes = work.repair_pass(max_count) + work.balance_pass(target, distortion);
         relax(work);
-        if changes <= work.count / 1000 {
+        let miss = work.count as f64 - target;
+        let on_target = miss.abs() <= 0.01 * target + 1.0;
+        if miss > 0.0 && !on_target && distortion < MAX_DISTORTION {
+            // Where sizes grow several times from one element to the next, only distorted triangles
+            // are large enough.
+            distortion *= 1.25;
+        } else if changes == 0 || on_target && (changes <= work.count / 500 || changes >= last_changes) {
             break;
         }
+        last_changes = changes;
     }
 }

@@ -8,7 +8,7 @@ use crate::outline::Place;
 use crate::plane::{advance, between, cross, dot};
 
 /// A step of less than this metric length is not worth taking.
-const LEAST_STEP: f64 = 0.015;
+const LEAST_STEP: f64 = 0.02;
 /// The longest step, in metric length.
 const LONGEST_STEP: f64 = 0.5;
 /// The multiples of the Newton step that are tried. Overshooting spreads a change over fewer sweeps.

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
-use hpdpg_mesh::{Mesh, Metric, Point, Topology};
+use hpdpg_mesh::{Mesh, Metric, Point, Topology, Triangle};
 use hpdpg_remesher::native::{self, Settings};
 
 pub type Field<'a> = &'a dyn Fn(Point) -> Metric;
@@ -66,4 +66,17 @@ pub fn assert_same_domain(mesh: &Mesh, original: &Mesh) {
         (&mesh.boundary_groups, &mesh.region_groups),
         (&original.boundary_groups, &original.region_groups)
     );
+}
+
+/// The metrics at the vertices, interpolated in the logarithm, by a search through all triangles.
+pub fn interpolated(mesh: &Mesh, metrics: &[Metric], point: Point) -> Metric {
+    let weights = |index: usize| {
+        let (triangle @ Triangle([a, b, c]), corners) = (mesh.triangle(index), mesh.triangles[index]);
+        let parts = [[point, b, c], [a, point, c], [a, b, point]];
+        (parts.map(|part| Triangle(part).area() / triangle.area()), corners)
+    };
+    let mut all = (0..mesh.triangles.len()).map(weights);
+    let (weights, corners) = all.find(|(weights, _)| weights.iter().all(|&weight| weight > -1e-6)).unwrap();
+    let [a, b, c] = [0, 1, 2].map(|corner| metrics[corners[corner]].log() * weights[corner]);
+    (a + b + c).exp()
 }

@@ -4,5 +4,8 @@ mod bamg;
 mod cases;
 mod domains;
 mod fit;
+mod geometry;
+mod graded;
 mod properties;
 mod random;
+mod requests;
