@@ -15,7 +15,7 @@ const COUNT_TOLERANCE: f64 = 0.004;
 const UNEVEN: f64 = 1.35;
 /// What a collapse may make before the mesh around it has been relaxed.
 const UNRELAXED: Limits = Limits { length: 2.6, distortion: 30.0 };
-/// A change of density may leave triangles this distorted.
+/// The distortion that a change of density may cause at first.
 pub const TOLERATED_DISTORTION: f64 = 1.7;
 
 fn stays_in_shape(before: Fit, after: Fit, distortion: f64) -> bool {
@@ -25,7 +25,8 @@ fn stays_in_shape(before: Fit, after: Fit, distortion: f64) -> bool {
 
 impl Workspace<'_> {
     /// Adds vertices where the edges are longest and removes them where they are shortest, until
-    /// there are `target` faces and no large differences remain. Returns the number of changes.
+    /// there are `target` faces and no large differences remain. A change may leave triangles as
+    /// distorted as `distortion`. Returns the number of changes.
     pub fn balance_pass(&mut self, target: f64, distortion: f64) -> usize {
         let pressures = self.pressures();
         let mut order: Vec<_> =

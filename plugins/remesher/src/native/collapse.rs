@@ -3,6 +3,9 @@
 use super::workspace::{Face, HalfEdge, Side, Workspace};
 use crate::outline::Place;
 
+/// A sharp wedge is distorted at any size, and coarsens one side at a time. It may get this much worse.
+const WEDGE_SLACK: f64 = 4.0;
+
 /// What a collapse may make. It may exceed a limit only as far as the mesh already did there.
 #[derive(Clone, Copy)]
 pub struct Limits {
@@ -52,11 +55,21 @@ impl Workspace<'_> {
         Some(plan.kept)
     }
 
+    /// Whether a face spans the angle between two lines at `tip` and ends short of their other corners.
+    fn fills_wedge(&self, face: usize, tip: u32) -> bool {
+        let Face { corners, sides, .. } = &self.faces[face];
+        let on_line = |side: usize| sides[side % 3].line.is_some();
+        let movable = |corner: usize| self.vertex(corners[corner % 3]).place != Place::Corner;
+        (0..3).any(|k| corners[k] == tip && on_line(k) && on_line(k + 2) && movable(k + 1) && movable(k + 2))
+    }
+
     /// In the plane a collapse is valid if it inverts no triangle.
     fn plan_collapse(&self, removed: u32, kept: u32, limits: Limits) -> Option<Collapse> {
         let old: Vec<_> = self.star(removed).map(HalfEdge::face).collect();
-        let worst =
-            old.iter().map(|&face| self.faces[face].shape.distortion).fold(limits.distortion, f64::max);
+        let allowed = |face: usize| {
+            self.faces[face].shape.distortion * if self.fills_wedge(face, kept) { WEDGE_SLACK } else { 1.0 }
+        };
+        let worst = old.iter().copied().map(allowed).fold(limits.distortion, f64::max);
         let (mut new, mut stretched) = (Vec::with_capacity(old.len()), Vec::with_capacity(old.len()));
         for edge in self.star(removed) {
             let corners = [kept, self.end(edge), self.apex(edge)];

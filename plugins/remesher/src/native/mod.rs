@@ -25,6 +25,8 @@ use crate::request::{self, RequestError};
 
 /// Bounds the passes that halve or double lengths.
 const MAX_ROUGH_PASSES: usize = 200;
+/// What a collapse may make while the lengths are far from 1.
+const ROUGH: Limits = Limits { length: 1.5, distortion: 5.0 };
 /// Bounds the rounds that fit the count and the remaining edges.
 const MAX_FINE_ROUNDS: usize = 8;
 /// The distortion up to which shapes give way to the count.
@@ -83,14 +85,13 @@ pub fn remesh(mesh: &Mesh, metrics: &[Metric], settings: &Settings) -> Result<Me
 /// Brings the lengths to within a factor of about 1.6 of 1.
 fn fit_roughly(work: &mut Workspace, max_count: usize) {
     let (mut fewest, mut stalled) = (usize::MAX, 0);
-    let mut numbered = work.faces.len();
+
     for _ in 0..MAX_ROUGH_PASSES {
         let before = work.count;
-        let changes = work.collapse_pass(0.6, Limits { length: 1.5, distortion: 5.0 })
-            + work.split_pass(1.55, max_count);
-        if work.faces.len() > 2 * numbered.min(work.count) {
+        let changes = work.collapse_pass(0.6, ROUGH) + work.split_pass(1.55, max_count);
+
+        if changes > work.count / 10 {
             work.renumber();
-            numbered = work.count;
         }
         work.swap_pass(false);
         let progress = changes < fewest || work.count.abs_diff(before) > changes / 2;
@@ -116,6 +117,9 @@ fn fit_finely(work: &mut Workspace, target: f64, max_count: usize) {
     let (mut distortion, mut last_changes) = (balance::TOLERATED_DISTORTION, usize::MAX);
     for _ in 0..MAX_FINE_ROUNDS {
         let changes = work.repair_pass(max_count) + work.balance_pass(target, distortion);
+        if changes > work.count / 50 {
+            work.renumber();
+        }
         relax(work);
         let miss = work.count as f64 - target;
         let on_target = miss.abs() <= 0.01 * target + 1.0;

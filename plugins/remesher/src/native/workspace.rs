@@ -129,10 +129,12 @@ impl Workspace<'_> {
             .filter(|(edge, side)| side.twin.is_none_or(|twin| *edge < twin))
     }
 
-    /// The ends and half-edge of the edges whose length passes a test, the shortest first.
+    /// The ends and half-edge of the edges whose length passes a test, the shortest first. Within a
+    /// quarter of a power of two they stay in the order of memory.
     pub fn edges_by_length(&self, test: impl Fn(f64) -> bool) -> Vec<([u32; 2], HalfEdge)> {
         let chosen = self.edges().filter(|(_, side)| test(side.length));
-        let mut edges: Vec<_> = chosen.map(|(edge, side)| ((side.length as f32).to_bits(), edge)).collect();
+        let mut edges: Vec<_> =
+            chosen.map(|(edge, side)| ((side.length as f32).to_bits() >> 21, edge)).collect();
         edges.sort_unstable();
         edges.into_iter().map(|(_, edge)| ([self.start(edge), self.end(edge)], edge)).collect()
     }

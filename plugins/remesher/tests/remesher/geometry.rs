@@ -1,9 +1,10 @@
 //! What the native remesher keeps, and how far it goes.
 
 use hpdpg_mesh::{Mesh, Metric, Point, Topology, shapes};
+use hpdpg_remesher::native;
 
-use crate::domains::{moved, slit, square};
-use crate::fit::adapt;
+use crate::domains::{from_triangles, moved, slit, square};
+use crate::fit::{adapt, assert_same_domain};
 
 fn shortest_edge(mesh: &Mesh) -> f64 {
     let sides = (0..mesh.triangles.len())
@@ -33,6 +34,16 @@ fn slanted_sides_coarsen_to_their_corners_after_many_rounds() {
 }
 
 #[test]
+fn a_steep_gradation_into_a_sharp_wedge_can_be_undone() {
+    for opening in [0.3, 0.05, 1e-3] {
+        let start = from_triangles(&[[0.0, 0.0], [1.0, 0.0], [1.0, opening]], &[[0, 1, 2]], || 1);
+        let graded = adapt(&start, &|[x, _]| Metric::isotropic(1e-12 + x), 3);
+        assert!(graded.triangles.len() > 40);
+        assert!(adapt(&graded, &|_| Metric::isotropic(2.0), 1).triangles.len() <= 3);
+    }
+}
+
+#[test]
 fn the_faces_of_a_slit_are_independent() {
     let start = slit().refined().refined();
     let above = |mesh: &Mesh, index: usize| mesh.triangle(index).centroid()[1] > 0.0;
@@ -40,8 +51,8 @@ fn the_faces_of_a_slit_are_independent() {
     for (_, corners) in start.triangles.iter().enumerate().filter(|&(index, _)| above(&start, index)) {
         corners.iter().for_each(|&vertex| metrics[vertex] = Metric::isotropic(0.05));
     }
-    let mesh = hpdpg_remesher::native::remesh(&start, &metrics, &Default::default()).unwrap();
-    crate::fit::assert_same_domain(&mesh, &start);
+    let mesh = native::remesh(&start, &metrics, &Default::default()).unwrap();
+    assert_same_domain(&mesh, &start);
     let mut on_slit = Topology::new(&mesh).edges;
     on_slit.retain(|edge| {
         edge.right.is_none() && edge.vertices.iter().all(|&vertex| mesh.vertices[vertex][1] == 0.0)

@@ -84,7 +84,7 @@ fn most_vertices_stay_put_when_the_metric_hardly_changes() {
 #[test]
 fn no_edge_is_long_in_a_noisy_metric() {
     let field = |[x, y]: Point| Metric::from_sizes((1.01 - x).min(0.4), (1.01 - y).min(0.4), 0.0);
-let (mut mesh, mut random) = (adapt(&square(4), &field, 3), Random(7));
+    let (mut mesh, mut random) = (adapt(&square(4), &field, 3), Random(7));
     for _ in 0..25 {
         let noisy = |point: Point| {
             let noise = LogMetric::from_shape(
