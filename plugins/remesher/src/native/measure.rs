@@ -68,8 +68,7 @@ impl Workspace<'_> {
 
     /// The metric length of the edge from `a` to `b` of a triangle whose third corner is `apex`.
     pub fn length(&self, a: u32, b: u32, apex: u32) -> f64 {
-        let (from, to) = self.walking_order(a, b);
-        let speeds = speeds(from, to);
+        let (from, to, speeds) = self.walking_order(a, b);
         let mean = 0.5 * (speeds[0] + speeds[1]);
         if from.calm && to.calm && mean < CALM_LENGTH {
             return mean;
@@ -79,9 +78,9 @@ impl Workspace<'_> {
 
     /// The metric midpoint of such an edge, and a site from which it is visible.
     pub fn midpoint(&self, a: u32, b: u32, apex: u32) -> (Site, Point) {
-        let (from, to) = self.walking_order(a, b);
+        let (from, to, speeds) = self.walking_order(a, b);
         let site = self.departure_along(from, to, apex);
-        let parameter = self.background.middle(site, to.site.point, speeds(from, to));
+        let parameter = self.background.middle(site, to.site.point, speeds);
         (site, advance(site.point, between(site.point, to.site.point), parameter))
     }
 
@@ -100,10 +99,16 @@ impl Workspace<'_> {
         }
     }
 
-    /// The ends of an edge in an order that does not depend on its direction, corners last.
-    fn walking_order(&self, a: u32, b: u32) -> (&Vertex, &Vertex) {
+    /// The ends of an edge, and its length in the metric of each. The order does not depend on the
+    /// edge's direction. A corner comes last, unless its sizes are far smaller: a walk's parameter has
+    /// all its digits only near 0.
+    fn walking_order(&self, a: u32, b: u32) -> (&Vertex, &Vertex, [f64; 2]) {
         let (first, second) = (self.vertex(a.min(b)), self.vertex(a.max(b)));
-        if first.place == Place::Corner { (second, first) } else { (first, second) }
+        let vector = between(first.site.point, second.site.point);
+        let speeds = [first.frame.length(vector), second.frame.length(vector)];
+        let lopsided = speeds[0].max(speeds[1]) > 1e6 * speeds[0].min(speeds[1]);
+        let reversed = if lopsided { speeds[1] > speeds[0] } else { first.place == Place::Corner };
+        if reversed { (second, first, [speeds[1], speeds[0]]) } else { (first, second, speeds) }
     }
 
     /// The two faces of a slit leave its tip in the same direction: lean towards the apex to tell them apart.
@@ -120,10 +125,4 @@ impl Workspace<'_> {
             from.site
         }
     }
-}
-
-/// The length of an edge in the metric of each end.
-fn speeds(from: &Vertex, to: &Vertex) -> [f64; 2] {
-    let vector = between(from.site.point, to.site.point);
-    [from.frame.length(vector), to.frame.length(vector)]
 }
