@@ -13,6 +13,10 @@ pub(super) const MAX_GROUPS: usize = 256;
 /// The spread of `z`, relative to the mesh's extent, up to which a mesh is flat.
 const FLATNESS: f64 = 1e-7;
 
+/// The area, relative to the squared longest side, above which no triangle is degenerate, even one
+/// that adaptation has made as small as its coordinates allow.
+const SLIVER: f64 = 1e-7;
+
 /// An element by the indices of its nodes.
 struct Cell<const N: usize> {
     corners: [usize; N],
@@ -140,7 +144,8 @@ fn orient(mesh: &mut Mesh) -> Result<(), MeshError> {
     for triangle in 0..mesh.triangles.len() {
         let corners = mesh.triangle(triangle);
         let area = corners.area();
-        if area.abs() <= area_round_off(&corners) {
+        let longest = (0..3).map(|side| corners.side_length(side)).fold(0.0, f64::max);
+        if area.abs() <= area_round_off(&corners).min(SLIVER * longest * longest) {
             return Err(MeshError::Degenerate { triangle, corners });
         }
         if area < 0.0 {

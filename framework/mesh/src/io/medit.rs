@@ -10,8 +10,6 @@ use super::scanner::Scanner;
 use super::{Cause, ParseError, Warning, text};
 use crate::{Group, Mesh};
 
-const GROUP_COMMENT: &str = "# hpdpg ";
-
 /// A valid mesh as ASCII Medit, which reads back exactly.
 pub fn to_string(mesh: &Mesh) -> String {
     fmt::from_fn(|f| write(f, mesh)).to_string()
@@ -21,7 +19,7 @@ fn write(f: &mut fmt::Formatter, mesh: &Mesh) -> fmt::Result {
     writeln!(f, "MeshVersionFormatted 2\n\nDimension\n2\n")?;
     for (kind, groups) in [("boundary", &mesh.boundary_groups), ("region", &mesh.region_groups)] {
         for group in groups.0.iter().filter(|group| group.name.is_some() || group.tags != [group.number]) {
-            write!(f, "{GROUP_COMMENT}{kind} {} tags", group.number)?;
+            write!(f, "# hpdpg {kind} {} tags", group.number)?;
             group.tags.iter().try_for_each(|tag| write!(f, " {tag}"))?;
             group.name.iter().try_for_each(|name| write!(f, " {}", text::quote(name)))?;
             writeln!(f)?;
@@ -140,10 +138,10 @@ fn skip_section(scanner: &mut Scanner, kind: &str) -> Result<(), ParseError> {
 fn read_group_comments(mut scanner: Scanner, listing: &mut Listing) -> Result<(), ParseError> {
     while !scanner.rest().is_empty() {
         let line = scanner.rest_of_line();
-        if let Some(comment) = line.trim_ascii().strip_prefix(GROUP_COMMENT.as_bytes()) {
+        if let Some(comment) = line.trim_ascii().strip_prefix(b"#") {
             let (head, name) = text::split_quoted(comment).unzip();
             let head = text::name(head.unwrap_or(comment));
-            if let [kind @ ("boundary" | "region"), number, "tags", ref tags @ ..] =
+            if let ["hpdpg", kind @ ("boundary" | "region"), number, "tags", ref tags @ ..] =
                 head.split_whitespace().collect::<Vec<_>>()[..]
             {
                 let tags: Result<_, _> = tags.iter().map(|tag| tag.parse()).collect();
@@ -151,6 +149,7 @@ fn read_group_comments(mut scanner: Scanner, listing: &mut Listing) -> Result<()
                     let found = (!scanner.rest().is_empty()).then_some(comment);
                     return Err(scanner.unexpected("a group's number, tags and name", found));
                 };
+                listing.warnings.extend(name.iter().filter_map(|name| text::encoding_warning(line, name)));
                 let legend = if kind == "region" { &mut listing.regions } else { &mut listing.boundaries };
                 legend.declared.push(Group { number, name, tags });
             }

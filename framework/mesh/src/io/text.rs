@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Cause, ParseError};
+use super::{Cause, ParseError, Warning};
 
 /// Strips a byte-order mark, and turns UTF-16 into UTF-8.
 pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, [u8]>, ParseError> {
@@ -22,6 +22,11 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, [u8]>, ParseError> {
 /// A name in UTF-8, or else in Latin-1.
 pub(super) fn name(bytes: &[u8]) -> String {
     str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), str::to_owned)
+}
+
+/// The warning to give if the encoding of the line with this name had to be guessed.
+pub(super) fn encoding_warning(line: &[u8], name: &str) -> Option<Warning> {
+    str::from_utf8(line).is_err().then(|| Warning::Latin1Name { name: name.to_owned() })
 }
 
 /// The start of a word, safe to print in a message.

@@ -17,6 +17,10 @@ pub enum Warning {
          if none is meant, merge the duplicate nodes"
     )]
     Slit { edge: Segment },
+    #[error(
+        "the name `{name}` is not UTF-8 and is read as Latin-1; if it looks wrong, save the file as UTF-8"
+    )]
+    Latin1Name { name: String },
     #[error("the file stops without `End` or a line break, so it may be truncated")]
     AbruptEnd,
 }

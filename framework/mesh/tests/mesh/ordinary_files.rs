@@ -54,6 +54,17 @@ fn encodings_line_ends_and_number_styles_do_not_matter() {
 }
 
 #[test]
+fn a_name_that_is_not_utf8_gets_a_warning() {
+    for clean in [GMSH4, MEDIT] {
+        let latin1: Vec<_> = clean.chars().map(|letter| letter as u8).collect();
+        assert_eq!(
+            io::parse(&latin1).unwrap().warnings,
+            [Warning::Latin1Name { name: "bord inférieur".into() }]
+        );
+    }
+}
+
+#[test]
 fn clockwise_triangles_are_turned() {
     for clean in [GMSH2, GMSH4, MEDIT, FREEFEM] {
         assert_twin(clean, &[("1 3 4", "1 4 3")]);

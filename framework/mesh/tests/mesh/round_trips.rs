@@ -12,6 +12,9 @@ pub fn assert_round_trips(mesh: &Mesh) {
 fn shapes_round_trip() {
     assert_round_trips(&shapes::rectangle([1e6, 1e6 + 0.1], [-1e-7, 1e-7], [3, 7]).unwrap());
     assert_round_trips(&shapes::l_shape(6).unwrap().refined());
+    assert_round_trips(
+        &shapes::rectangle([1.0, 1.0 + 2.0 * f64::EPSILON], [1.0, 1.0 + 1e-15], [2, 2]).unwrap(),
+    );
 }
 
 #[test]

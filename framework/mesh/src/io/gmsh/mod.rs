@@ -89,6 +89,7 @@ fn read_names(scanner: &mut Scanner, listing: &mut Listing) -> Result<(), ParseE
         let number = if has_dimension { scanner.integer("a group's number")? } else { first };
         let line = scanner.rest_of_line();
         let name = text::split_quoted(line).map_or_else(|| text::name(line.trim_ascii()), |(_, name)| name);
+        listing.warnings.extend(text::encoding_warning(line, &name));
         for (dimension, legend) in [(1, &mut listing.boundaries), (2, &mut listing.regions)] {
             if !has_dimension || first == dimension {
                 legend.names.insert(number, name.clone());
