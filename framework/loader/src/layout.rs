@@ -1,11 +1,11 @@
 //! Comparing the interface that a library was built with to the host's.
 
-use hpdpg_abi::LibraryRef;
 use hpdpg_abi::abi_stable::StableAbi;
 use hpdpg_abi::abi_stable::abi_stability::abi_checking::{
     AbiInstability, AbiInstabilityErrors, CheckingGlobals, check_layout_compatibility_with_globals,
 };
 use hpdpg_abi::abi_stable::type_layout::{TLFieldOrFunction, TypeLayout};
+use hpdpg_abi::{Descriptor, LibraryRef};
 
 use crate::LibraryFault;
 
@@ -31,7 +31,7 @@ fn first_difference(report: &AbiInstabilityErrors) -> String {
         TLFieldOrFunction::Field(field) => Some(field),
         TLFieldOrFunction::Function(_) => None,
     });
-    let own = fields.find(|field| field.layout().package() == LibraryRef::LAYOUT.package());
+    let own = fields.find(|field| field.layout().package() == Descriptor::LAYOUT.package());
     let place = own.map_or("Library", |field| field.layout().name());
     match &error.errs[0] {
         AbiInstability::PackageVersion(versions) => {

@@ -104,3 +104,55 @@ impl Schema<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn table<const N: usize>(entries: [(&str, Value); N]) -> Value {
+        Value::Table(entries.into_iter().map(|(key, value)| Entry { key: key.into(), value }).collect())
+    }
+
+    fn resolved(given: Value) -> Result<Value, OptionError> {
+        let spec = |name| OptionSpec::new(name, "", "");
+        let specs = [
+            spec("diffusion").with_default(1.0),
+            spec("source").with_default(0.0),
+            spec("boundary.on").with_default("all"),
+            spec("boundary.robin.value"),
+        ];
+        resolve("heat", &specs, given)
+    }
+
+    #[test]
+    fn top_level_defaults_follow_the_given_values() {
+        let expected = table([("source", "x".into()), ("diffusion", 1.0.into())]);
+        assert_eq!(resolved(table([("source", "x".into())])), Ok(expected));
+    }
+
+    #[test]
+    fn an_unknown_key_in_a_list_of_tables_has_its_path_and_a_suggestion() {
+        let misspelt = table([("robin", table([("valeu", 1.0.into())]))]);
+        let error = resolved(table([("boundary", [table([("on", "left".into())]), misspelt].into())]));
+        assert_eq!(
+            error.unwrap_err().to_string(),
+            "the plugin `heat` has no option `boundary[1].robin.valeu` (did you mean `value`?); \
+             the keys here are: value"
+        );
+    }
+
+    #[test]
+    fn a_key_is_known_only_at_its_own_depth() {
+        let path = |given| resolved(given).unwrap_err().path().map(str::to_owned);
+        assert_eq!(path(table([("on", "left".into())])).unwrap(), "on");
+        assert_eq!(path(table([("boundary.on", "left".into())])).unwrap(), "boundary.on");
+        assert_eq!(path(table([("boundary", table([("source", 1.0.into())]))])).unwrap(), "boundary.source");
+        assert_eq!(path(1.0.into()), None);
+    }
+
+    #[test]
+    fn the_user_chooses_the_keys_under_an_option_that_declares_none() {
+        let given = table([("diffusion", table([("steel", 2.0.into())])), ("source", 1.0.into())]);
+        assert_eq!(resolved(given.clone()), Ok(given));
+    }
+}
