@@ -27,12 +27,14 @@ fn first_difference(report: &AbiInstabilityErrors) -> String {
     let Some(error) = report.errors.iter().find(|error| !error.errs.is_empty()) else {
         return "its types differ".to_owned();
     };
-    let mut fields = error.stack_trace.iter().rev().filter_map(|step| match &step.found {
-        TLFieldOrFunction::Field(field) => Some(field),
+    let types = error.stack_trace.iter().rev().filter_map(|step| match &step.found {
+        TLFieldOrFunction::Field(field) => Some(field.layout()),
         TLFieldOrFunction::Function(_) => None,
     });
-    let own = fields.find(|field| field.layout().package() == Descriptor::LAYOUT.package());
-    let place = own.map_or("Library", |field| field.layout().name());
+    // `sabi_trait` makes a trait `X` into a struct `X_TO` that holds a `VTable`.
+    let is_ours = |layout: &&TypeLayout| layout.package() == Descriptor::LAYOUT.package();
+    let named = types.filter(is_ours).map(TypeLayout::name).find(|name| !name.starts_with("VTable"));
+    let place = named.map_or("Library", |name| name.trim_end_matches("_TO"));
     match &error.errs[0] {
         AbiInstability::PackageVersion(versions) => {
             format!("version {} where the host has {}", versions.expected, versions.found)

@@ -153,7 +153,7 @@ fn the_check_fails_on_each_kind_of_breaking_change() {
             "`errors`",
         ),
         ("retyped_field", "src/mesh.rs", |text| text.replace("pub tag: i32", "pub tag: u32"), "`EdgeData`"),
-        ("retyped_argument", "src/strategy.rs", |text| text.replace("side: usize", "side: isize"), "`View"),
+        ("retyped_argument", "src/strategy.rs", |text| text.replace("side: usize", "side: isize"), "`View`"),
         ("longer_struct", "src/strategy.rs", |text| append(text, "struct Shape", "pub z: f64,"), "`Shape`"),
         (
             "major_version",
