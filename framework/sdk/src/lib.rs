@@ -29,19 +29,24 @@
 //! hpdpg_sdk::export_plugins! { selection: Uniform }
 //! ```
 
+mod boundary;
 mod coefficient;
 pub mod convert;
+mod data;
 mod domain;
 #[doc(hidden)]
 pub mod export;
 mod form;
 mod kinds;
 mod options;
+mod samples;
 mod setup;
 mod variables;
 mod view;
 
+pub use boundary::BoundaryPart;
 pub use coefficient::{IntoCoefficient, coefficient_from_fn, combine};
+pub use data::{Interior, sum_without_noise};
 pub use domain::{Domain, Piece, nearest_unit};
 pub use form::Form;
 pub use hpdpg_abi as abi;
@@ -54,6 +59,7 @@ pub use hpdpg_expr::{self as expr, Expr};
 pub use hpdpg_mesh::{self as mesh, Mesh, Metric};
 pub use kinds::{Anisotropy, Goal, Pde, Plugin, Remesher, Selection, TestNorm};
 pub use options::{Boundaries, FromOption, Given};
+pub use samples::Samples;
 pub use setup::Setup;
 pub use variables::{FieldId, ScalarTest, TraceId, VectorTest};
 pub use view::View;

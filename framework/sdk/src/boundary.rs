@@ -1,0 +1,70 @@
+//! The `[[pde.boundary]]` entries of a manifest: which condition holds where.
+
+use std::collections::BTreeSet;
+
+use hpdpg_mesh::Tag;
+
+use crate::{Boundaries, Given, Result, Setup, Value};
+
+/// A part of the boundary and its one condition.
+#[derive(Clone)]
+pub struct BoundaryPart<'a, K> {
+    /// The tags of its edges.
+    pub tags: Vec<Tag>,
+    /// The kind of condition and its value; `None` on the part that no entry names.
+    pub condition: Option<(K, Given<'a>)>,
+}
+
+impl Setup {
+    /// Divides the boundary among the entries of the option `boundary`, each of which has `on` and
+    /// exactly one of the keys in `kinds`. Every boundary tag is in one part, and no part is empty.
+    pub fn boundary_parts<K: Copy>(&self, kinds: &[(&str, K)]) -> Result<Vec<BoundaryPart<'_, K>>> {
+        let entries: Vec<Given> = match self.optional::<Given>("boundary")? {
+            Some(single) if matches!(single.value, Value::Table(_)) => vec![single],
+            Some(list) => list.read()?,
+            None => Vec::new(),
+        };
+        let mut unnamed: BTreeSet<Tag> = self.domain().boundary_tags.clone();
+        let (mut parts, mut rest) = (Vec::new(), None);
+        for entry in entries {
+            let (on, condition) = (entry.get::<Given>("on")?, Some(only_condition(&entry, kinds)?));
+            match on.read()? {
+                Boundaries::All if rest.is_some() => return Err(on.error("an earlier entry is on `all` too")),
+                Boundaries::All => rest = condition,
+                Boundaries::Tags(tags) => {
+                    if let Some(&tag) = tags.iter().find(|tag| !unnamed.remove(tag)) {
+                        let label = self.boundary_label(tag);
+                        return Err(on.error(format!("an earlier entry gives `{label}` a condition already")));
+                    }
+                    parts.push(BoundaryPart { tags, condition });
+                }
+            }
+        }
+        if !unnamed.is_empty() {
+            parts.push(BoundaryPart { tags: unnamed.into_iter().collect(), condition: rest });
+        }
+        Ok(parts)
+    }
+
+    fn boundary_label(&self, tag: Tag) -> String {
+        let groups = self.domain().mesh.boundary_groups.0.iter().filter(|group| group.tags.contains(&tag));
+        groups.min_by_key(|group| group.tags.len()).map_or(tag.to_string(), |group| group.label())
+    }
+}
+
+fn only_condition<'a, K: Copy>(entry: &Given<'a>, kinds: &[(&str, K)]) -> Result<(K, Given<'a>)> {
+    let mut found = Vec::new();
+    for &(key, kind) in kinds {
+        found.extend(entry.optional::<Given>(key)?.map(|value| (key, kind, value)));
+    }
+    match found.as_slice() {
+        [(_, kind, value)] => Ok((*kind, value.clone())),
+        [(first, ..), (second, ..), ..] => {
+            Err(entry.error(format!("an entry takes one condition, but this has `{first}` and `{second}`")))
+        }
+        [] => {
+            let keys: Vec<&str> = kinds.iter().map(|&(key, _)| key).collect();
+            Err(entry.error(format!("this entry has no condition; give it one of: {}", keys.join(", "))))
+        }
+    }
+}

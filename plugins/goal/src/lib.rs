@@ -1,0 +1,9 @@
+//! The stock `goal` plugins.
+
+mod boundary_flux;
+mod volume;
+
+hpdpg_sdk::export_plugins! {
+    goal: volume::Volume,
+    goal: boundary_flux::BoundaryFlux,
+}

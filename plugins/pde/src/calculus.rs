@@ -1,0 +1,23 @@
+//! Vector calculus on expressions.
+
+use hpdpg_sdk::Expr;
+
+pub fn normal() -> [Expr; 2] {
+    [Expr::nx(), Expr::ny()]
+}
+
+pub fn dot(a: &[Expr; 2], b: &[Expr; 2]) -> Expr {
+    &a[0] * &b[0] + &a[1] * &b[1]
+}
+
+pub fn gradient(scalar: &Expr) -> [Expr; 2] {
+    [scalar.dx(), scalar.dy()]
+}
+
+pub fn divergence(vector: &[Expr; 2]) -> Expr {
+    vector[0].dx() + vector[1].dy()
+}
+
+pub fn is_zero(value: &Expr) -> bool {
+    value.as_constant() == Some(0.0)
+}

@@ -1,0 +1,65 @@
+//! Boundary conditions, in terms of the traces `uhat` and `qhat = (b u - A grad u).n`.
+
+use hpdpg_sdk::mesh::Tag;
+use hpdpg_sdk::{Expr, Given, Result, Setup};
+
+use super::Equation;
+use crate::calculus::gradient;
+
+pub enum Condition {
+    /// `uhat = value`.
+    Essential(Expr),
+    /// `qhat = value + factor uhat`.
+    Natural { value: Expr, factor: Expr },
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Dirichlet,
+    Neumann,
+    Flux,
+    Robin,
+}
+
+const KINDS: [(&str, Kind); 4] = [
+    ("dirichlet", Kind::Dirichlet),
+    ("neumann", Kind::Neumann),
+    ("flux", Kind::Flux),
+    ("robin", Kind::Robin),
+];
+
+/// One condition for each part of the boundary.
+pub fn read(setup: &Setup, equation: &Equation) -> Result<Vec<(Vec<Tag>, Condition)>> {
+    let parts = setup.boundary_parts(&KINDS)?.into_iter().map(|part| {
+        let condition = match part.condition {
+            Some((kind, given)) => condition(kind, &given, equation)?,
+            None => Condition::Essential(equation.exact.clone().unwrap_or(0.0.into())),
+        };
+        Ok((part.tags, condition))
+    });
+    parts.collect()
+}
+
+fn condition(kind: Kind, given: &Given, equation: &Equation) -> Result<Condition> {
+    let outflow = equation.outflow();
+    // `A grad u.n + c u` of the exact solution.
+    let robin = |c: &Expr| equation.exact.as_ref().map(|u| equation.diffusion.conormal(&gradient(u)) + c * u);
+    Ok(match kind {
+        Kind::Dirichlet => Condition::Essential(given.read_or_exact(equation.exact.clone())?),
+        Kind::Neumann => {
+            Condition::Natural { value: -given.read_or_exact(robin(&0.0.into()))?, factor: outflow }
+        }
+        Kind::Flux => {
+            let derived = robin(&-outflow).map(|inflow| -inflow);
+            Condition::Natural { value: given.read_or_exact(derived)?, factor: 0.0.into() }
+        }
+        Kind::Robin => {
+            let c: Expr = given.get("c")?;
+            let g = match given.optional::<Given>("g")? {
+                Some(g) => g.read_or_exact(robin(&c))?,
+                None => robin(&c).unwrap_or(0.0.into()),
+            };
+            Condition::Natural { value: -g, factor: outflow + c }
+        }
+    })
+}
