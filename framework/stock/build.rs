@@ -42,23 +42,23 @@ fn embed() -> Result<()> {
     let this_crate = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
     let root = this_crate.ancestors().nth(2).ok_or("this crate is outside its workspace")?;
     // A new crate under plugins/ changes the lock file. Watching the folder would rebuild on test edits.
-    watch(&root.join("Cargo.lock"));
-    watch(&root.join("Cargo.toml"));
+    watch(root, "Cargo.lock");
+    watch(root, "Cargo.toml");
 
     let packages = plugin_packages(root)?;
     let artifacts = build(root, &packages, &nested_target(&out))?;
     let local = artifacts.iter().filter(|artifact| text(&artifact["package_id"]).starts_with("path+"));
-    local.for_each(|artifact| watch(Path::new(text(&artifact["manifest_path"]))));
+    local.for_each(|artifact| watch(root, text(&artifact["manifest_path"])));
 
     let mut entries = String::new();
     for package in &packages {
         let library = shared_library(package, &artifacts)?;
-        watch_sources(library)?;
+        watch_sources(root, library)?;
         // A copy, because a build of another outer profile may replace the original at any time.
-        let copy = out.join(&package.name);
-        fs::copy(library, &copy)?;
-        entries +=
-            &format!("StockLibrary {{ package: {:?}, bytes: include_bytes!({copy:?}) }},\n", package.name);
+        let name = &package.name;
+        fs::copy(library, out.join(name))?;
+        let bytes = format!(r#"include_bytes!(concat!(env!("OUT_DIR"), "/{name}"))"#);
+        entries += &format!("StockLibrary {{ package: {name:?}, bytes: {bytes} }},\n");
     }
     Ok(fs::write(out.join("libraries.rs"), format!("&[\n{entries}]\n"))?)
 }
@@ -110,14 +110,16 @@ fn shared_library<'a>(package: &Package, artifacts: &'a [Json]) -> Result<&'a Pa
 }
 
 /// Watches the files of the make rule that cargo writes beside a library, where `\ ` is a space in a name.
-fn watch_sources(library: &Path) -> Result<()> {
+fn watch_sources(root: &Path, library: &Path) -> Result<()> {
     let rule = fs::read_to_string(library.with_extension("d"))?.replace("\\ ", "\0");
-    rule.split_ascii_whitespace().skip(1).for_each(|source| watch(Path::new(&source.replace('\0', " "))));
+    rule.split_ascii_whitespace().skip(1).for_each(|source| watch(root, &source.replace('\0', " ")));
     Ok(())
 }
 
-fn watch(path: &Path) {
-    println!("cargo::rerun-if-changed={}", path.display());
+/// Relative to this crate, so that a copy of a built workspace watches its own files.
+fn watch(root: &Path, path: &str) {
+    let inside = Path::new(path).strip_prefix(root).unwrap_or(Path::new(path));
+    println!("cargo::rerun-if-changed={}", Path::new("../..").join(inside).display());
 }
 
 fn cargo(root: &Path) -> Command {

@@ -32,7 +32,8 @@ fn every_folder_of_plugins_gives_stock_plugins_of_its_kind() {
     let folders = repository("plugins").read_dir().unwrap().map(|entry| entry.unwrap().path());
     for folder in folders.filter(|folder| folder.is_dir()) {
         let kind: Kind = folder.file_name().unwrap().to_str().unwrap().parse().unwrap();
-        let plugin = registry.plugins().iter().find(|plugin| plugin.kind() == kind).expect(kind.name());
+        let plugin = registry.plugins().iter().find(|plugin| plugin.kind() == kind);
+        let plugin = plugin.unwrap_or_else(|| panic!("no stock plugin is of the kind {kind}"));
         assert!(matches!(plugin.origin(), Origin::Stock(package) if *package == format!("hpdpg-{kind}")));
     }
     assert!(registry.plugins().is_sorted_by_key(|plugin| (plugin.kind(), plugin.name())));
