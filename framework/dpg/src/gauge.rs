@@ -53,6 +53,8 @@ impl Pin {
 
 /// The freedom that a pin removes.
 pub(crate) struct Gauge {
+    pub field: usize,
+    pub piece: Vec<usize>,
     /// The solution of the homogeneous problem, scaled so that `integral` gives 1 on it.
     null: Coefficients,
     /// The integral of the field over the piece.
@@ -74,7 +76,12 @@ impl Gauge {
         let size = integral.dot(&Coefficients::extend(skeleton, traces.clone(), 0.0));
         let mut unit = vec![0.0; traces.len()];
         axpy(&mut unit, size.recip(), &traces);
-        Self { null: Coefficients::extend(skeleton, unit, 0.0), integral }
+        Self {
+            field: pin.field,
+            piece: pin.piece.clone(),
+            null: Coefficients::extend(skeleton, unit, 0.0),
+            integral,
+        }
     }
 
     /// Moves a solution to mean zero.

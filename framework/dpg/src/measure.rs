@@ -1,5 +1,7 @@
 //! Errors against an exact solution.
 
+use std::f64::consts::FRAC_1_SQRT_2;
+
 use hpdpg_abi::{Coefficient, FieldRole};
 use hpdpg_linalg::dense::norm;
 
@@ -50,14 +52,15 @@ fn together(parts: &[FieldError]) -> FieldError {
 }
 
 impl Solution {
-    /// Measures each field against its exact solution.
+    /// Measures each field against its exact solution, less that solution's mean where a gauge acts.
     pub fn errors(&self) -> Result<Errors> {
         let system = self.space().problem.system();
         let measure = |(field, exact): (usize, Option<&Coefficient>)| {
             let Some(exact) = exact else { return Ok(None) };
             let typical = self.space().domain.typical(Origin::Pde, exact)?;
+            let means = self.gauged_means(field, exact, typical)?;
             let parts = try_map(self.space().orders.len(), |element| {
-                self.element_error(element, field, exact, typical)
+                self.element_error(element, field, exact, means[element], typical)
             })?;
             Ok(Some(together(&parts)))
         };
@@ -69,23 +72,47 @@ impl Solution {
         })
     }
 
+    /// For each element, the exact solution's mean over its piece if a gauge acts there, and otherwise 0.
+    fn gauged_means(&self, field: usize, exact: &Coefficient, typical: f64) -> Result<Vec<f64>> {
+        let space = self.space();
+        let mut means = vec![0.0; space.orders.len()];
+        for piece in
+            self.skeleton.gauges.iter().filter(|gauge| gauge.field == field).map(|gauge| &gauge.piece)
+        {
+            let integrals = try_map(piece.len(), |at| {
+                let (local, degree) = (space.local(piece[at]), space.orders[piece[at]] + 3);
+                local
+                    .sampler(Origin::Pde, &[exact])
+                    .moments(degree, typical)
+                    .map(|moments| moments[0] * FRAC_1_SQRT_2)
+            })?;
+            let area: f64 = piece.iter().map(|&element| space.domain.mesh.triangle(element).area()).sum();
+            let mean = integrals.iter().sum::<f64>() / area;
+            piece.iter().for_each(|&element| means[element] = mean);
+        }
+        Ok(means)
+    }
+
     fn element_error(
         &self,
         element: usize,
         field: usize,
         exact: &Coefficient,
+        mean: f64,
         typical: f64,
     ) -> Result<FieldError> {
-        let (order, polynomial) = (self.space().orders[element], self.field_coefficients(element, field));
+        let (order, mut polynomial) =
+            (self.space().orders[element], self.field_coefficients(element, field).to_vec());
+        polynomial[0] += mean * FRAC_1_SQRT_2;
         let geometry = Geometry::new(&self.space().domain.mesh, element);
         let sampler = Sampler { geometry: &geometry, origin: Origin::Pde, summands: &[exact] };
-        let mut error = distance(&sampler, order, polynomial, TOLERANCE, typical)?;
+        let mut error = distance(&sampler, order, &polynomial, TOLERANCE, typical)?;
         if self.space().problem.system().fields[field].role == FieldRole::Primary {
             let inset = geometry.resolution().clamp(1e-9, 0.01);
             let corners = [[inset, inset], [1.0 - 2.0 * inset, inset], [inset, 1.0 - 2.0 * inset]];
             let exact = geometry.inner_points(&corners).evaluate(Origin::Pde, exact)?;
             let gaps = basis_at(order, &corners)
-                .times(polynomial)
+                .times(&polynomial)
                 .into_iter()
                 .zip(exact)
                 .map(|(own, exact)| (own - exact).abs());

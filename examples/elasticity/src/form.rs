@@ -1,0 +1,75 @@
+//! The ultraweak form.
+//!
+//! The first-order system is `grad u = strain(stress) + skew(rotation)` and `-div stress = f`. Test row
+//! `i` of the first with `tau_i` and of the second with `v_i`, and move every derivative onto the test
+//! function. The values that this leaves on an element's boundary become unknowns, the traces:
+//!
+//! ```text
+//! ((strain + skew)_i, tau_i) + (u_i, div tau_i) - <uhat_i, tau_i.n>  = 0
+//! (stress_i, grad v_i) - <that_i, v_i>                               = (f_i, v_i)
+//! ```
+
+use hpdpg_sdk::{FieldRole, Form, NormalFactor, Setup, System, TraceSpace};
+
+use crate::Problem;
+use crate::boundary::{Condition, Kind};
+use crate::material::Material;
+
+const AXES: [&str; 2] = ["x", "y"];
+
+pub fn state(setup: &Setup, problem: &Problem) -> System {
+    let Material { shear, kappa, unit } = &problem.material;
+    let mut form = Form::new(setup);
+
+    // A field's role says which column of the history its error counts towards.
+    let u: [_; 2] = form.fields("displacement", FieldRole::Primary);
+    let [xx, yy, xy] = form.fields("stress", FieldRole::Gradient);
+    let rotation = form.field("rotation", FieldRole::Auxiliary);
+    // One unknown stands in both places off the diagonal, so the stress is exactly symmetric.
+    let stress = [[xx, xy], [xy, yy]];
+    let uhat = AXES.map(|axis| form.trace(&format!("uhat_{axis}"), TraceSpace::Continuous));
+    let traction = AXES.map(|axis| form.trace(&format!("that_{axis}"), TraceSpace::Flux));
+    let v = AXES.map(|axis| form.h1_test(&format!("v_{axis}")));
+    let tau = AXES.map(|axis| form.hdiv_test(&format!("tau_{axis}")));
+
+    // With these scales, steel in pascals is solved as well as a material of modulus 1.
+    [xx, yy, xy].iter().for_each(|field| form.system.fields[field.0].scale *= unit);
+    traction.iter().for_each(|trace| form.system.traces[trace.0].scale *= unit);
+    v.iter().for_each(|test| form.system.tests[test.0].scale *= unit);
+
+    for (i, j, sign) in [(0, 1, -1.0), (1, 0, 1.0)] {
+        let (diagonal, off_diagonal) = (tau[i].value()[i], tau[i].value()[j]);
+        form.volume((1.0 - kappa) / shear, stress[i][i], diagonal);
+        form.volume(-kappa / shear, stress[j][j], diagonal);
+        form.volume(1.0 / shear, xy, off_diagonal);
+        form.volume(sign, rotation, off_diagonal);
+        form.divergence(1.0, u[i], tau[i]);
+        form.edge_normal(-1.0, uhat[i], tau[i]);
+
+        form.dot(1.0, stress[i], v[i].grad());
+        form.edge(-1.0, NormalFactor::One, traction[i], v[i].value());
+        form.load(&problem.force[i], v[i].value());
+
+        // Both kinds of condition simply give a trace its value.
+        for Condition { tags, kind, value } in &problem.conditions {
+            form.prescribe(tags, if *kind == Kind::Displacement { uhat[i] } else { traction[i] }, &value[i]);
+        }
+    }
+
+    if let Some(exact) = &problem.exact {
+        form.exact(u[0], &exact.displacement[0]);
+        form.exact(u[1], &exact.displacement[1]);
+        form.exact(xx, &exact.stress[0][0]);
+        form.exact(yy, &exact.stress[1][1]);
+        form.exact(xy, &exact.stress[0][1]);
+        form.exact(rotation, &exact.rotation);
+    }
+
+    // The goal `boundary-flux` finds these by name, as `volume` finds the fields.
+    for (name, traces) in [("traction", traction), ("displacement", uhat)] {
+        for (axis, trace) in AXES.into_iter().zip(traces) {
+            form.boundary_quantity(&format!("{name}-{axis}"), [(1.0, trace)]);
+        }
+    }
+    form.finish()
+}

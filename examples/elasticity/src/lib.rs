@@ -1,0 +1,98 @@
+//! Plane linear elasticity, `-div stress = f`, as an hpdpg plugin.
+//!
+//! A PDE plugin reads its options, refuses what has no unique solution, and states its ultraweak form
+//! term by term. The host does the rest: solving, estimating, adapting, and the dual problem of a goal.
+//!
+//! - This file declares the options and puts the steps in order.
+//! - `material` reads coefficients and checks them.
+//! - `exact` derives data from an exact solution.
+//! - `boundary` reads the conditions.
+//! - `form` states the equations.
+
+mod boundary;
+mod exact;
+mod form;
+mod material;
+
+use hpdpg_sdk::{Expr, Given, Interior, OptionSpec, Pde, Plugin, Result, Setup, System};
+
+use boundary::Condition;
+use exact::Exact;
+use material::Material;
+
+hpdpg_sdk::export_plugins! { pde: Elasticity }
+
+struct Elasticity;
+
+impl Plugin for Elasticity {
+    const NAME: &str = "elasticity";
+    const DESCRIPTION: &str = "Isotropic linear elasticity in plane strain or plane stress, with the fields \
+        `displacement`, `stress` (xx, yy, xy) and `rotation`.";
+
+    // The host refuses keys that are not listed here, fills in the defaults, and prints this list
+    // for `hpdpg plugins elasticity`.
+    fn options() -> Vec<OptionSpec> {
+        const VECTOR: &str = "[coefficient, coefficient] or \"exact\"";
+        vec![
+            OptionSpec::new("young", "coefficient", "Young's modulus E, positive. Required."),
+            OptionSpec::new("poisson", "coefficient", "Poisson's ratio, above -1 and below 0.5. Required."),
+            OptionSpec::new(
+                "plane",
+                "\"strain\" or \"stress\"",
+                "Which of the two has no part across the plane.",
+            )
+            .with_default("strain"),
+            OptionSpec::new(
+                "force",
+                VECTOR,
+                "The body force f. Left out, it is derived from `exact`, or is 0 without that.",
+            ),
+            OptionSpec::new(
+                "exact",
+                "[coefficient, coefficient]",
+                "The exact displacement. It gives the true errors, and any data left out.",
+            ),
+            OptionSpec::new(
+                "boundary",
+                "list of tables",
+                "The boundary conditions, one to an entry; their data may use the outward normal nx, ny. Where \
+                no entry applies, the displacement is the exact one, or 0 without that.",
+            ),
+            OptionSpec::new(
+                "boundary.on",
+                "boundaries",
+                "A name, a tag or a list of them; \"all\" is whatever no other entry names.",
+            ),
+            OptionSpec::new("boundary.displacement", VECTOR, "The displacement."),
+            OptionSpec::new("boundary.traction", VECTOR, "The stress times the outward normal."),
+        ]
+    }
+}
+
+impl Pde for Elasticity {
+    fn system(setup: &Setup) -> Result<System> {
+        let material = Material::read(setup)?;
+        let displacement = setup.optional::<[Interior; 2]>("exact")?;
+        let exact = displacement.map(|[x, y]| Exact::new([x.0, y.0], &material));
+        let force = read_force(setup, exact.as_ref())?;
+        let conditions = boundary::read(setup, exact.as_ref())?;
+        Ok(form::state(setup, &Problem { material, force, conditions, exact }))
+    }
+}
+
+/// Everything that the manifest says.
+struct Problem {
+    material: Material,
+    force: [Expr; 2],
+    conditions: Vec<Condition>,
+    exact: Option<Exact>,
+}
+
+fn read_force(setup: &Setup, exact: Option<&Exact>) -> Result<[Expr; 2]> {
+    let derived = exact.map(|exact| exact.force().map(Interior));
+    let force = match setup.optional::<Given>("force")? {
+        Some(given) => Some(given.read_or_exact(derived)?),
+        None => derived,
+    };
+    Ok(force.map_or([0.0; 2].map(Expr::constant), |[x, y]| [x.0, y.0]))
+}

@@ -1,0 +1,68 @@
+//! Slow incompressible flow: `-div(mu (grad u + grad u^T) - p I) = f`, `div u = 0`.
+
+mod boundary;
+mod flow;
+mod form;
+
+use hpdpg_sdk::{OptionSpec, Pde, Plugin, Result, Setup, System};
+
+use flow::Flow;
+
+pub struct Stokes;
+
+impl Plugin for Stokes {
+    const NAME: &str = "stokes";
+    const DESCRIPTION: &str = "-div(mu (grad u + grad u^T) - p I) = f and div u = 0, with the fields `velocity`, \
+        `gradient` (du_x/dx, du_x/dy, du_y/dx, du_y/dy) and `pressure`. Where no traction is given, the pressure \
+        has mean zero.";
+
+    fn options() -> Vec<OptionSpec> {
+        const VECTOR: &str = "[coefficient, coefficient] or \"exact\"";
+        vec![
+            OptionSpec::new("viscosity", "coefficient", "The dynamic viscosity mu, positive.")
+                .with_default(1),
+            OptionSpec::new(
+                "force",
+                VECTOR,
+                "The force f per area. Left out, it is derived from `exact`, or is 0 without that.",
+            ),
+            OptionSpec::new(
+                "exact",
+                "table",
+                "The exact solution. It gives the true errors, and any data left out.",
+            ),
+            OptionSpec::new(
+                "exact.velocity",
+                "[coefficient, coefficient]",
+                "The velocity, free of divergence.",
+            ),
+            OptionSpec::new(
+                "exact.pressure",
+                "coefficient",
+                "The pressure. Where no traction is given, its mean does not count as an error.",
+            ),
+            OptionSpec::new(
+                "boundary",
+                "list of tables",
+                "The boundary conditions, one to an entry; their data may use the outward normal nx, ny. Where \
+                no entry applies, the velocity is the exact one, or 0 without that.",
+            ),
+            OptionSpec::new(
+                "boundary.on",
+                "boundaries",
+                "A name, a tag or a list of them; \"all\" is whatever no other entry names.",
+            ),
+            OptionSpec::new("boundary.velocity", VECTOR, "The velocity."),
+            OptionSpec::new("boundary.traction", VECTOR, "The traction (mu (grad u + grad u^T) - p I) n."),
+        ]
+    }
+}
+
+impl Pde for Stokes {
+    fn system(setup: &Setup) -> Result<System> {
+        let flow = Flow::read(setup)?;
+        let conditions = boundary::read(setup, &flow)?;
+        boundary::check_solvable(setup.domain(), &conditions)?;
+        Ok(form::state(setup, &flow, &conditions))
+    }
+}
