@@ -1,3 +1,5 @@
 //! The `hpdpg` program.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    hpdpg_cli::main()
+}

@@ -1,1 +1,37 @@
 //! The commands of the `hpdpg` program.
+
+mod commands;
+mod console;
+mod failure;
+mod interrupt;
+mod options;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use commands::Command;
+use options::Common;
+
+/// Anisotropic hp-adaptive DPG finite elements on triangles.
+#[derive(Parser)]
+#[command(
+    name = "hpdpg",
+    version,
+    after_help = "Exit status: 0 done, 2 bad input, 1 the run failed, 130 interrupted."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    common: Common,
+}
+
+/// Does what the command line asks for.
+pub fn main() -> ExitCode {
+    let Arguments { command, common } = Arguments::parse();
+    match command.execute(&common) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.report(),
+    }
+}

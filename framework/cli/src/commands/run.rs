@@ -1,0 +1,88 @@
+//! `hpdpg run`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use hpdpg_host::{Experiment, History, Manifest, Observer, Record, Start, Status, UNTRUSTED_BY, folder_name};
+use hpdpg_report::TerminalTable;
+use indicatif::ProgressBar;
+
+use crate::console::{progress_bar, remark, say, warn};
+use crate::failure::{Failure, Result};
+use crate::interrupt;
+use crate::options::{Common, Input, Threads};
+
+#[derive(Args)]
+pub(crate) struct Run {
+    #[command(flatten)]
+    input: Input,
+    /// The run's folder [default: runs/<name>]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    threads: Threads,
+    /// Goes on from the last finished cycle in the folder
+    #[arg(long, conflicts_with = "force")]
+    resume: bool,
+    /// Replaces the run in the folder, and leaves other files alone
+    #[arg(long)]
+    force: bool,
+}
+
+impl Run {
+    pub fn execute(self, common: &Common) -> Result {
+        self.threads.start()?;
+        let (document, registry) = (self.input.document()?, common.registry()?);
+        let experiment = Experiment::new(Manifest::new(&document, &registry)?)?;
+        warn(experiment.warnings());
+        let manifest = experiment.manifest();
+        let folder = self.out.unwrap_or_else(|| Path::new("runs").join(folder_name(manifest.name())));
+        let start = match (self.resume, self.force) {
+            (true, _) => Start::Resume,
+            (_, true) => Start::Replace,
+            _ => Start::New,
+        };
+        interrupt::listen();
+        let mut table = Table { bar: progress_bar(manifest.cycles() + 1, "solves"), rows: 0 };
+        let run = experiment.run(&folder, start, &mut table);
+        table.bar.finish_and_clear();
+        if table.rows > 0 {
+            Record::read(&folder).iter().flat_map(|record| &record.notes).for_each(say);
+        }
+        let place = folder.display();
+        if run?.record.status == Status::Interrupted {
+            return Err(Failure::Interrupted(format!(
+                "the finished cycles are in {place}; go on with --resume"
+            )));
+        }
+        remark(format_args!("the run is in {place}"));
+        Ok(())
+    }
+}
+
+/// Prints each cycle's row above the progress bar.
+struct Table {
+    bar: ProgressBar,
+    rows: usize,
+}
+
+impl Observer for Table {
+    fn progress(&mut self, history: &History) {
+        let layout = TerminalTable::new(history);
+        self.bar.suspend(|| {
+            if self.rows == 0 {
+                say(layout.header());
+            }
+            for row in self.rows..history.len() {
+                let doubt = history.get(row, UNTRUSTED_BY).map_or("", |_| "  not trusted");
+                say(layout.row(history, row) + doubt);
+            }
+        });
+        self.rows = history.len();
+        self.bar.set_position(self.rows as u64);
+    }
+
+    fn should_stop(&self) -> bool {
+        interrupt::is_asked()
+    }
+}

@@ -1,0 +1,38 @@
+//! How a command ends badly.
+
+use std::process::ExitCode;
+
+use crate::console::remark;
+
+pub(crate) type Result<T = ()> = std::result::Result<T, Failure>;
+
+/// The exit status after Ctrl-C, as shells report it.
+pub(crate) const INTERRUPTED: u8 = 130;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Failure {
+    #[error("error: {0}")]
+    BadInput(String),
+    #[error("error: {0}")]
+    Failed(String),
+    #[error("interrupted: {0}")]
+    Interrupted(String),
+}
+
+impl Failure {
+    pub fn report(self) -> ExitCode {
+        remark(&self);
+        ExitCode::from(match self {
+            Self::BadInput(_) => 2,
+            Self::Failed(_) => 1,
+            Self::Interrupted(_) => INTERRUPTED,
+        })
+    }
+}
+
+impl<E: Into<hpdpg_host::Error>> From<E> for Failure {
+    fn from(error: E) -> Self {
+        let error = error.into();
+        if error.is_bad_input() { Self::BadInput(error.to_string()) } else { Self::Failed(error.to_string()) }
+    }
+}

@@ -1,0 +1,26 @@
+//! Ctrl-C.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use crate::console::remark;
+use crate::failure::INTERRUPTED;
+
+static ASKED: AtomicBool = AtomicBool::new(false);
+
+/// From now on the first Ctrl-C asks work to stop, and the second ends the process.
+pub(crate) fn listen() {
+    let handler = || {
+        if ASKED.swap(true, Relaxed) {
+            std::process::exit(INTERRUPTED.into());
+        }
+        remark(
+            "\nstopping after this cycle; press Ctrl-C again to stop at once, which loses only this cycle",
+        );
+    };
+    // Without a handler Ctrl-C kills the process, which finished cycles survive.
+    ctrlc::set_handler(handler).ok();
+}
+
+pub(crate) fn is_asked() -> bool {
+    ASKED.load(Relaxed)
+}

@@ -1,0 +1,57 @@
+//! Options that several commands share.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use hpdpg_host::{Document, Registry};
+
+use crate::failure::{Failure, Result};
+
+const MAX_THREADS: i64 = 1024;
+
+#[derive(Args)]
+pub(crate) struct Common {
+    /// A further plugin library, or a folder of them; HPDPG_PLUGIN_PATH lists more
+    #[arg(long, global = true, value_name = "PATH", display_order = 100)]
+    pub plugin_path: Vec<PathBuf>,
+}
+
+impl Common {
+    pub fn registry(&self) -> Result<Registry> {
+        Ok(Registry::load(&self.plugin_path)?)
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct Input {
+    /// The manifest
+    #[arg(value_name = "MANIFEST")]
+    pub manifest: PathBuf,
+    /// Changes a key of the manifest, as in adapt.cycles=10
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+}
+
+impl Input {
+    pub fn document(&self) -> Result<Document> {
+        let mut document = Document::read(&self.manifest)?;
+        self.set.iter().try_for_each(|assignment| document.set(assignment))?;
+        Ok(document)
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct Threads {
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
+    pub threads: Option<u16>,
+}
+
+impl Threads {
+    /// Starts the threads, of which the calling one is the first, so that it hands no work over.
+    pub fn start(&self) -> Result {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
+        let started = pool.use_current_thread().build_global();
+        started.map_err(|error| Failure::Failed(format!("cannot start the threads: {error}")))
+    }
+}

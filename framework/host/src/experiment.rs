@@ -1,0 +1,116 @@
+//! A manifest with its mesh built and its plugins configured.
+
+use std::sync::Arc;
+
+use hpdpg_abi::MeshData;
+use hpdpg_adapt::{AdaptError, Method, Role, State};
+use hpdpg_dpg::{DpgError, Problem, dimension};
+use hpdpg_loader::{Kind, Setup};
+use hpdpg_sdk::convert::mesh_to_data;
+
+use crate::limits::MAX_NDOF;
+use crate::manifest::Choice;
+use crate::{Error, Manifest, Result};
+
+/// An experiment that is ready to be run.
+pub struct Experiment<'r> {
+    pub(crate) manifest: Manifest<'r>,
+    pub(crate) method: Method,
+    pub(crate) first: State,
+}
+
+impl<'r> Experiment<'r> {
+    /// Builds the first mesh and configures the plugins.
+    pub fn new(mut manifest: Manifest<'r>) -> Result<Self> {
+        if let Some(triangles) = manifest.mesh.triangles() {
+            manifest.first_orders(triangles)?;
+        }
+        let mesh = manifest.mesh.build(&manifest.mesh_place, &mut manifest.warnings)?;
+        let orders = manifest.first_orders(mesh.triangles.len())?;
+        let method = manifest.method(&mesh_to_data(&mesh))?;
+        Ok(Self { first: State::first(mesh, orders, manifest.adapt.dofs), method, manifest })
+    }
+
+    /// Evaluates every coefficient on the first mesh, without solving.
+    pub fn check(&self) -> Result<()> {
+        self.method.check(&self.first).map_err(|error| self.manifest.blame(error))
+    }
+
+    /// The manifest.
+    pub fn manifest(&self) -> &Manifest<'r> {
+        &self.manifest
+    }
+
+    /// The problem and its plugins, for a program that drives the cycles itself.
+    pub fn method(&self) -> &Method {
+        &self.method
+    }
+
+    /// The mesh and orders of cycle 0.
+    pub fn first_state(&self) -> &State {
+        &self.first
+    }
+
+    /// What was changed or left out of the input that its user may not expect.
+    pub fn warnings(&self) -> &[String] {
+        &self.manifest.warnings
+    }
+}
+
+impl Manifest<'_> {
+    fn first_orders(&self, triangles: usize) -> Result<Vec<usize>> {
+        let orders: Vec<usize> = self.space.first_orders(triangles).collect();
+        match orders.iter().map(|&order| dimension(order)).sum() {
+            ..=MAX_NDOF => Ok(orders),
+            ndof => Err(self.mesh_place.error(format!(
+                "{triangles} triangles of this order have {ndof} ndof, more than the limit of {MAX_NDOF}"
+            ))),
+        }
+    }
+
+    fn method(&self, mesh: &MeshData) -> Result<Method> {
+        let Self { pde, test_norm, selection, anisotropy, remesher, goal, .. } = self;
+        let system = pde.plugin.pde(&self.setup(pde, mesh)).map_err(|error| pde.blame(error))?;
+        let norm = (test_norm.plugin.test_norm(&self.setup(test_norm, mesh), &system))
+            .map_err(|error| test_norm.blame(error))?;
+        let problem = Problem::new(system, norm).map_err(|error| self.blame(error.into()))?;
+        let functional = |goal: &Choice| {
+            goal.plugin.goal(&self.setup(goal, mesh), problem.system()).map_err(|error| goal.blame(error))
+        };
+        Ok(Method {
+            goal: goal.as_ref().map(functional).transpose()?,
+            selection: (selection.plugin.selection(&self.setup(selection, mesh)))
+                .map_err(|error| selection.blame(error))?,
+            anisotropy: (anisotropy.plugin.anisotropy(&self.setup(anisotropy, mesh)))
+                .map_err(|error| anisotropy.blame(error))?,
+            remesher: (remesher.plugin.remesher(&self.setup(remesher, mesh)))
+                .map_err(|error| remesher.blame(error))?,
+            problem: Arc::new(problem),
+            settings: self.adapt.settings.clone(),
+        })
+    }
+
+    fn setup<'a>(&'a self, choice: &'a Choice, mesh: &'a MeshData) -> Setup<'a> {
+        let (constants, functions) = (&self.definitions.constants, &self.definitions.functions);
+        Setup { options: &choice.options, constants, functions, mesh }
+    }
+
+    /// Traces a failure to the place in the manifest, or the library, that caused it.
+    pub(crate) fn blame(&self, error: AdaptError) -> Error {
+        match error {
+            AdaptError::Plugin { role, error } => {
+                let kind = match role {
+                    Role::Pde => Kind::Pde,
+                    Role::TestNorm => Kind::TestNorm,
+                    Role::Selection => Kind::Selection,
+                    Role::Anisotropy => Kind::Anisotropy,
+                    Role::Goal => Kind::Goal,
+                    Role::Remesher => Kind::Remesher,
+                };
+                self.choices().find(|choice| choice.plugin.kind() == kind).unwrap_or(&self.pde).blame(error)
+            }
+            AdaptError::Solve(error @ DpgError::NotUnique { .. }) => self.pde.refuse("", error),
+            AdaptError::Solve(error) => Error::Solve(error),
+        }
+    }
+}

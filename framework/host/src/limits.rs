@@ -1,0 +1,19 @@
+//! Bounds far above real use, checked before any work is done.
+
+/// The size of a manifest.
+pub const MAX_MANIFEST_BYTES: usize = 2_000_000;
+
+/// The parts of a dotted key in `--set` or a sweep.
+pub const MAX_KEY_PARTS: usize = 16;
+
+/// The `ndof` of the first mesh, and of any budget.
+pub const MAX_NDOF: usize = 20_000_000;
+
+/// The remeshings of one run.
+pub const MAX_CYCLES: usize = 10_000;
+
+/// The factor on the budget from one cycle to the next.
+pub const MAX_GROWTH: f64 = 16.0;
+
+/// The cases of one sweep.
+pub const MAX_CASES: usize = 10_000;

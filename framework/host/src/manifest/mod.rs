@@ -1,0 +1,165 @@
+//! A manifest whose keys are checked and whose plugins are found.
+
+mod adapt;
+mod definitions;
+mod mesh;
+mod output;
+mod plugin;
+mod polygon;
+mod space;
+
+use hpdpg_loader::{Kind, LoadedPlugin, Registry};
+use sha2::{Digest, Sha256};
+
+pub(crate) use adapt::Adapt;
+pub(crate) use definitions::Definitions;
+pub(crate) use mesh::MeshSource;
+pub(crate) use output::{Fields, Output};
+pub(crate) use plugin::Choice;
+pub(crate) use space::Space;
+
+use crate::Result;
+use crate::document::{Document, Node, Place, Section};
+
+/// The version of the manifest's format, which its optional key `format` states.
+pub const MANIFEST_FORMAT: usize = 1;
+
+/// The top-level keys, in the order of a resolved manifest.
+pub(crate) const KEYS: [&str; 15] = [
+    "format",
+    "name",
+    "constants",
+    "functions",
+    "mesh",
+    "space",
+    "pde",
+    "test_norm",
+    "selection",
+    "anisotropy",
+    "remesher",
+    "goal",
+    "adapt",
+    "output",
+    "sweep",
+];
+
+/// A manifest with every default filled in. Its mesh is not built yet, nor are its plugins configured.
+pub struct Manifest<'r> {
+    pub(crate) name: String,
+    pub(crate) definitions: Definitions,
+    pub(crate) mesh: MeshSource,
+    pub(crate) mesh_place: Place,
+    pub(crate) space: Space,
+    pub(crate) pde: Choice<'r>,
+    pub(crate) test_norm: Choice<'r>,
+    pub(crate) selection: Choice<'r>,
+    pub(crate) anisotropy: Choice<'r>,
+    pub(crate) remesher: Choice<'r>,
+    pub(crate) goal: Option<Choice<'r>>,
+    pub(crate) exact_goal: Option<f64>,
+    pub(crate) adapt: Adapt,
+    pub(crate) output: Output,
+    pub(crate) resolved: Node,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl<'r> Manifest<'r> {
+    /// Checks a document. A `[sweep]` table is left aside, so this is the base case.
+    pub fn new(document: &Document, registry: &'r Registry) -> Result<Self> {
+        let mut resolved = document.root.clone();
+        resolved.remove("sweep");
+        let mut root = Section::new("", &mut resolved)?;
+        let name = read_heading(&mut root, document)?;
+        if let Some(key) = ["mesh", "pde"].into_iter().find(|key| root.get(key).is_none()) {
+            return Err(root.place().error(format!("the manifest needs a [{key}] table")));
+        }
+        let definitions = Definitions::read(&root)?;
+        let mesh_place = root.section("mesh")?.place().clone();
+        let mesh = MeshSource::read(root.section("mesh")?, &definitions.scope)?;
+        let space = Space::read(root.section("space")?)?;
+        let adapt = Adapt::read(root.section("adapt")?, &space)?;
+        let output = Output::read(root.section("output")?)?;
+        let has_goal = !root.section("goal")?.entries.is_empty();
+        let exact_goal =
+            root.section("goal")?.get("exact").map(|exact| exact.constant(&definitions.scope)).transpose()?;
+        let mut warnings = Vec::new();
+        let mut choose = |key, kind| Choice::read(root.section(key)?, kind, registry, &mut warnings);
+        let pde = choose("pde", Kind::Pde)?;
+        let test_norm = choose("test_norm", Kind::TestNorm)?;
+        let selection = choose("selection", Kind::Selection)?;
+        let anisotropy = choose("anisotropy", Kind::Anisotropy)?;
+        let remesher = choose("remesher", Kind::Remesher)?;
+        let goal = has_goal.then(|| choose("goal", Kind::Goal)).transpose()?;
+        root.entries.retain(|entry| !entry.node.is_table() || !entry.node.entries().is_empty());
+        root.entries.sort_by_key(|entry| KEYS.iter().position(|key| *key == entry.key));
+        Ok(Self {
+            name,
+            definitions,
+            mesh,
+            mesh_place,
+            space,
+            pde,
+            test_norm,
+            selection,
+            anisotropy,
+            remesher,
+            goal,
+            exact_goal,
+            adapt,
+            output,
+            resolved,
+            warnings,
+        })
+    }
+
+    /// The experiment's name; by default that of the manifest's file.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The number of remeshings asked for.
+    pub fn cycles(&self) -> usize {
+        self.adapt.cycles
+    }
+
+    /// The plugins in use.
+    pub fn plugins(&self) -> impl Iterator<Item = &'r LoadedPlugin> {
+        self.choices().map(|choice| choice.plugin)
+    }
+
+    /// The text of a run's `manifest.toml`.
+    pub fn to_toml(&self) -> String {
+        self.resolved.to_file()
+    }
+
+    /// A hash of all that decides a run: the program, the manifest, the mesh file and the plugins.
+    pub fn fingerprint(&self) -> String {
+        let mut parts = vec![crate::VERSION.to_owned(), self.to_toml()];
+        parts.extend(self.mesh.sha256());
+        parts.extend(self.plugins().map(|plugin| plugin.sha256().to_owned()));
+        sha256(parts.join("\n").as_bytes())
+    }
+
+    pub(crate) fn choices(&self) -> impl Iterator<Item = &Choice<'r>> {
+        [&self.pde, &self.test_norm, &self.selection, &self.anisotropy, &self.remesher]
+            .into_iter()
+            .chain(&self.goal)
+    }
+}
+
+/// Checks the format and the top-level keys, and returns the name.
+pub(crate) fn read_heading(root: &mut Section, document: &Document) -> Result<String> {
+    let format = root.or("format", MANIFEST_FORMAT as i64);
+    if format.whole(1..=u32::MAX as usize)? > MANIFEST_FORMAT {
+        return Err(
+            format.error(format!("is newer than {MANIFEST_FORMAT}, which this hpdpg reads; update hpdpg"))
+        );
+    }
+    root.allow(&KEYS)?;
+    let stem = document.path().file_stem().unwrap_or_default().to_string_lossy();
+    Ok(root.or("name", &*stem).text()?.to_owned())
+}
+
+pub(crate) fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}

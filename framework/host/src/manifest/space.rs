@@ -1,0 +1,71 @@
+//! `[space]`.
+
+use hpdpg_dpg::{MAX_ENRICHMENT, MAX_ORDER};
+
+use crate::Result;
+use crate::document::{Section, Value};
+
+const DEFAULT_ORDER: usize = 2;
+const DEFAULT_MAX_ORDER: usize = 10;
+
+enum Orders {
+    Uniform(usize),
+    Random { seed: u64 },
+}
+
+pub(crate) struct Space {
+    orders: Orders,
+    pub min_order: usize,
+    pub max_order: usize,
+    pub enrichment: usize,
+}
+
+impl Space {
+    pub fn read(mut section: Section) -> Result<Self> {
+        section.allow(&["order", "seed", "min_order", "max_order", "enrichment"])?;
+        let bound = |key| section.get(key).map(|item| item.whole(1..=MAX_ORDER)).transpose();
+        let (min_order, max_order) = (bound("min_order")?.unwrap_or(1), bound("max_order")?);
+        let order =
+            section.or("order", DEFAULT_ORDER.min(max_order.unwrap_or(MAX_ORDER)).max(min_order) as i64);
+        let uniform = match &order.node.value {
+            Value::Integer(_) => Some(order.whole(1..=MAX_ORDER)?),
+            Value::Text(word) if word == "random" => None,
+            _ => return Err(order.expected("a whole number or \"random\"")),
+        };
+        if uniform.is_some_and(|order| order < min_order) {
+            return Err(order.expected(format!("at least `space.min_order`, which is {min_order}")));
+        }
+        let seed = if uniform.is_some() { section.get("seed") } else { Some(section.or("seed", 0)) };
+        let seed = seed.map_or(Ok(0), |seed| seed.whole(0..=i64::MAX as usize))? as u64;
+        section.or("min_order", min_order as i64);
+        let (lowest, key) = uniform.map_or((min_order, "min_order"), |order| (order, "order"));
+        let highest = section.or("max_order", DEFAULT_MAX_ORDER.max(lowest) as i64);
+        let max_order = highest.whole(1..=MAX_ORDER)?;
+        if max_order < lowest {
+            return Err(highest.expected(format!("at least `space.{key}`, which is {lowest}")));
+        }
+        Ok(Self {
+            orders: uniform.map_or(Orders::Random { seed }, Orders::Uniform),
+            min_order,
+            max_order,
+            enrichment: section.or("enrichment", 3).whole(1..=MAX_ENRICHMENT)?,
+        })
+    }
+
+    /// The orders of the first mesh. Random ones are uniform between the least and the highest allowed.
+    pub fn first_orders(&self, elements: usize) -> impl Iterator<Item = usize> {
+        let choices = (self.max_order - self.min_order + 1) as u64;
+        (1..=elements as u64).map(move |element| match self.orders {
+            Orders::Uniform(order) => order,
+            Orders::Random { seed } => self.min_order + (split_mix(seed, element) % choices) as usize,
+        })
+    }
+}
+
+/// A term of the SplitMix64 sequence, written out so that a seed means the same in every release.
+fn split_mix(seed: u64, index: u64) -> u64 {
+    let mut bits = seed.wrapping_add(index.wrapping_mul(0x9E37_79B9_7F4A_7C15));
+    bits = (bits ^ (bits >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+    bits ^ (bits >> 31)
+}

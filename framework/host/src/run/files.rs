@@ -1,0 +1,64 @@
+//! The names in a run's folder.
+
+use crate::Result;
+use crate::folder::{Folder, Layout, PARTIAL, names_in};
+
+pub(crate) const RECORD: &str = "run.json";
+pub(crate) const MANIFEST: &str = "manifest.toml";
+pub(crate) const HISTORY: &str = "history.csv";
+pub(crate) const INPUT_MSH: &str = "input.msh";
+pub(crate) const INPUT_MESH: &str = "input.mesh";
+pub(crate) const FINAL_MESH: &str = "final.mesh";
+pub(crate) const FINAL_VTU: &str = "final.vtu";
+pub(crate) const REPORT: &str = "report.html";
+const CHECKPOINTS: &str = "checkpoints";
+
+pub(super) const LAYOUT: Layout = Layout { lock: ".run.lock", record: RECORD, uses };
+
+pub(super) fn checkpoint(cycle: usize) -> String {
+    format!("{CHECKPOINTS}/cycle-{cycle:04}.state")
+}
+
+pub(super) fn vtu(cycle: usize) -> String {
+    format!("cycle-{cycle:04}.vtu")
+}
+
+fn uses(name: &str) -> bool {
+    let fixed = [
+        RECORD,
+        MANIFEST,
+        HISTORY,
+        INPUT_MSH,
+        INPUT_MESH,
+        FINAL_MESH,
+        FINAL_VTU,
+        REPORT,
+        CHECKPOINTS,
+        "plots",
+    ];
+    fixed.contains(&name) || cycle_of(name).is_some_and(|cycle| name == vtu(cycle))
+}
+
+/// The number in `cycle-0012.anything`.
+fn cycle_of(name: &str) -> Option<usize> {
+    name.strip_prefix("cycle-")?.split('.').next()?.parse().ok()
+}
+
+/// Removes an earlier run's results, and nothing else. The history goes first, since it vouches for the rest.
+pub(super) fn clear(folder: &Folder, plots: &[String]) -> Result<()> {
+    [HISTORY, FINAL_MESH, FINAL_VTU, REPORT].into_iter().try_for_each(|name| folder.remove(name))?;
+    folder.remove_plots(plots)?;
+    remove_cycles_from(folder, 0)
+}
+
+/// Removes the checkpoints and fields of this cycle and later ones.
+pub(super) fn remove_cycles_from(folder: &Folder, first: usize) -> Result<()> {
+    let checkpoints = names_in(&folder.path.join(CHECKPOINTS))?;
+    for name in names_in(&folder.path)?.iter().chain(&checkpoints) {
+        if let Some(cycle) = cycle_of(name).filter(|&cycle| cycle >= first) {
+            let is_vtu = name.trim_end_matches(PARTIAL) == vtu(cycle);
+            folder.remove(&if is_vtu { vtu(cycle) } else { checkpoint(cycle) })?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,149 @@
+//! A run's folder while the run is at work.
+//!
+//! A cycle counts once `history.csv` has its row, and that file is replaced only after the cycle's checkpoint
+//! is on the disk. So whenever the process dies, the folder holds whole cycles.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+
+use hpdpg_adapt::{Cycle, State};
+use hpdpg_mesh::io::medit;
+use hpdpg_report::History;
+
+use super::verdict::Verdict;
+use super::{Record, Start, Status, checkpoint, files, page, read_history, resume, vtu};
+use crate::folder::{Folder, IfLocked};
+use crate::manifest::{Fields, MeshSource};
+use crate::{FolderFault, Manifest, Result};
+
+pub(crate) struct Journal<'a> {
+    manifest: &'a Manifest<'a>,
+    folder: Arc<Folder>,
+    record: Record,
+    pub(super) history: History,
+    /// The disk is waited for on another thread, while the next cycle is computed.
+    saving: Option<JoinHandle<Result<()>>>,
+}
+
+impl<'a> Journal<'a> {
+    /// Locks the folder. If it has cycles to go on from, the state of the last is returned too.
+    pub fn open(path: &Path, manifest: &'a Manifest, start: Start) -> Result<(Self, Option<State>)> {
+        let if_locked = if start == Start::Update { IfLocked::Wait } else { IfLocked::Refuse };
+        let folder = Folder::open(path, &files::LAYOUT, if_locked)?;
+        let finished = match start {
+            // A run that finished no cycle leaves nothing to lose.
+            Start::New if folder.has(files::HISTORY) => return Err(FolderFault::Occupied.at(path)),
+            Start::New | Start::Replace => None,
+            Start::Resume => resume::finished(path, manifest, resume::FREE_TO_RESUME)?,
+            Start::Update => resume::finished(path, manifest, resume::FREE_TO_UPDATE).unwrap_or(None),
+        };
+        let (history, state) = finished.unzip();
+        let earlier = Record::read(path).ok();
+        let had_copy = earlier.as_ref().is_some_and(|record| record.mesh_sha256.is_some());
+        let mut record =
+            Record { plots: earlier.map(|record| record.plots).unwrap_or_default(), ..Record::new(manifest) };
+        if state.is_none() {
+            files::clear(&folder, &std::mem::take(&mut record.plots))?;
+            copy_mesh(&folder, &manifest.mesh, had_copy)?;
+        }
+        folder.save(files::MANIFEST, manifest.to_toml())?;
+        record.save(&folder)?;
+        let history = history.unwrap_or_default();
+        Ok((Self { manifest, folder: Arc::new(folder), record, history, saving: None }, state))
+    }
+
+    /// Saves the cycle whose row was last added to the history.
+    pub fn save(&mut self, cycle: &Cycle) -> Result<()> {
+        let number = cycle.state.cycle;
+        let mut batch = vec![(files::checkpoint(number), checkpoint::encode(&cycle.state))];
+        if self.manifest.output.fields == Fields::All {
+            batch.push((files::vtu(number), vtu::encode(cycle).into_bytes()));
+        }
+        batch.push((files::HISTORY.to_owned(), self.history.to_csv().into_bytes()));
+        self.wait()?;
+        let folder = self.folder.clone();
+        self.saving =
+            Some(thread::spawn(move || batch.iter().try_for_each(|(name, bytes)| folder.save(name, bytes))));
+        Ok(())
+    }
+
+    /// Waits until every cycle is saved. If one cannot be, the history goes back to what the disk has.
+    pub fn wait(&mut self) -> Result<()> {
+        let saved = self.saving.take().map_or(Ok(()), |saving| saving.join().expect("saving does not panic"));
+        saved.inspect_err(|_| self.history = read_history(&self.folder.path).unwrap_or_default())
+    }
+
+    /// The state of the last saved cycle.
+    pub fn last_state(&self) -> Option<State> {
+        checkpoint::read(&self.folder.path, self.history.len().checked_sub(1)?).ok()
+    }
+
+    /// Writes the last mesh, its fields and the report, and then says in `run.json` how the run ended.
+    pub fn close(mut self, ending: Result<Status>, last: Option<&Cycle>) -> Result<(Record, History)> {
+        self.judge(&ending, last);
+        let written = self.write_results(last);
+        let ending = ending.and_then(|status| written.map(|()| status));
+        self.judge(&ending, last);
+        let recorded = self.record.save(&self.folder);
+        ending.and(recorded).map(|()| (self.record, self.history))
+    }
+
+    /// Records a failure that the run itself could not.
+    pub fn close_as_failed(mut self, message: &str) -> Result<()> {
+        (self.record.status, self.record.error) = (Status::Failed, Some(message.to_owned()));
+        self.record.save(&self.folder)
+    }
+
+    fn judge(&mut self, ending: &Result<Status>, last: Option<&Cycle>) {
+        let record = &mut self.record;
+        record.status = *ending.as_ref().unwrap_or(&Status::Failed);
+        record.error = ending.as_ref().err().map(ToString::to_string);
+        if let Some(verdict) = Verdict::new(&self.history) {
+            let corners = last.map(|last| last.state.mesh.bounding_box()).unwrap_or_default();
+            let reach = corners.as_flattened().iter().map(|value| value.abs()).fold(0.0, f64::max);
+            record.notes = verdict.notes(self.manifest.adapt.tolerance, reach, ending.is_err());
+            (record.best_cycle, record.untrusted_cycles) = (Some(verdict.best), verdict.untrusted);
+        }
+    }
+
+    fn write_results(&mut self, last: Option<&Cycle>) -> Result<()> {
+        let (folder, output) = (&*self.folder, &self.manifest.output);
+        files::remove_cycles_from(folder, self.history.len())?;
+        if self.history.is_empty() {
+            return Ok(());
+        }
+        let write_last = || {
+            let Some(last) = last else { return Ok(()) };
+            folder.save_derived(files::FINAL_MESH, medit::to_string(&last.state.mesh))?;
+            match output.fields {
+                Fields::Last => folder.save_derived(files::FINAL_VTU, vtu::encode(last)),
+                Fields::All | Fields::None => folder.remove(files::FINAL_VTU),
+            }
+        };
+        let (record, history, manifest) = (&self.record, &self.history, self.manifest.to_toml());
+        let draw =
+            || output.report.then(|| page::report(&folder.path, record, manifest, history, last).files());
+        let (pages, written) = rayon::join(draw, write_last);
+        written?;
+        folder.remove_plots(&self.record.plots)?;
+        self.record.plots.clear();
+        let Some(pages) = pages else { return folder.remove(files::REPORT) };
+        // The plots are listed before they exist, so that none is ever taken for the user's.
+        self.record
+            .plots
+            .extend(pages.iter().map(|page| page.name.clone()).filter(|name| name != files::REPORT));
+        Record { status: Status::Running, ..self.record.clone() }.save(folder)?;
+        pages.iter().try_for_each(|page| folder.save_derived(&page.name, &page.text))
+    }
+}
+
+/// Puts the mesh file beside the resolved manifest, in place of an earlier run's copy.
+fn copy_mesh(folder: &Folder, mesh: &MeshSource, had_copy: bool) -> Result<()> {
+    let mut stale = if had_copy { vec![files::INPUT_MSH, files::INPUT_MESH] } else { Vec::new() };
+    if let MeshSource::File { bytes, copy, .. } = mesh {
+        folder.save(copy, bytes)?;
+        stale.retain(|name| name != copy);
+    }
+    stale.into_iter().try_for_each(|name| folder.remove(name))
+}

@@ -1,0 +1,67 @@
+//! What a run's report is made from.
+
+use std::path::Path;
+
+use hpdpg_adapt::{Cycle, State};
+use hpdpg_report::{CycleMesh, Field, History, PluginInfo, RunReport, Solution, column};
+use rayon::prelude::*;
+
+use super::{Record, checkpoint};
+
+pub(super) fn report(
+    folder: &Path,
+    record: &Record,
+    manifest: String,
+    history: &History,
+    last: Option<&Cycle>,
+) -> RunReport {
+    let meshes = meshes(folder, history);
+    let is_shown = |last: &&Cycle| meshes.last().is_some_and(|mesh| mesh.cycle == last.state.cycle);
+    let plugins = record.plugins.iter().cloned().map(|plugin| PluginInfo {
+        origin: format!("{}, SHA-256 {}", plugin.origin, &plugin.sha256[..12]),
+        kind: plugin.kind,
+        name: plugin.name,
+        version: plugin.version,
+    });
+    RunReport {
+        name: record.name.clone(),
+        status: record.status.to_string(),
+        notes: record.error.iter().chain(&record.notes).chain(&record.warnings).cloned().collect(),
+        history: history.clone(),
+        solution: last.filter(is_shown).and_then(sample),
+        meshes,
+        manifest,
+        plugins: plugins.collect(),
+    }
+}
+
+/// The latest meshes that a page has room for.
+fn meshes(folder: &Path, history: &History) -> Vec<CycleMesh> {
+    let mut room = CycleMesh::MAX_TRIANGLES as f64;
+    let fits = |&row: &usize| {
+        let elements = history.get(row, column::ELEMENTS).filter(|&elements| elements <= room);
+        elements.inspect(|elements| room -= elements).is_some()
+    };
+    let cycles: Vec<usize> = (0..history.len()).rev().filter(fits).collect();
+    let states = cycles.into_iter().rev().filter_map(|cycle| checkpoint::read(folder, cycle).ok());
+    states.map(|State { cycle, mesh, orders, .. }| CycleMesh { cycle, mesh, orders }).collect()
+}
+
+fn sample(Cycle { state, solution, .. }: &Cycle) -> Option<Solution> {
+    let subdivisions = Solution::subdivisions_for(state.orders.len())?;
+    let lattice = Solution::lattice(subdivisions);
+    let elements = (0..state.orders.len()).into_par_iter();
+    let values: Vec<_> = elements.map(|element| solution.evaluate(element, &lattice)).collect();
+    let mut fields = Vec::new();
+    for (name, components) in solution.space().problem().system().field_groups() {
+        for (index, field) in components.clone().enumerate() {
+            let name = match components.len() {
+                1 => name.to_owned(),
+                2 => format!("{name}_{}", ["x", "y"][index]),
+                _ => format!("{name}_{}", index + 1),
+            };
+            fields.push(Field { name, values: values.iter().flat_map(|all| &all[field]).copied().collect() });
+        }
+    }
+    Some(Solution { subdivisions, fields })
+}

@@ -1,0 +1,63 @@
+//! A cycle's row of `history.csv`.
+
+use hpdpg_abi::FieldRole;
+use hpdpg_adapt::Cycle;
+use hpdpg_dpg::DpgError;
+use hpdpg_report::column::*;
+
+const SECONDS_GOAL: &str = "seconds_goal";
+/// The least height of a triangle.
+pub(super) const H_MIN: &str = "h_min";
+/// The `ndof` that the mesh was made for.
+pub(super) const BUDGET: &str = "budget";
+/// The size below which the estimate is round-off.
+pub(super) const ROUND_OFF: &str = "round_off";
+/// The error of the linear solve, given only where it is too large for the estimate to mean something.
+pub const UNTRUSTED_BY: &str = "untrusted_by";
+
+/// Every cell but the total time.
+pub(super) fn measure(
+    cycle: &Cycle,
+    exact_goal: Option<f64>,
+) -> Result<Vec<(String, Option<f64>)>, DpgError> {
+    let Cycle { state, solution, goal, seconds, .. } = cycle;
+    let (space, elements) = (solution.space(), state.orders.len());
+    let errors = solution.errors()?;
+    let (primary, gradient) = (errors.of_role(FieldRole::Primary), errors.of_role(FieldRole::Gradient));
+    let height = |element| {
+        let triangle = state.mesh.triangle(element);
+        2.0 * triangle.area() / (0..3).map(|side| triangle.side_length(side)).fold(0.0, f64::max)
+    };
+    let cells = [
+        (CYCLE, Some(state.cycle as f64)),
+        (ELEMENTS, Some(elements as f64)),
+        (NDOF, Some(space.ndof() as f64)),
+        (UNKNOWNS, Some(space.unknowns() as f64)),
+        (P_AVG, Some(state.orders.iter().sum::<usize>() as f64 / elements as f64)),
+        (P_MAX, state.orders.iter().max().map(|&order| order as f64)),
+        (ENERGY_ERROR, Some(solution.energy_error())),
+        (L2_ERROR, primary.map(|error| error.l2)),
+        (H1_SEMI_ERROR, gradient.map(|error| error.l2)),
+        (H1_ERROR, primary.zip(gradient).map(|(primary, gradient)| primary.l2.hypot(gradient.l2))),
+        (LINF_ERROR, primary.map(|error| error.largest)),
+        (GOAL_VALUE, goal.as_ref().map(|goal| goal.value)),
+        (GOAL_ERROR, goal.as_ref().zip(exact_goal).map(|(goal, exact)| (exact - goal.value).abs())),
+        (DWR, goal.as_ref().map(|goal| goal.dwr)),
+        (SECONDS_SOLVE, Some(seconds.solve)),
+        (SECONDS_SELECT, Some(seconds.select)),
+        (SECONDS_REMESH, Some(seconds.remesh)),
+        (SECONDS_GOAL, goal.as_ref().map(|_| seconds.goal)),
+        (H_MIN, (0..elements).map(height).reduce(f64::min)),
+        (BUDGET, Some(state.memory.budget)),
+        (ROUND_OFF, Some(cycle.round_off())),
+        (UNTRUSTED_BY, (!cycle.is_trusted()).then(|| solution.algebraic_error())),
+    ];
+    let relative = space.problem().system().field_groups().into_iter().filter_map(|(name, fields)| {
+        let error = errors.of_fields(fields)?;
+        Some((
+            format!("{RELATIVE_ERROR_PREFIX}{name}"),
+            (error.exact_l2 > 0.0).then(|| error.l2 / error.exact_l2),
+        ))
+    });
+    Ok(cells.into_iter().map(|(name, value)| (name.to_owned(), value)).chain(relative).collect())
+}
