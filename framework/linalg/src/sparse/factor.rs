@@ -1,6 +1,7 @@
 //! The factorisation and its solves.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::perm::PermRef;
 use faer::sparse::SparseColMatRef;
 use faer::sparse::linalg::SupernodalThreshold;
 use faer::sparse::linalg::cholesky::{
@@ -30,10 +31,12 @@ impl SparseCholesky {
             supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
             ..Default::default()
         };
+        // With `SymmetricOrdering::Identity` faer ignores the side, and analyses the upper triangle.
+        let unmoved: Vec<usize> = (0..scales.len()).collect();
         let symbolic = factorize_symbolic_cholesky(
             matrix.pattern(),
             Side::Lower,
-            SymmetricOrdering::Identity,
+            SymmetricOrdering::Custom(PermRef::new_checked(&unmoved, &unmoved, unmoved.len())),
             parameters,
         )?;
         let mut values = Vec::new();
