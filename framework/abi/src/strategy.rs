@@ -24,6 +24,10 @@ pub trait View: Sync {
     /// The DPG* indicator of each element; empty without a goal.
     fn dual_indicators(&self) -> RSlice<'_, f64>;
 
+    /// On each element, the test norm of the dual solution one order higher minus this order's; empty
+    /// without a goal.
+    fn dual_errors(&self) -> RSlice<'_, f64>;
+
     /// An element's geometry.
     fn element(&self, element: usize) -> Element;
 
@@ -42,8 +46,11 @@ pub trait View: Sync {
     /// Polynomials whose squares add up to the test norm's integrand for the error representation
     /// function. The variables `(s, t)` are those in which the corners are at `(1, 0)` and
     /// `(-1/2, +-sqrt(3)/2)`; the coefficient of `s^(d-j) t^j` is at `d (d + 1) / 2 + j`.
-    #[sabi(last_prefix_field)]
     fn residual(&self, element: usize) -> Outcome<RVec<RVec<f64>>>;
+
+    /// Likewise for the difference that `dual_errors` measures; empty without a goal.
+    #[sabi(last_prefix_field)]
+    fn dual_residual(&self, element: usize) -> RVec<RVec<f64>>;
 }
 
 /// A borrowed [`View`].

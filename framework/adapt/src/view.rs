@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use hpdpg_abi::abi_stable::sabi_trait::TD_Opaque;
 use hpdpg_abi::abi_stable::std_types::{ROption, RSlice, RVec};
 use hpdpg_abi::{Element, Outcome, PluginError, System, View, ViewRef};
-use hpdpg_dpg::{DpgError, Patches, Solution};
+use hpdpg_dpg::{DpgError, GoalEstimate, Patches, Solution};
 
 use crate::{AdaptError, Cycle, Result, Role, Settings};
 
@@ -13,7 +13,7 @@ use crate::{AdaptError, Cycle, Result, Role, Settings};
 /// reported once the plugin has returned.
 pub(crate) struct SolveView<'a> {
     solution: &'a Solution,
-    dual_indicators: &'a [f64],
+    goal: Option<&'a GoalEstimate>,
     settings: &'a Settings,
     patches: Patches<'a>,
     misuse: OnceLock<String>,
@@ -25,7 +25,7 @@ impl<'a> SolveView<'a> {
     pub fn new(cycle: &'a Cycle, settings: &'a Settings) -> Self {
         Self {
             solution: &cycle.solution,
-            dual_indicators: cycle.goal.as_ref().map_or(&[], |goal| &goal.indicators),
+            goal: cycle.goal.as_ref(),
             settings,
             patches: Patches::new(&cycle.solution),
             misuse: OnceLock::new(),
@@ -83,7 +83,11 @@ impl View for SolveView<'_> {
     }
 
     fn dual_indicators(&self) -> RSlice<'_, f64> {
-        self.dual_indicators.into()
+        self.goal.map_or(RSlice::EMPTY, |goal| goal.indicators[..].into())
+    }
+
+    fn dual_errors(&self) -> RSlice<'_, f64> {
+        self.goal.map_or(RSlice::EMPTY, |goal| goal.dual_errors[..].into())
     }
 
     fn element(&self, element: usize) -> Element {
@@ -111,5 +115,11 @@ impl View for SolveView<'_> {
     fn residual(&self, element: usize) -> Outcome<RVec<RVec<f64>>> {
         let polynomials = self.solution.residual_polynomials(self.index(element));
         self.outcome(polynomials.map(|polynomials| polynomials.into_iter().map(Into::into).collect()))
+    }
+
+    fn dual_residual(&self, element: usize) -> RVec<RVec<f64>> {
+        let polynomials =
+            self.goal.into_iter().flat_map(|goal| &goal.dual_error_polynomials[self.index(element)]);
+        polynomials.map(|polynomial| polynomial[..].into()).collect()
     }
 }

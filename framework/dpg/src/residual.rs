@@ -1,4 +1,4 @@
-//! The error representation function, as strategies see it.
+//! Test functions that represent errors, as strategies see them.
 
 use hpdpg_abi::TestOperand;
 use hpdpg_linalg::dense::axpy;
@@ -18,28 +18,35 @@ impl Local<'_> {
         }
         image
     }
+
+    /// Polynomials whose squares add up to the norm's integrand for a test function, with the norm's
+    /// coefficients frozen at the centroid.
+    pub(crate) fn norm_terms(&self, function: &[f64]) -> Result<Vec<Vec<f64>>> {
+        let (weights, centroid) =
+            (self.problem.weights(&self.geometry)?, self.geometry.inner_points(&[[1.0 / 3.0; 2]]));
+        let mut terms = Vec::new();
+        for (square, weight) in self.problem.squares.iter().zip(weights) {
+            let mut sum = vec![0.0; self.test_size()];
+            for summand in &square.summands {
+                let coefficient = centroid.evaluate(Origin::TestNorm, &summand.coefficient)?[0];
+                axpy(&mut sum, weight.sqrt() * coefficient, &self.operand(function, summand.test));
+            }
+            terms.push(sum);
+        }
+        Ok(terms)
+    }
+
+    /// Polynomials of the test degree, by their Taylor coefficients about the centroid.
+    pub(crate) fn monomials(&self, polynomials: &[Vec<f64>]) -> Vec<Vec<f64>> {
+        polynomials.iter().map(|polynomial| self.tables.taylor().transpose_times(polynomial)).collect()
+    }
 }
 
 impl Solution {
     /// Polynomials whose squares add up to the test norm's integrand for the error representation
-    /// function, with the norm's coefficients frozen at the centroid.
-    ///
-    /// The variables `(s, t)` put the corners at `(1, 0)` and `(-1/2, +-sqrt(3)/2)`; the coefficient
-    /// of `s^(d-j) t^j` is at `d (d + 1) / 2 + j`.
+    /// function, in the form that [`hpdpg_abi::View::residual`] describes.
     pub fn residual_polynomials(&self, element: usize) -> Result<Vec<Vec<f64>>> {
         let local = self.space().local(element);
-        let function = local.test_function(self.whitened_residual(element))?;
-        let (weights, centroid) =
-            (local.problem.weights(&local.geometry)?, local.geometry.inner_points(&[[1.0 / 3.0; 2]]));
-        let mut polynomials = Vec::new();
-        for (square, weight) in local.problem.squares.iter().zip(weights) {
-            let mut sum = vec![0.0; local.test_size()];
-            for summand in &square.summands {
-                let coefficient = centroid.evaluate(Origin::TestNorm, &summand.coefficient)?[0];
-                axpy(&mut sum, weight.sqrt() * coefficient, &local.operand(&function, summand.test));
-            }
-            polynomials.push(local.tables.taylor().transpose_times(&sum));
-        }
-        Ok(polynomials)
+        Ok(local.monomials(&local.norm_terms(&local.test_function(self.whitened_residual(element))?)?))
     }
 }

@@ -33,6 +33,12 @@ impl View<'_> {
         Some(self.0.dual_indicators().as_slice()).filter(|indicators| !indicators.is_empty())
     }
 
+    /// On each element, the test norm of the dual solution one order higher minus this order's, if
+    /// there is a goal.
+    pub fn dual_errors(&self) -> Option<&[f64]> {
+        Some(self.0.dual_errors().as_slice()).filter(|errors| !errors.is_empty())
+    }
+
     /// An element's geometry.
     pub fn element(&self, element: usize) -> Element {
         self.0.element(element)
@@ -64,5 +70,10 @@ impl View<'_> {
     /// `(-1/2, +-sqrt(3)/2)`; the coefficient of `s^(d-j) t^j` is at `d (d + 1) / 2 + j`.
     pub fn residual(&self, element: usize) -> Result<Vec<Vec<f64>>> {
         Ok(self.0.residual(element).into_result()?.into_iter().map(Into::into).collect())
+    }
+
+    /// Likewise for the difference that [`View::dual_errors`] measures; empty without a goal.
+    pub fn dual_residual(&self, element: usize) -> Vec<Vec<f64>> {
+        self.0.dual_residual(element).into_iter().map(Into::into).collect()
     }
 }

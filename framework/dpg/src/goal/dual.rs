@@ -5,12 +5,13 @@ use rayon::prelude::*;
 
 use super::Discrete;
 use crate::skeleton::Skeleton;
+use crate::{Result, try_map};
 
 pub(super) struct Dual<'a> {
-    pub skeleton: &'a Skeleton,
+    skeleton: &'a Skeleton,
     functional: &'a Discrete,
     /// `W w` on each element.
-    pub whitened: Vec<Vec<f64>>,
+    whitened: Vec<Vec<f64>>,
 }
 
 impl<'a> Dual<'a> {
@@ -31,6 +32,13 @@ impl<'a> Dual<'a> {
             condensed.dual_residual(&space.gather(element, &traces, 0.0), &weights.fields[element])
         });
         Self { skeleton, functional, whitened: whitened.collect() }
+    }
+
+    /// `z` on each element.
+    pub fn functions(&self) -> Result<Vec<Vec<f64>>> {
+        try_map(self.whitened.len(), |element| {
+            self.skeleton.space.local(element).test_function(self.whitened[element].clone())
+        })
     }
 
     /// `J(U) + l(z) - b(U, z)` for the trial function `U` with these traces, which must hold the

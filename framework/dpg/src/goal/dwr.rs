@@ -5,17 +5,44 @@
 //! estimate takes in by replacing the prescribed traces with the richer ones.
 
 use hpdpg_abi::Functional;
+use hpdpg_linalg::dense::{axpy, dot};
 
 use super::{Discrete, Dual};
 use crate::element::Accuracy;
 use crate::skeleton::Skeleton;
-use crate::{Result, Solution};
+use crate::{Result, Solution, try_map};
 
-/// `J(U_h) + l(z) - b(U_h, z)` with the richer dual solution `z`.
-pub(super) fn corrected_value(solution: &Solution, goal: &Functional) -> Result<f64> {
-    let richer = Skeleton::new(solution.space().raised(), Accuracy::Dual)?;
-    let functional = Discrete::new(&richer, goal)?;
-    Ok(Dual::new(&richer, &functional).corrected(&embed(solution, &richer)))
+/// What the dual solution `z` one order higher tells.
+pub(super) struct Richer {
+    /// `J(U_h) + l(z) - b(U_h, z)`.
+    pub corrected_value: f64,
+    /// The test norm of `z - z_h` on each element.
+    pub dual_errors: Vec<f64>,
+    /// That norm's integrand.
+    pub polynomials: Vec<Vec<Vec<f64>>>,
+}
+
+impl Richer {
+    /// `functions` is `z_h` on each element.
+    pub fn new(solution: &Solution, goal: &Functional, functions: &[Vec<f64>]) -> Result<Self> {
+        let richer = Skeleton::new(solution.space().raised(), Accuracy::Dual)?;
+        let functional = Discrete::new(&richer, goal)?;
+        let dual = Dual::new(&richer, &functional);
+        let richer_functions = dual.functions()?;
+        let errors = try_map(functions.len(), |element| -> Result<_> {
+            let (local, mut difference) = (richer.space.local(element), richer_functions[element].clone());
+            let own = functions[element].chunks(functions[element].len() / local.problem.components());
+            difference
+                .chunks_mut(local.test_size())
+                .zip(own)
+                .for_each(|(richer, own)| axpy(richer, -1.0, own));
+            let terms = local.norm_terms(&difference)?;
+            let squared: f64 = terms.iter().map(|term| dot(term, term)).sum();
+            Ok(((local.geometry.determinant * squared).sqrt(), local.monomials(&terms)))
+        })?;
+        let (dual_errors, polynomials) = errors.into_iter().unzip();
+        Ok(Self { corrected_value: dual.corrected(&embed(solution, &richer)), dual_errors, polynomials })
+    }
 }
 
 /// The solution's traces in the richer space, with that space's prescribed values.

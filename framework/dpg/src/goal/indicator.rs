@@ -8,7 +8,6 @@ use hpdpg_abi::{Functional, TraceSpace};
 use hpdpg_linalg::Matrix;
 use hpdpg_linalg::dense::{axpy, dot};
 
-use super::Dual;
 use crate::element::{Local, Part, Side};
 use crate::measure::distance;
 use crate::reference::{Gauss, legendre};
@@ -17,14 +16,11 @@ use crate::{Origin, Result, Space, try_map};
 /// An indicator needs two digits.
 const TOLERANCE: f64 = 1e-2;
 
-pub(super) fn indicators(dual: &Dual, goal: &Functional) -> Result<Vec<f64>> {
-    let space = &dual.skeleton.space;
+pub(super) fn indicators(space: &Space, functions: &[Vec<f64>], goal: &Functional) -> Result<Vec<f64>> {
     let (count, topology) = (space.orders.len(), &space.domain.topology);
-    let functions =
-        try_map(count, |element| space.local(element).test_function(dual.whitened[element].clone()))?;
     let sizes = goal.fields.iter().map(|term| space.domain.typical(Origin::Goal, &term.weight));
     let typical = sizes.sum::<Result<f64>>()?;
-    let jumps = try_map(topology.edges.len(), |edge| squared_jumps(space, edge, &functions, goal))?;
+    let jumps = try_map(topology.edges.len(), |edge| squared_jumps(space, edge, functions, goal))?;
     try_map(count, |element| {
         let inside = squared_residuals(&space.local(element), &functions[element], goal, typical)?;
         Ok((inside + topology.triangle_edges[element].iter().map(|&edge| jumps[edge]).sum::<f64>()).sqrt())

@@ -22,6 +22,10 @@ pub struct GoalEstimate {
     pub dwr: f64,
     /// The DPG* indicator of each element.
     pub indicators: Vec<f64>,
+    /// On each element, the test norm of the dual solution one order higher minus this order's.
+    pub dual_errors: Vec<f64>,
+    /// That norm's integrand, in the form that [`hpdpg_abi::View::residual`] describes.
+    pub dual_error_polynomials: Vec<Vec<Vec<f64>>>,
 }
 
 impl Solution {
@@ -33,12 +37,15 @@ impl Solution {
         validate::functional(self.space().problem.system(), goal)?;
         let functional = Discrete::new(&self.skeleton, goal)?;
         let dual = Dual::new(&self.skeleton, &functional);
-        let value = functional.apply(&self.coefficients);
+        let (value, functions) = (functional.apply(&self.coefficients), dual.functions()?);
+        let richer = dwr::Richer::new(self, goal, &functions)?;
         Ok(GoalEstimate {
             value,
             value_from_dual: dual.value(),
-            indicators: indicator::indicators(&dual, goal)?,
-            dwr: dwr::corrected_value(self, goal)? - value,
+            dwr: richer.corrected_value - value,
+            indicators: indicator::indicators(self.space(), &functions, goal)?,
+            dual_errors: richer.dual_errors,
+            dual_error_polynomials: richer.polynomials,
         })
     }
 }
