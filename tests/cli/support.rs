@@ -1,0 +1,154 @@
+//! Running the program in a scratch folder and reading what it wrote.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+pub use hpdpg_host::History;
+use tempfile::TempDir;
+
+/// A quick problem with an exact solution, which [`Sandbox::new`] writes as `small.toml`.
+pub const SMALL: &str = r#"name = "small"
+
+[constants]
+k = 2
+
+[mesh]
+shape = "rectangle"
+cells = 2
+
+[pde]
+plugin = "poisson"
+exact = "sin(k*x) * exp(y)"
+
+[adapt]
+cycles = 2
+"#;
+
+/// A path in the checkout.
+pub fn repository(path: &str) -> String {
+    format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
+}
+
+/// A scratch folder in which the program runs. Paths given to its methods are relative to it.
+pub struct Sandbox(TempDir);
+
+impl Sandbox {
+    pub fn new() -> Self {
+        let sandbox = Self(tempfile::tempdir().unwrap());
+        sandbox.write("small.toml", SMALL);
+        sandbox
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.path(name).exists()
+    }
+
+    /// The names in a folder, sorted.
+    pub fn list(&self, folder: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.path(folder)).unwrap();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    /// The program, not started yet.
+    pub fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_hpdpg"));
+        command.args(arguments).current_dir(self.0.path()).env_remove("HPDPG_PLUGIN_PATH");
+        command.stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    /// Runs the program to its end.
+    pub fn hpdpg(&self, arguments: &[&str]) -> Outcome {
+        Outcome::of(self.command(arguments).spawn().unwrap())
+    }
+
+    /// Runs a manifest into a folder with these `--set` values, which must succeed.
+    #[track_caller]
+    pub fn run(&self, manifest: &str, out: &str, sets: &[&str]) -> History {
+        let sets = sets.iter().flat_map(|set| ["--set", set]);
+        self.hpdpg(&["run", manifest, "--out", out].into_iter().chain(sets).collect::<Vec<_>>()).succeeds();
+        self.history(out)
+    }
+
+    pub fn history(&self, run: &str) -> History {
+        hpdpg_host::read_history(&self.path(run)).unwrap()
+    }
+
+    /// A run's history without its times, which is the same whenever the run is repeated.
+    pub fn results(&self, run: &str) -> Vec<(String, Vec<Option<f64>>)> {
+        let history = self.history(run);
+        assert!(!history.is_empty(), "{run} has no history");
+        let names = history.columns().iter().filter(|name| !name.starts_with("seconds"));
+        names.map(|name| (name.clone(), history.column(name))).collect()
+    }
+
+    /// A run's `run.json`.
+    pub fn record(&self, run: &str) -> serde_json::Value {
+        serde_json::from_str(&self.read(&format!("{run}/run.json"))).unwrap()
+    }
+}
+
+/// How a process ended.
+#[derive(Debug)]
+pub struct Outcome {
+    pub status: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Outcome {
+    pub fn of(child: Child) -> Self {
+        let output = child.wait_with_output().unwrap();
+        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Self { status: output.status.code(), stdout, stderr }
+    }
+
+    #[track_caller]
+    pub fn succeeds(self) -> Self {
+        self.exits(0, &[])
+    }
+
+    /// Asserts the exit status of bad input, and that standard error has each of these words.
+    #[track_caller]
+    pub fn is_refused(self, words: &[&str]) -> Self {
+        self.exits(2, words)
+    }
+
+    /// Asserts the exit status, and that standard error has each of these words.
+    #[track_caller]
+    pub fn exits(self, status: i32, words: &[&str]) -> Self {
+        assert_eq!(self.status, Some(status), "{}{}", self.stdout, self.stderr);
+        for word in words {
+            assert!(self.stderr.contains(word), "`{word}` is missing from: {}", self.stderr);
+        }
+        self
+    }
+}
+
+/// Waits until another process has made a file.
+#[track_caller]
+pub fn wait_for(path: &Path) {
+    let start = Instant::now();
+    while !path.exists() {
+        assert!(start.elapsed() < Duration::from_secs(300), "{} never appeared", path.display());
+        std::thread::sleep(Duration::from_millis(1));
+    }
+}
