@@ -6,6 +6,8 @@ use crate::console::remark;
 
 pub(crate) type Result<T = ()> = std::result::Result<T, Failure>;
 
+pub(crate) const FAILED: u8 = 1;
+pub(crate) const BAD_INPUT: u8 = 2;
 /// The exit status after Ctrl-C, as shells report it.
 pub(crate) const INTERRUPTED: u8 = 130;
 
@@ -23,8 +25,8 @@ impl Failure {
     pub fn report(self) -> ExitCode {
         remark(&self);
         ExitCode::from(match self {
-            Self::BadInput(_) => 2,
-            Self::Failed(_) => 1,
+            Self::BadInput(_) => BAD_INPUT,
+            Self::Failed(_) => FAILED,
             Self::Interrupted(_) => INTERRUPTED,
         })
     }

@@ -5,6 +5,7 @@ mod console;
 mod failure;
 mod interrupt;
 mod options;
+mod workers;
 
 use std::process::ExitCode;
 

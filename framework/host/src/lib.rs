@@ -17,6 +17,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod comparison;
 mod defaults;
 mod document;
 mod error;
@@ -24,8 +25,11 @@ mod experiment;
 mod folder;
 pub mod limits;
 mod manifest;
+mod remesh;
 mod run;
+mod sweep;
 
+pub use comparison::compare;
 pub use defaults::default_plugin;
 pub use document::{Document, Place};
 pub use error::{Error, FolderFault, Result};
@@ -34,7 +38,9 @@ pub use folder::folder_name;
 pub use hpdpg_loader::Registry;
 pub use hpdpg_report::History;
 pub use manifest::{MANIFEST_FORMAT, Manifest};
+pub use remesh::{MeshOutput, remesh};
 pub use run::{Observer, PluginRecord, RUN_FORMAT, Record, Run, Start, Status, UNTRUSTED_BY, read_history};
+pub use sweep::{Case, Shard, ShardError, SlurmJobs, SlurmRequest, Sweep};
 
 /// The version of the program.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

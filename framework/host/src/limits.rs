@@ -15,5 +15,8 @@ pub const MAX_CYCLES: usize = 10_000;
 /// The factor on the budget from one cycle to the next.
 pub const MAX_GROWTH: f64 = 16.0;
 
+/// The lists of one sweep.
+pub const MAX_SWEPT_KEYS: usize = 100;
+
 /// The cases of one sweep.
 pub const MAX_CASES: usize = 10_000;

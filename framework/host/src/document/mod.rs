@@ -15,6 +15,7 @@ use std::sync::Arc;
 pub(crate) use key::Key;
 pub use place::Place;
 pub(crate) use section::{Item, Section, unknown};
+pub(crate) use write::excerpt;
 
 use crate::limits::MAX_MANIFEST_BYTES;
 use crate::{Error, Result};
@@ -70,6 +71,14 @@ impl Document {
         Ok(Self { root: parse::document(&source)?, source })
     }
 
+    /// A table that is stated on the command line alone.
+    pub(crate) fn from_assignments(assignments: &[String]) -> Result<Self> {
+        let source = Arc::new(Source::command_line());
+        let mut document = Self { root: Node::empty_table(&Place::new(&source, 0)), source };
+        assignments.iter().try_for_each(|assignment| document.set(assignment))?;
+        Ok(document)
+    }
+
     /// Applies `KEY=VALUE`, as `--set` does. A value that is not TOML is text.
     pub fn set(&mut self, assignment: &str) -> Result<()> {
         let (key, node) = self.assignment(assignment)?;
@@ -89,6 +98,17 @@ impl Document {
     /// The manifest's file.
     pub fn path(&self) -> &Path {
         &self.source.path
+    }
+
+    pub(crate) fn text(&self) -> &str {
+        &self.source.text
+    }
+
+    /// The mesh and manifest files that it names, as they are written.
+    pub fn files(&self) -> Vec<&str> {
+        let mut files = Vec::new();
+        self.root.collect_files("", &mut files);
+        files
     }
 
     /// Whether it has a `[sweep]` table.
@@ -122,6 +142,19 @@ impl Node {
         let Value::Table(entries) = &mut self.value else { return None };
         let index = entries.iter().position(|entry| entry.key == key)?;
         Some(entries.remove(index).node)
+    }
+
+    fn collect_files<'a>(&'a self, key: &str, files: &mut Vec<&'a str>) {
+        match &self.value {
+            Value::Text(file) if key.ends_with(".mesh.file") || key == ".sweep.case.manifest" => {
+                files.push(file)
+            }
+            Value::List(items) => items.iter().for_each(|item| item.collect_files(key, files)),
+            _ => self
+                .entries()
+                .iter()
+                .for_each(|entry| entry.node.collect_files(&format!("{key}.{}", entry.key), files)),
+        }
     }
 
     /// Whether the two mean the same: `1` is `1.0`, and the order of keys is free.

@@ -20,6 +20,10 @@ impl Source {
         Self { path: path.to_owned(), text, is_argument: false }
     }
 
+    pub fn command_line() -> Self {
+        Self::argument(Path::new(""), "")
+    }
+
     pub fn argument(manifest: &Path, text: &str) -> Self {
         Self { path: manifest.to_owned(), text: text.to_owned(), is_argument: true }
     }
@@ -48,15 +52,20 @@ impl Place {
 
     /// Whether a table in braces starts here, rather than one made by a header or dotted keys.
     pub(crate) fn opens_braces(&self) -> bool {
-        self.source.is_argument || self.source.text[self.offset..].starts_with('{')
+        match self.source.text.split_once('=') {
+            Some((_, value)) if self.source.is_argument => value.trim_start().starts_with('{'),
+            _ => self.source.text[self.offset..].starts_with('{'),
+        }
     }
 }
 
 impl fmt::Display for Place {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Source { path, text, is_argument } = &*self.source;
-        if *is_argument {
-            return write!(formatter, "--set {}", super::write::excerpt(text));
+        match (is_argument, text.is_empty()) {
+            (true, true) => return formatter.write_str("the command line"),
+            (true, false) => return write!(formatter, "--set {}", super::excerpt(text)),
+            (false, _) => {}
         }
         let before = &text[..self.offset];
         let line = 1 + before.matches('\n').count();

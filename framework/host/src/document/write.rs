@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use super::{Entry, Node, Value};
 
 /// The start of a text that may be too long for a message.
-pub(super) fn excerpt(text: &str) -> String {
+pub(crate) fn excerpt(text: &str) -> String {
     const LETTERS: usize = 100;
     let visible = text.chars().map(|letter| if letter.is_control() { ' ' } else { letter });
     visible.take(LETTERS).chain(text.chars().nth(LETTERS).map(|_| '…')).collect()

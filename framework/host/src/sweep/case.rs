@@ -1,0 +1,129 @@
+//! One combination of a sweep's lists.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use hpdpg_loader::Registry;
+
+use super::axis::{Axis, Edit, Variant};
+use crate::document::{Document, Key, Node, Value};
+use crate::manifest::sha256;
+use crate::run::{Journal, files};
+use crate::{Experiment, Manifest, Observer, Record, Result, Run, Start, Status, folder_name, read_history};
+
+/// What every case of a sweep has in common.
+pub(super) struct Common {
+    pub name: String,
+    pub base: Document,
+    pub axes: Vec<Axis>,
+    /// Those of `--set`, which override all else.
+    pub edits: Vec<Edit>,
+}
+
+/// One run of a sweep. Its methods take the sweep's folder.
+pub struct Case {
+    common: Arc<Common>,
+    /// One for each axis.
+    variants: Vec<Arc<Variant>>,
+}
+
+impl Case {
+    /// The case at a position in the product, in which the last list varies fastest.
+    pub(super) fn new(common: &Arc<Common>, mut position: usize) -> Self {
+        let mut variants = Vec::new();
+        for axis in common.axes.iter().rev() {
+            variants.push(axis.variants[position % axis.variants.len()].clone());
+            position /= axis.variants.len();
+        }
+        variants.reverse();
+        Self { common: common.clone(), variants }
+    }
+
+    /// Each swept key with this case's value.
+    pub fn settings(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.common.axes.iter().zip(&self.variants).map(|(axis, variant)| (&*axis.name, &*variant.shown))
+    }
+
+    /// What tables call it.
+    pub fn label(&self) -> String {
+        let parts = self.settings().map(|(key, value)| match key {
+            "case" => value.to_owned(),
+            _ => format!("{}={value}", key.trim_start_matches("constants.").trim_end_matches(".plugin")),
+        });
+        Some(parts.collect::<Vec<_>>().join(", "))
+            .filter(|label| !label.is_empty())
+            .unwrap_or("base".to_owned())
+    }
+
+    /// The name of its folder, which stays the same when a list grows or is reordered.
+    pub fn folder(&self) -> String {
+        let identities: String = self.variants.iter().map(|variant| &*variant.identity).collect();
+        format!("{}-{}", folder_name(&self.label()), &sha256(identities.as_bytes())[..8])
+    }
+
+    /// Its manifest.
+    pub fn manifest<'r>(&self, registry: &'r Registry) -> Result<Manifest<'r>> {
+        let base = self.variants.iter().find_map(|variant| variant.base.as_deref());
+        let mut document = base.unwrap_or(&self.common.base).clone();
+        for (key, node) in self.variants.iter().flat_map(|variant| &variant.edits).chain(&self.common.edits) {
+            document.root.set(key, node.clone())?;
+        }
+        let (place, name) = (document.root.place.clone(), format!("{}: {}", self.common.name, self.label()));
+        document.root.set(&Key::parse("name", &place)?, Node { place, value: Value::Text(name) })?;
+        Manifest::new(&document, registry)
+    }
+
+    /// Whether its folder holds the finished run of this very manifest, mesh and plugins.
+    pub fn is_done(&self, manifest: &Manifest, sweep: &Path) -> bool {
+        let folder = sweep.join(self.folder());
+        let wanted =
+            [(files::HISTORY, true), (files::FINAL_MESH, true), (files::REPORT, manifest.output.report)];
+        self.record(manifest, sweep).is_some_and(|record| record.status == Status::Done)
+            && wanted.iter().all(|&(name, is_wanted)| !is_wanted || folder.join(name).exists())
+    }
+
+    /// Runs it, going on from what its folder holds wherever that gives the same result.
+    pub fn run(&self, registry: &Registry, sweep: &Path, observer: &mut dyn Observer) -> Result<Run> {
+        Experiment::new(self.manifest(registry)?)?.run(&sweep.join(self.folder()), Start::Update, observer)
+    }
+
+    /// Notes in its folder a failure that the run could not: it never began, or its process died.
+    pub fn record_failure(&self, manifest: &Manifest, sweep: &Path, message: &str) -> Result<()> {
+        let recorded = self.record(manifest, sweep).and_then(|record| record.error);
+        if recorded.is_some_and(|error| message.ends_with(&error)) {
+            return Ok(());
+        }
+        Journal::open(&sweep.join(self.folder()), manifest, Start::Update)?.0.close_as_failed(message)
+    }
+
+    /// Its row of the report. What an earlier version of the case left is not shown.
+    pub(super) fn summary(&self, registry: &Registry, sweep: &Path) -> hpdpg_report::Case {
+        let mut case = hpdpg_report::Case {
+            label: self.label(),
+            settings: self.settings().map(|(key, value)| (key.to_owned(), value.to_owned())).collect(),
+            status: "not run".to_owned(),
+            ..Default::default()
+        };
+        let folder = self.folder();
+        let found = self.manifest(registry).and_then(|manifest| {
+            let with_history = |record| Ok((record, read_history(&sweep.join(&folder))?));
+            self.record(&manifest, sweep).map(with_history).transpose()
+        });
+        match found {
+            Ok(Some((record, history))) => {
+                (case.status, case.error, case.history) = (record.status.to_string(), record.error, history);
+                case.link =
+                    Some(format!("{folder}/{}", files::REPORT)).filter(|link| sweep.join(link).exists());
+            }
+            Ok(None) => {}
+            Err(error) => (case.status, case.error) = (Status::Failed.to_string(), Some(error.to_string())),
+        }
+        case
+    }
+
+    fn record(&self, manifest: &Manifest, sweep: &Path) -> Option<Record> {
+        Record::read(&sweep.join(self.folder()))
+            .ok()
+            .filter(|record| record.fingerprint == manifest.fingerprint())
+    }
+}

@@ -1,0 +1,92 @@
+//! Many runs from one manifest.
+
+mod axis;
+mod case;
+mod shard;
+mod slurm;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use hpdpg_loader::Registry;
+use hpdpg_report::Comparison;
+
+pub(crate) use axis::shown;
+pub use case::Case;
+pub use shard::{Shard, ShardError};
+pub use slurm::{SlurmJobs, SlurmRequest};
+
+use crate::Result;
+use crate::comparison::ComparisonFolder;
+use crate::document::{Document, Item, Section};
+use crate::limits::{MAX_CASES, MAX_SWEPT_KEYS};
+use crate::manifest::read_heading;
+use case::Common;
+
+/// The cases of a manifest's `[sweep]` table.
+pub struct Sweep {
+    common: Arc<Common>,
+    cases: Vec<Case>,
+    /// The manifest and the overrides, for the report.
+    text: String,
+}
+
+impl Sweep {
+    /// Expands the table. Each `KEY=VALUE` overrides every case, and takes the place of a list of that key.
+    pub fn new(mut base: Document, assignments: &[String]) -> Result<Self> {
+        let (mut edits, mut text) = (Vec::new(), base.text().to_owned());
+        for assignment in assignments {
+            text += &format!("\n# --set {assignment}");
+            match base.assignment(assignment)? {
+                (key, node) if ["sweep", "name"].contains(&&*key.parts[0]) => base.root.set(&key, node)?,
+                edit => edits.push(edit),
+            }
+        }
+        let name = read_heading(&mut Section::new("", &mut base.root.clone())?, &base)?;
+        let missing = "there is no [sweep] table; `hpdpg run` runs a single experiment";
+        let table = base.root.remove("sweep").ok_or_else(|| base.root.place.error(missing))?;
+        let sweep = Item { name: "sweep".to_owned(), node: &table };
+        let mut axes = axis::read(&sweep)?;
+        if axes.is_empty() {
+            return Err(sweep.error("has no lists, such as \"space.order\" = [1, 2]"));
+        }
+        if axes.len() > MAX_SWEPT_KEYS {
+            return Err(sweep.error(format!("has more lists than the limit of {MAX_SWEPT_KEYS}")));
+        }
+        axes.retain(|axis| edits.iter().all(|(key, _)| key.name() != axis.name));
+        let count = axes.iter().map(|axis| axis.variants.len()).fold(1, usize::saturating_mul);
+        if count > MAX_CASES {
+            return Err(sweep.error(format!("has more cases than the limit of {MAX_CASES}")));
+        }
+        let common = Arc::new(Common { name, base, axes, edits });
+        Ok(Self { cases: (0..count).map(|position| Case::new(&common, position)).collect(), common, text })
+    }
+
+    /// The manifest's name.
+    pub fn name(&self) -> &str {
+        &self.common.name
+    }
+
+    /// Every combination.
+    pub fn cases(&self) -> &[Case] {
+        &self.cases
+    }
+
+    /// Makes the sweep's folder, unless its report would overwrite someone else's files.
+    pub fn prepare(&self, folder: &Path) -> Result<()> {
+        ComparisonFolder::open(folder).map(drop)
+    }
+
+    /// Writes `report.html` and `summary.csv` from what the cases' folders hold now.
+    pub fn report(&self, registry: &Registry, folder: &Path) -> Result<Comparison> {
+        // The cases are read under the lock, so that the shard that writes last has seen the most.
+        let output = ComparisonFolder::open(folder)?;
+        let comparison = Comparison {
+            name: self.name().to_owned(),
+            notes: Vec::new(),
+            cases: self.cases.iter().map(|case| case.summary(registry, folder)).collect(),
+            manifest: self.text.clone(),
+        };
+        output.write(&comparison).map(|()| comparison)
+    }
+}
