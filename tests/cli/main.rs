@@ -1,4 +1,9 @@
 //! The program as its users meet it. [`support`] runs it in a scratch folder.
 
+mod init;
+mod manifests;
+mod meshes;
+mod recovery;
 mod runs;
 mod support;
+mod sweeps;

@@ -8,6 +8,9 @@ use std::time::{Duration, Instant};
 pub use hpdpg_host::History;
 use tempfile::TempDir;
 
+/// The built program.
+pub const PROGRAM: &str = env!("CARGO_BIN_EXE_hpdpg");
+
 /// A quick problem with an exact solution, which [`Sandbox::new`] writes as `small.toml`.
 pub const SMALL: &str = r#"name = "small"
 
@@ -69,7 +72,12 @@ impl Sandbox {
 
     /// The program, not started yet.
     pub fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_hpdpg"));
+        self.tool(PROGRAM, arguments)
+    }
+
+    /// Any program, not started yet.
+    pub fn tool(&self, program: &str, arguments: &[&str]) -> Command {
+        let mut command = Command::new(program);
         command.args(arguments).current_dir(self.0.path()).env_remove("HPDPG_PLUGIN_PATH");
         command.stdout(Stdio::piped()).stderr(Stdio::piped());
         command
@@ -78,6 +86,12 @@ impl Sandbox {
     /// Runs the program to its end.
     pub fn hpdpg(&self, arguments: &[&str]) -> Outcome {
         Outcome::of(self.command(arguments).spawn().unwrap())
+    }
+
+    /// Runs the program to its end under a shell's limit, such as `ulimit -v 1000000`.
+    pub fn hpdpg_within(&self, limit: &str, arguments: &[&str]) -> Outcome {
+        let script = format!("ulimit -c 0 && {limit} && exec \"$@\"");
+        Outcome::of(self.tool("sh", &["-c", &script, "sh", PROGRAM]).args(arguments).spawn().unwrap())
     }
 
     /// Runs a manifest into a folder with these `--set` values, which must succeed.
@@ -141,6 +155,13 @@ impl Outcome {
         }
         self
     }
+}
+
+/// Presses Ctrl-C for one process.
+pub fn interrupt(child: &Child) {
+    assert!(
+        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
+    );
 }
 
 /// Waits until another process has made a file.

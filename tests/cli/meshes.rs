@@ -1,0 +1,85 @@
+//! Mesh files in, and mesh and field files out.
+
+use std::fs;
+
+use hpdpg_mesh::{Metric, io, shapes};
+use serde_json::{Value, json};
+
+use crate::support::{Outcome, Sandbox, repository};
+
+fn info(sandbox: &Sandbox, mesh: &str) -> Value {
+    serde_json::from_str(&sandbox.hpdpg(&["mesh-info", mesh, "--json"]).succeeds().stdout).unwrap()
+}
+
+#[test]
+fn mesh_info_gives_counts_area_and_names() {
+    let sandbox = Sandbox::new();
+    io::write(sandbox.path("r.msh"), &shapes::rectangle([0.0, 3.0], [0.0, 2.0], [3, 2]).unwrap()).unwrap();
+    let facts = info(&sandbox, "r.msh");
+    let numbers =
+        ["vertices", "triangles", "boundary_edges", "area"].map(|name| facts[name].as_f64().unwrap());
+    assert_eq!(numbers, [12.0, 12.0, 10.0, 6.0]);
+    assert_eq!(facts["boundaries"], json!(["left", "right", "bottom", "top"]));
+    assert!(sandbox.hpdpg(&["mesh-info", "r.msh"]).succeeds().stdout.contains("boundary_edges  10\n"));
+    sandbox.write("cut.msh", &sandbox.read("r.msh")[..200]);
+    sandbox.hpdpg(&["mesh-info", "cut.msh"]).is_refused(&["cut.msh: line"]);
+}
+
+#[test]
+fn remesh_follows_the_metric_and_refuses_bad_input() {
+    let sandbox = Sandbox::new();
+    let mesh = shapes::l_shape(2).unwrap();
+    io::write(sandbox.path("l.mesh"), &mesh).unwrap();
+    sandbox.write("m.mtr", io::mtr_to_string(&[Metric { xx: 1600.0, xy: 0.0, yy: 25.0 }; 8]));
+    let remesh = |more: &[&str]| sandbox.hpdpg(&[&["remesh", "l.mesh", "--metric", "m.mtr"], more].concat());
+    remesh(&["--out", "new.msh"]).succeeds();
+    let new = io::read(sandbox.path("new.msh")).unwrap().mesh;
+    new.check_same_domain(&mesh).unwrap();
+    let ideal = 3.0 * 40.0 * 5.0 / (3_f64.sqrt() / 4.0);
+    assert!((new.triangles.len() as f64 / ideal - 1.0).abs() < 0.15, "{}", new.triangles.len());
+    remesh(&["--out", "new.vtk"]).is_refused(&[".mesh"]);
+    remesh(&["--out", "a.mesh", "--plugin", "natvie"]).is_refused(&["did you mean `native`"]);
+    remesh(&["--out", "a.mesh", "--set", "max_triangles=10"]).is_refused(&["the limit is 10"]);
+    remesh(&["--out", "absent/a.mesh"]).exits(1, &["cannot write absent/a.mesh"]);
+    sandbox.write("m.mtr", "2 1\n1\n1\n");
+    remesh(&["--out", "a.mesh"]).is_refused(&["m.mtr"]);
+    assert!(!sandbox.has("a.mesh"));
+}
+
+#[test]
+fn meshes_from_other_projects_adapt_and_keep_their_area_and_names() {
+    let Ok(entries) = fs::read_dir(repository("../shared/meshes")) else {
+        return println!("skipped: there is no ../shared/meshes");
+    };
+    let sandbox = Sandbox::new();
+    let problem = "pde = { plugin = 'poisson', source = 1, boundary = [{ on = 'all', dirichlet = 0 }] }";
+    sandbox.write("m.toml", format!("{problem}\nspace.order = 1\nadapt.cycles = 2\noutput.report = false"));
+    let mut adapted = 0;
+    for path in entries.map(|entry| entry.unwrap().path()).filter(|path| path.extension().unwrap() != "tsv") {
+        let (file, out) = (path.to_str().unwrap(), path.file_name().unwrap().to_str().unwrap());
+        let outcome = sandbox.hpdpg(&["run", "m.toml", "--out", out, "--set", &format!("mesh.file={file}")]);
+        if outcome.stderr.contains("quadrilateral") {
+            outcome.is_refused(&[out]);
+            continue;
+        }
+        outcome.succeeds();
+        let history = sandbox.history(out);
+        assert!(history.last("energy_error") < history.get(0, "energy_error"), "{out}");
+        let (before, after) = (info(&sandbox, file), info(&sandbox, &format!("{out}/final.mesh")));
+        assert!((after["area"].as_f64().unwrap() / before["area"].as_f64().unwrap() - 1.0).abs() < 1e-12);
+        assert!(["boundaries", "regions"].iter().all(|names| before[names] == after[names]), "{out}");
+        adapted += 1;
+    }
+    assert!(adapted >= 9);
+}
+
+#[test]
+#[ignore = "needs python3 with meshio and vtk"]
+fn meshio_and_vtk_read_the_exact_solution_from_the_outputs() {
+    let sandbox = Sandbox::new();
+    let sets = ["pde.exact=x^4 * y - 3 * y^5 + x", "mesh.shape=l-shape", "mesh.cells=4", "adapt.cycles=0"];
+    let orders = ["space.order=random", "space.min_order=5", "space.max_order=9"];
+    sandbox.run("small.toml", "out", &[&sets[..], &orders].concat());
+    let mut python = sandbox.tool("python3", &[&repository("tests/cli/read_outputs.py"), "out"]);
+    Outcome::of(python.spawn().unwrap()).succeeds();
+}
