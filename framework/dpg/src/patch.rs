@@ -25,6 +25,8 @@ struct Member {
 pub struct Patches<'a> {
     solution: &'a Solution,
     members: Vec<[OnceLock<Box<Result<Member>>>; MAX_ORDER]>,
+    /// Each element's loads at [`Patches::usual_order`], which serve every lower order.
+    loads: Vec<OnceLock<Result<Vec<Vec<f64>>>>>,
 }
 
 /// The unknowns of one patch.
@@ -43,7 +45,7 @@ impl<'a> Patches<'a> {
     pub fn new(solution: &'a Solution) -> Self {
         let members =
             solution.space().orders.iter().map(|_| [const { OnceLock::new() }; MAX_ORDER]).collect();
-        Self { solution, members }
+        Self { solution, members, loads: solution.space().orders.iter().map(|_| OnceLock::new()).collect() }
     }
 
     /// The energy error of an element after solving on its patch. Continuous traces on the rim are
@@ -64,9 +66,20 @@ impl<'a> Patches<'a> {
         Local::new(space, element, Layout::new(order, [order; 3], space.enrichment))
     }
 
+    /// The highest order at which an element is needed if every patch goes one order up.
+    fn usual_order(&self, element: usize) -> usize {
+        1 + self.solution.space().local(element).layout.edge_orders.into_iter().fold(0, usize::max)
+    }
+
     fn member(&self, element: usize, order: usize) -> Result<&Member> {
         let build = || {
-            let condensed = self.local(element, order).condensed(Accuracy::Residual)?;
+            let (local, usual) = (self.local(element, order), self.usual_order(element));
+            let condensed = if order <= usual {
+                let loads = self.loads[element].get_or_init(|| self.local(element, usual).loads());
+                local.condensed_with(Accuracy::Residual, loads.as_ref().map_err(Clone::clone)?)?
+            } else {
+                local.condensed(Accuracy::Residual)?
+            };
             Ok(Member { stiffness: condensed.stiffness(), residual: condensed.residual })
         };
         self.members[element][order - 1]

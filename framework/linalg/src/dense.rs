@@ -10,8 +10,14 @@ use faer::{Accum, MatMut, MatRef, Par};
 
 use crate::Matrix;
 
+/// Runs an inlined closure with the widest vector instructions of this processor.
+#[inline(always)]
+pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}
+
 /// `target += factor * source`, over the shorter of the two.
-#[inline]
+#[inline(always)]
 pub fn axpy(target: &mut [f64], factor: f64, source: &[f64]) {
     for (target, source) in target.iter_mut().zip(source) {
         *target += factor * source;
@@ -19,7 +25,7 @@ pub fn axpy(target: &mut [f64], factor: f64, source: &[f64]) {
 }
 
 /// The scalar product, over the shorter of the two.
-#[inline]
+#[inline(always)]
 pub fn dot(first: &[f64], second: &[f64]) -> f64 {
     let length = first.len().min(second.len());
     let ((first, first_rest), (second, second_rest)) =

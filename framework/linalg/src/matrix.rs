@@ -4,6 +4,8 @@ use std::ops::{Index, IndexMut};
 
 use faer::{MatMut, MatRef};
 
+use crate::dense::{axpy, dot, vectorised};
+
 /// A column-major matrix without padding.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Matrix {
@@ -75,15 +77,29 @@ impl Matrix {
     /// The product of the leading columns with a vector.
     pub fn times(&self, vector: &[f64]) -> Vec<f64> {
         let mut product = vec![0.0; self.rows];
-        for (column, &factor) in vector.iter().enumerate() {
-            crate::dense::axpy(&mut product, factor, self.column(column));
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for (column, &factor) in vector.iter().enumerate() {
+                    axpy(&mut product, factor, self.column(column));
+                }
+            },
+        );
         product
     }
 
     /// The product of the transpose of the leading rows with a vector.
     pub fn transpose_times(&self, vector: &[f64]) -> Vec<f64> {
-        (0..self.columns).map(|column| crate::dense::dot(self.column(column), vector)).collect()
+        let mut product = vec![0.0; self.columns];
+        vectorised(
+            #[inline(always)]
+            || {
+                for (column, entry) in product.iter_mut().enumerate() {
+                    *entry = dot(self.column(column), vector);
+                }
+            },
+        );
+        product
     }
 }
 

@@ -69,7 +69,12 @@ impl Condensed {
 
 impl Local<'_> {
     pub fn condensed(&self, accuracy: Accuracy) -> Result<Condensed> {
-        let mut whitened = self.whitened()?;
+        self.condensed_with(accuracy, &self.loads()?)
+    }
+
+    /// The same, given [`Local::loads`] of this test degree or a higher one.
+    pub fn condensed_with(&self, accuracy: Accuracy, loads: &[Vec<f64>]) -> Result<Condensed> {
+        let mut whitened = self.whitened(loads)?;
         let (count, columns) = (self.field_columns(), whitened.columns());
         let mut residual = whitened.copy_columns(count..columns);
         let of_fields = whitened.view().subcols(0, count);

@@ -13,7 +13,13 @@ use crate::{Origin, Result};
 pub(super) const EXTRA_POINTS: usize = 4;
 
 impl Local<'_> {
-    pub(super) fn form(&self) -> Result<Matrix> {
+    /// The integrals of each load against the test functions; those of a lower degree come first.
+    pub fn loads(&self) -> Result<Vec<Vec<f64>>> {
+        let loads = self.problem.system().loads.iter().zip(&self.space.load_sizes);
+        loads.map(|(load, &size)| self.sampler(Origin::Pde, &[&load.coefficient]).moments(self.layout.test_degree, size)).collect()
+    }
+
+    pub(super) fn form(&self, loads: &[Vec<f64>]) -> Result<Matrix> {
         let system = self.problem.system();
         let load_column = self.field_columns() + self.skeleton_columns(3);
         let mut matrix = Matrix::zeros(self.problem.components() * self.test_size(), load_column + 1);
@@ -25,10 +31,8 @@ impl Local<'_> {
                 self.add_edge_term(term, &side, &mut matrix)?;
             }
         }
-        for (load, &size) in system.loads.iter().zip(&self.space.load_sizes) {
-            let moments =
-                self.sampler(Origin::Pde, &[&load.coefficient]).moments(self.layout.test_degree, size)?;
-            axpy(self.rows(&mut matrix, load.test, load_column), 1.0, &moments);
+        for (load, moments) in system.loads.iter().zip(loads) {
+            axpy(self.rows(&mut matrix, load.test, load_column), 1.0, moments);
         }
         Ok(matrix)
     }

@@ -78,8 +78,8 @@ impl<'a> Local<'a> {
     }
 
     /// `W = L^-1 [B | l]`.
-    pub fn whitened(&self) -> Result<Matrix> {
-        let mut matrix = self.form()?;
+    fn whitened(&self, loads: &[Vec<f64>]) -> Result<Matrix> {
+        let mut matrix = self.form(loads)?;
         for (first_row, lower) in self.gram_factors()? {
             solve_lower(lower.view(), matrix.view_mut().subrows_mut(first_row, lower.rows()));
         }
