@@ -46,11 +46,8 @@ pub trait View: Sync {
     /// Polynomials whose squares add up to the test norm's integrand for the error representation
     /// function. The variables `(s, t)` are those in which the corners are at `(1, 0)` and
     /// `(-1/2, +-sqrt(3)/2)`; the coefficient of `s^(d-j) t^j` is at `d (d + 1) / 2 + j`.
-    fn residual(&self, element: usize) -> Outcome<RVec<RVec<f64>>>;
-
-    /// Likewise for the difference that `dual_errors` measures; empty without a goal.
     #[sabi(last_prefix_field)]
-    fn dual_residual(&self, element: usize) -> RVec<RVec<f64>>;
+    fn residual(&self, element: usize) -> Outcome<RVec<RVec<f64>>>;
 }
 
 /// A borrowed [`View`].
@@ -66,12 +63,28 @@ pub struct OrderChoice {
     pub error: f64,
     /// The rate `s > 0` at which the error of the area now covered falls with the size: `h^s`.
     pub rate: f64,
+    /// The error predicted one order lower. If given, the host takes that order where it makes
+    /// better use of the budget.
+    pub error_below: ROption<f64>,
+    /// Likewise one order higher.
+    pub error_above: ROption<f64>,
+    /// The positive factor on the squared error in the sum that the next mesh minimises. By default it
+    /// is 1, and with a goal the DPG* indicator over the error.
+    pub importance: ROption<f64>,
 }
 
 impl OrderChoice {
-    /// A choice with the rate of a smooth solution, `order + 1`.
+    /// A firm choice with the rate of a smooth solution, `order + 1`.
     pub fn smooth(order: usize, error: f64) -> Self {
-        Self { order, error, rate: order as f64 + 1.0 }
+        let unset = ROption::RNone;
+        Self {
+            order,
+            error,
+            rate: order as f64 + 1.0,
+            error_below: unset,
+            error_above: unset,
+            importance: unset,
+        }
     }
 }
 

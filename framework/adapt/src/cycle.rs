@@ -24,13 +24,23 @@ pub struct State {
 pub struct Memory {
     /// The `ndof` that this mesh was made for.
     pub budget: f64,
+    /// The guarded scheme's least error at this budget, before this mesh.
+    pub best: Option<f64>,
+    /// How many meshes it has rejected since it last took one.
+    pub rejections: usize,
+}
+
+impl Memory {
+    pub(crate) fn new(budget: f64) -> Self {
+        Self { budget, best: None, rejections: 0 }
+    }
 }
 
 impl State {
     /// The state of cycle 0. The budget is by default the mesh's own `ndof`.
     pub fn first(mesh: Mesh, orders: Vec<usize>, budget: Option<f64>) -> Self {
         let budget = budget.unwrap_or(ndof(&orders));
-        Self { cycle: 0, mesh, orders, memory: Memory { budget } }
+        Self { cycle: 0, mesh, orders, memory: Memory::new(budget) }
     }
 }
 
@@ -69,6 +79,8 @@ pub struct Cycle {
     pub goal: Option<GoalEstimate>,
     /// Where the time went.
     pub seconds: Seconds,
+    /// How many other meshes were solved on and rejected on the way to this one.
+    pub rejected: usize,
 }
 
 impl Cycle {

@@ -3,18 +3,22 @@
 //! Nothing here touches files. A [`State`] determines everything that follows it, whatever the
 //! number of threads, so it is all that a checkpoint needs.
 
+mod average;
 mod cycle;
 mod density;
 mod error;
+mod guard;
 mod method;
 mod plan;
 mod remesh;
+mod settings;
 mod transfer;
 mod view;
 
 pub use cycle::{Cycle, Memory, Seconds, State};
 pub use error::{AdaptError, Role};
-pub use method::{Method, Settings};
+pub use method::Method;
 pub use remesh::remesh;
+pub use settings::{Driver, Scheme, Settings};
 
 type Result<T> = std::result::Result<T, AdaptError>;

@@ -3,25 +3,12 @@
 use std::sync::Arc;
 
 use hpdpg_abi::{AnisotropyBox, Functional, RemesherBox, SelectionBox};
-use hpdpg_dpg::{Domain, Problem, Solution, Space};
+use hpdpg_dpg::{Domain, GoalEstimate, Problem, Solution, Space};
 
 use crate::cycle::timed;
-use crate::{Cycle, Memory, Result, Seconds, State};
-
-/// The numbers that steer adaptation.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Settings {
-    /// By how much the test degree exceeds the order.
-    pub enrichment: usize,
-    /// The lowest order that selection may choose.
-    pub min_order: usize,
-    /// The highest.
-    pub max_order: usize,
-    /// The factor on the budget before each remeshing.
-    pub growth: f64,
-    /// Where the budget stops growing.
-    pub max_dofs: f64,
-}
+use crate::density::{Target, targets};
+use crate::guard::Guard;
+use crate::{Cycle, Driver, Memory, Result, Seconds, Settings, State};
 
 /// A problem with the plugins that adapt to it.
 pub struct Method {
@@ -35,7 +22,7 @@ pub struct Method {
     pub anisotropy: AnisotropyBox,
     /// Makes meshes.
     pub remesher: RemesherBox,
-    /// The numbers.
+    /// The other choices.
     pub settings: Settings,
 }
 
@@ -53,17 +40,33 @@ impl Method {
     /// Adapts to a solved cycle and solves again.
     pub fn advance(&self, cycle: Cycle) -> Result<Cycle> {
         let mut seconds = Seconds::default();
-        let budget = self.next_budget(cycle.state.memory.budget);
+        let budget = (cycle.state.memory.budget * self.settings.growth).min(self.settings.max_dofs);
         let wishes = timed(&mut seconds.select, || self.choose_orders_and_shapes(&cycle))?;
+        let targets = timed(&mut seconds.remesh, || targets(&cycle.state.mesh, &wishes, budget));
+        let guard = Guard::new(self, &cycle, budget);
         let Cycle { state, solution, .. } = cycle;
         drop(solution);
-        let (mesh, orders) =
-            timed(&mut seconds.remesh, || self.remesh_to_budget(&state.mesh, &wishes, budget))?;
-        self.solve_timed(State { cycle: state.cycle + 1, mesh, orders, memory: Memory { budget } }, seconds)
+        match guard {
+            Some(guard) => guard.advance(state, &targets, seconds),
+            None => self.remesh_and_solve(&state, &targets, Memory::new(budget), seconds),
+        }
     }
 
-    fn next_budget(&self, budget: f64) -> f64 {
-        (budget * self.settings.growth).min(self.settings.max_dofs)
+    pub(crate) fn remesh_and_solve(
+        &self,
+        state: &State,
+        targets: &[Target],
+        memory: Memory,
+        mut seconds: Seconds,
+    ) -> Result<Cycle> {
+        let (mesh, orders) =
+            timed(&mut seconds.remesh, || self.remesh_to_budget(&state.mesh, targets, memory.budget))?;
+        self.solve_timed(State { cycle: state.cycle + 1, mesh, orders, memory }, seconds)
+    }
+
+    /// The goal's estimate, if the mesh adapts to it.
+    pub(crate) fn driving_goal<'c>(&self, cycle: &'c Cycle) -> Option<&'c GoalEstimate> {
+        cycle.goal.as_ref().filter(|_| self.settings.driver == Driver::Goal)
     }
 
     fn space(&self, state: &State) -> Result<Space> {
@@ -71,13 +74,13 @@ impl Method {
         Ok(Space::new(self.problem.clone(), domain, state.orders.clone(), self.settings.enrichment)?)
     }
 
-    fn solve_timed(&self, state: State, mut seconds: Seconds) -> Result<Cycle> {
+    pub(crate) fn solve_timed(&self, state: State, mut seconds: Seconds) -> Result<Cycle> {
         let solution = timed(&mut seconds.solve, || -> Result<_> {
             Ok(Solution::new(self.space(&state)?, self.goal.is_some())?)
         })?;
         let goal = timed(&mut seconds.goal, || {
             self.goal.as_ref().map(|goal| solution.estimate_goal(goal)).transpose()
         })?;
-        Ok(Cycle { state, solution, goal, seconds })
+        Ok(Cycle { state, solution, goal, seconds, rejected: 0 })
     }
 }

@@ -6,44 +6,71 @@ use hpdpg_dpg::try_map;
 use crate::view::SolveView;
 use crate::{Cycle, Method, Result, Role};
 
-/// The order and shape chosen for an element, and the error predicted with them at its present size.
+/// An order that an element may take, and the error predicted with it at the element's present size.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Wish {
+pub(crate) struct Candidate {
     pub order: usize,
     /// The logarithm of the element's summand in the error: `E^2`, or `E eta*` with a goal.
     pub log_error: f64,
+}
+
+/// What the strategies leave open for an element, and what they have decided.
+#[derive(Clone, Debug)]
+pub(crate) struct Wish {
+    /// The selection's own choice comes first.
+    pub candidates: Vec<Candidate>,
     pub rate: f64,
     pub shape: Shape,
 }
 
 impl Method {
     pub(crate) fn choose_orders_and_shapes(&self, cycle: &Cycle) -> Result<Vec<Wish>> {
-        let view = SolveView::new(cycle, &self.settings);
+        let view = SolveView::new(cycle, self);
         try_map(cycle.state.orders.len(), |element| {
             let choice = view.lend(Role::Selection, |view| self.selection.select(view, element))?;
             self.check_choice(element, choice)?;
             let shape = view.lend(Role::Anisotropy, |view| self.anisotropy.shape(view, element, choice))?;
             check_shape(element, shape)?;
-            let energy = (choice.error * shape.gain).max(view.round_off(element));
-            let weight = cycle.goal.as_ref().map_or(energy, |goal| goal.indicators[element]);
-            let log_error = energy.max(f64::MIN_POSITIVE).ln() + weight.max(f64::MIN_POSITIVE).ln();
-            Ok(Wish { order: choice.order, log_error, rate: choice.rate, shape })
+            let floor = view.round_off(element).max(f64::MIN_POSITIVE);
+            let candidate = |(order, error): (usize, f64)| {
+                let log_energy = (error * shape.gain).max(floor).ln();
+                let log_weight = match (choice.importance.into_option(), self.driving_goal(cycle)) {
+                    (Some(importance), _) => log_energy + importance.ln(),
+                    (None, Some(goal)) => goal.indicators[element].max(f64::MIN_POSITIVE).ln(),
+                    (None, None) => log_energy,
+                };
+                Candidate { order, log_error: log_energy + log_weight }
+            };
+            let allowed = offers(choice).filter(|&(order, _)| self.settings.clamp_order(order) == order);
+            Ok(Wish { candidates: allowed.map(candidate).collect(), rate: choice.rate, shape })
         })
     }
 
-    fn check_choice(&self, element: usize, OrderChoice { order, error, rate }: OrderChoice) -> Result<()> {
-        let allowed = self.settings.min_order..=self.settings.max_order;
+    fn check_choice(&self, element: usize, choice: OrderChoice) -> Result<()> {
+        let (order, allowed) = (choice.order, self.settings.min_order..=self.settings.max_order);
+        let is_positive = |value: &f64| *value > 0.0 && value.is_finite();
         let fault = if !allowed.contains(&order) {
             format!("the order {order}, outside {} to {}", allowed.start(), allowed.end())
-        } else if !(0.0..f64::INFINITY).contains(&error) {
+        } else if let Some((_, error)) =
+            offers(choice).find(|(_, error)| !(0.0..f64::INFINITY).contains(error))
+        {
             format!("the error {error}")
-        } else if !(rate > 0.0 && rate.is_finite()) {
-            format!("the rate {rate}")
+        } else if !is_positive(&choice.rate) {
+            format!("the rate {}", choice.rate)
+        } else if let Some(importance) = choice.importance.into_option().filter(|value| !is_positive(value)) {
+            format!("the importance {importance}")
         } else {
             return Ok(());
         };
         Err(Role::Selection.fault(format!("it gave element {element} {fault}")))
     }
+}
+
+/// Each order that a choice offers, with its error. The chosen order is at least 1.
+fn offers(choice: OrderChoice) -> impl Iterator<Item = (usize, f64)> {
+    let others = [(choice.order - 1, choice.error_below), (choice.order + 1, choice.error_above)];
+    let others = others.into_iter().filter_map(|(order, error)| Some((order, error.into_option()?)));
+    std::iter::once((choice.order, choice.error)).chain(others)
 }
 
 fn check_shape(element: usize, Shape { aspect_ratio, angle, gain }: Shape) -> Result<()> {

@@ -1,24 +1,8 @@
-//! Carrying values from elements to vertices, and from one mesh to the next.
-
-use std::ops::{Add, Mul};
+//! Carrying values from one mesh to the next.
 
 use hpdpg_mesh::{Mesh, Point, Triangle};
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
-
-/// The unweighted mean at each vertex of the values of its elements.
-pub(crate) fn average_to_vertices<T>(mesh: &Mesh, values: impl Iterator<Item = T>) -> Vec<T>
-where
-    T: Copy + Default + Add<Output = T> + Mul<f64, Output = T>,
-{
-    let mut sums = vec![(T::default(), 0.0); mesh.vertices.len()];
-    for (corners, value) in mesh.triangles.iter().zip(values) {
-        for &vertex in corners {
-            sums[vertex] = (sums[vertex].0 + value, sums[vertex].1 + 1.0);
-        }
-    }
-    sums.into_iter().map(|(sum, count)| sum * f64::recip(count)).collect()
-}
 
 /// Finds points in a mesh.
 pub(crate) struct Locator<'a> {
@@ -37,7 +21,7 @@ impl<'a> Locator<'a> {
     }
 
     /// The element that holds a point, or nearly does, and the point's barycentric coordinates in it.
-    pub fn locate(&self, point: Point) -> (usize, [f64; 3]) {
+    fn locate(&self, point: Point) -> (usize, [f64; 3]) {
         let least = |weights: &[f64; 3]| weights[0].min(weights[1]).min(weights[2]);
         let candidates = self
             .boxes

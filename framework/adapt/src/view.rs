@@ -7,7 +7,7 @@ use hpdpg_abi::abi_stable::std_types::{ROption, RSlice, RVec};
 use hpdpg_abi::{Element, Outcome, PluginError, System, View, ViewRef};
 use hpdpg_dpg::{DpgError, GoalEstimate, Patches, Solution};
 
-use crate::{AdaptError, Cycle, Result, Role, Settings};
+use crate::{AdaptError, Cycle, Method, Result, Role, Settings};
 
 /// A solved cycle. A panic must not reach the boundary, so an index out of range is read as 0 and
 /// reported once the plugin has returned.
@@ -22,11 +22,11 @@ pub(crate) struct SolveView<'a> {
 }
 
 impl<'a> SolveView<'a> {
-    pub fn new(cycle: &'a Cycle, settings: &'a Settings) -> Self {
+    pub fn new(cycle: &'a Cycle, method: &'a Method) -> Self {
         Self {
             solution: &cycle.solution,
-            goal: cycle.goal.as_ref(),
-            settings,
+            goal: method.driving_goal(cycle),
+            settings: &method.settings,
             patches: Patches::new(&cycle.solution),
             misuse: OnceLock::new(),
             other_failure: OnceLock::new(),
@@ -71,7 +71,7 @@ impl View for SolveView<'_> {
     }
 
     fn clamp_order(&self, order: usize) -> usize {
-        order.min(self.settings.max_order).max(self.settings.min_order)
+        self.settings.clamp_order(order)
     }
 
     fn orders(&self) -> RSlice<'_, usize> {
@@ -115,11 +115,5 @@ impl View for SolveView<'_> {
     fn residual(&self, element: usize) -> Outcome<RVec<RVec<f64>>> {
         let polynomials = self.solution.residual_polynomials(self.index(element));
         self.outcome(polynomials.map(|polynomials| polynomials.into_iter().map(Into::into).collect()))
-    }
-
-    fn dual_residual(&self, element: usize) -> RVec<RVec<f64>> {
-        let polynomials =
-            self.goal.into_iter().flat_map(|goal| &goal.dual_error_polynomials[self.index(element)]);
-        polynomials.map(|polynomial| polynomial[..].into()).collect()
     }
 }

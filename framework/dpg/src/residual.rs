@@ -35,11 +35,6 @@ impl Local<'_> {
         }
         Ok(terms)
     }
-
-    /// Polynomials of the test degree, by their Taylor coefficients about the centroid.
-    pub(crate) fn monomials(&self, polynomials: &[Vec<f64>]) -> Vec<Vec<f64>> {
-        polynomials.iter().map(|polynomial| self.tables.taylor().transpose_times(polynomial)).collect()
-    }
 }
 
 impl Solution {
@@ -47,6 +42,7 @@ impl Solution {
     /// function, in the form that [`hpdpg_abi::View::residual`] describes.
     pub fn residual_polynomials(&self, element: usize) -> Result<Vec<Vec<f64>>> {
         let local = self.space().local(element);
-        Ok(local.monomials(&local.norm_terms(&local.test_function(self.whitened_residual(element))?)?))
+        let terms = local.norm_terms(&local.test_function(self.whitened_residual(element))?)?;
+        Ok(terms.iter().map(|term| local.tables.taylor().transpose_times(term)).collect())
     }
 }

@@ -20,3 +20,5 @@ pub const MAX_SWEPT_KEYS: usize = 100;
 
 /// The cases of one sweep.
 pub const MAX_CASES: usize = 10_000;
+/// The most further meshes that a cycle may try.
+pub const MAX_RETRIES: usize = 100;

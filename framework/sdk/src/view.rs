@@ -71,9 +71,4 @@ impl View<'_> {
     pub fn residual(&self, element: usize) -> Result<Vec<Vec<f64>>> {
         Ok(self.0.residual(element).into_result()?.into_iter().map(Into::into).collect())
     }
-
-    /// Likewise for the difference that [`View::dual_errors`] measures; empty without a goal.
-    pub fn dual_residual(&self, element: usize) -> Vec<Vec<f64>> {
-        self.0.dual_residual(element).into_iter().map(Into::into).collect()
-    }
 }

@@ -1,27 +1,36 @@
 //! The shape over which the error density has the least integral.
 
-use hpdpg_sdk::{Anisotropy, OrderChoice, Plugin, Result, Setup, Shape, View};
+use hpdpg_sdk::{Anisotropy, OptionSpec, OrderChoice, Plugin, Result, Setup, Shape, View};
 
 use crate::frame::{Stretch, shape};
 use crate::isotropic::ROUND;
 use crate::parts::{EvenParts, MAX_STRETCH};
 
-pub struct Residual;
+pub struct Residual {
+    predict_gain: bool,
+}
 
 impl Plugin for Residual {
     const NAME: &str = "residual";
     const DESCRIPTION: &str = "Among ellipses of the element's area, takes the one over which the even homogeneous \
         parts of the error density have the least integral.";
+
+    fn options() -> Vec<OptionSpec> {
+        let gain = "Lowers the predicted error by what the new shape gains, before sizes are chosen.";
+        vec![OptionSpec::new("predict_gain", "boolean", gain).with_default(false)]
+    }
 }
 
 impl Anisotropy for Residual {
-    fn new(_: &Setup) -> Result<Self> {
-        Ok(Self)
+    fn new(setup: &Setup) -> Result<Self> {
+        Ok(Self { predict_gain: setup.get("predict_gain")? })
     }
 
     fn shape(&self, view: &View, element: usize, _: OrderChoice) -> Result<Shape> {
-        let parts = EvenParts::of(view, element)?;
-        Ok(parts.map_or(ROUND, |parts| shape(&view.element(element), best_stretch(&parts), 1.0)))
+        let Some(parts) = EvenParts::of(view, element)? else { return Ok(ROUND) };
+        let stretch = best_stretch(&parts);
+        let gain = (parts.integral(stretch) / parts.integral([0.0; 2])).sqrt();
+        Ok(shape(&view.element(element), stretch, if self.predict_gain && gain > 0.0 { gain } else { 1.0 }))
     }
 }
 

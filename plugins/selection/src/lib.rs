@@ -4,9 +4,11 @@ mod a_priori;
 mod criterion;
 mod decay;
 mod fixed;
+mod marginal;
 mod patch;
 
 hpdpg_sdk::export_plugins! {
+    selection: marginal::Marginal,
     selection: patch::Patch,
     selection: fixed::Fixed,
     selection: decay::Decay,

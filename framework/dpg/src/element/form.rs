@@ -16,7 +16,11 @@ impl Local<'_> {
     /// The integrals of each load against the test functions; those of a lower degree come first.
     pub fn loads(&self) -> Result<Vec<Vec<f64>>> {
         let loads = self.problem.system().loads.iter().zip(&self.space.load_sizes);
-        loads.map(|(load, &size)| self.sampler(Origin::Pde, &[&load.coefficient]).moments(self.layout.test_degree, size)).collect()
+        loads
+            .map(|(load, &size)| {
+                self.sampler(Origin::Pde, &[&load.coefficient]).moments(self.layout.test_degree, size)
+            })
+            .collect()
     }
 
     pub(super) fn form(&self, loads: &[Vec<f64>]) -> Result<Matrix> {

@@ -18,8 +18,6 @@ pub(super) struct Richer {
     pub corrected_value: f64,
     /// The test norm of `z - z_h` on each element.
     pub dual_errors: Vec<f64>,
-    /// That norm's integrand.
-    pub polynomials: Vec<Vec<Vec<f64>>>,
 }
 
 impl Richer {
@@ -29,7 +27,7 @@ impl Richer {
         let functional = Discrete::new(&richer, goal)?;
         let dual = Dual::new(&richer, &functional);
         let richer_functions = dual.functions()?;
-        let errors = try_map(functions.len(), |element| -> Result<_> {
+        let dual_errors = try_map(functions.len(), |element| -> Result<_> {
             let (local, mut difference) = (richer.space.local(element), richer_functions[element].clone());
             let own = functions[element].chunks(functions[element].len() / local.problem.components());
             difference
@@ -38,10 +36,9 @@ impl Richer {
                 .for_each(|(richer, own)| axpy(richer, -1.0, own));
             let terms = local.norm_terms(&difference)?;
             let squared: f64 = terms.iter().map(|term| dot(term, term)).sum();
-            Ok(((local.geometry.determinant * squared).sqrt(), local.monomials(&terms)))
+            Ok((local.geometry.determinant * squared).sqrt())
         })?;
-        let (dual_errors, polynomials) = errors.into_iter().unzip();
-        Ok(Self { corrected_value: dual.corrected(&embed(solution, &richer)), dual_errors, polynomials })
+        Ok(Self { corrected_value: dual.corrected(&embed(solution, &richer)), dual_errors })
     }
 }
 

@@ -24,8 +24,6 @@ pub struct GoalEstimate {
     pub indicators: Vec<f64>,
     /// On each element, the test norm of the dual solution one order higher minus this order's.
     pub dual_errors: Vec<f64>,
-    /// That norm's integrand, in the form that [`hpdpg_abi::View::residual`] describes.
-    pub dual_error_polynomials: Vec<Vec<Vec<f64>>>,
 }
 
 impl Solution {
@@ -45,7 +43,6 @@ impl Solution {
             dwr: richer.corrected_value - value,
             indicators: indicator::indicators(self.space(), &functions, goal)?,
             dual_errors: richer.dual_errors,
-            dual_error_polynomials: richer.polynomials,
         })
     }
 }

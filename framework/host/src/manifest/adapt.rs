@@ -1,13 +1,16 @@
 //! `[adapt]`. A new key needs a place in [`KEYS`] and a line in [`Adapt::read`].
 
-use hpdpg_adapt::Settings;
+use hpdpg_adapt::{Driver, Scheme, Settings};
 
 use super::Space;
 use crate::Result;
+use crate::defaults::default_scheme;
 use crate::document::{Item, Section};
-use crate::limits::{MAX_CYCLES, MAX_GROWTH, MAX_NDOF};
+use crate::limits::{MAX_CYCLES, MAX_GROWTH, MAX_NDOF, MAX_RETRIES};
 
-const KEYS: &[&str] = &["cycles", "growth", "dofs", "max_dofs", "tolerance"];
+const KEYS: &[&str] = &["cycles", "growth", "dofs", "max_dofs", "tolerance", "scheme", "retries", "driver"];
+const SCHEMES: &[(&str, Scheme)] = &[("paper", Scheme::Paper), ("guarded", Scheme::Guarded)];
+const DRIVERS: &[(&str, Driver)] = &[("goal", Driver::Goal), ("energy", Driver::Energy)];
 
 pub(crate) struct Adapt {
     pub cycles: usize,
@@ -18,7 +21,7 @@ pub(crate) struct Adapt {
 }
 
 impl Adapt {
-    pub fn read(mut section: Section, space: &Space) -> Result<Self> {
+    pub fn read(mut section: Section, space: &Space, selection: &str) -> Result<Self> {
         section.allow(KEYS)?;
         Ok(Self {
             cycles: section.or("cycles", 14).whole(0..=MAX_CYCLES)?,
@@ -30,6 +33,9 @@ impl Adapt {
                 max_order: space.max_order,
                 growth: section.or("growth", 1.3).number(1.0..=MAX_GROWTH)?,
                 max_dofs: budget(section.or("max_dofs", MAX_NDOF as i64))?,
+                scheme: section.or("scheme", default_scheme(selection)).choice(SCHEMES)?,
+                retries: section.or("retries", 2).whole(0..=MAX_RETRIES)?,
+                driver: section.or("driver", "goal").choice(DRIVERS)?,
             },
         })
     }

@@ -77,7 +77,6 @@ impl<'r> Manifest<'r> {
         let mesh_place = root.section("mesh")?.place().clone();
         let mesh = MeshSource::read(root.section("mesh")?, &definitions.scope)?;
         let space = Space::read(root.section("space")?)?;
-        let adapt = Adapt::read(root.section("adapt")?, &space)?;
         let output = Output::read(root.section("output")?)?;
         let has_goal = !root.section("goal")?.entries.is_empty();
         let exact_goal =
@@ -90,6 +89,7 @@ impl<'r> Manifest<'r> {
         let anisotropy = choose("anisotropy", Kind::Anisotropy)?;
         let remesher = choose("remesher", Kind::Remesher)?;
         let goal = has_goal.then(|| choose("goal", Kind::Goal)).transpose()?;
+        let adapt = Adapt::read(root.section("adapt")?, &space, selection.plugin.name())?;
         root.entries.retain(|entry| !entry.node.is_table() || !entry.node.entries().is_empty());
         root.entries.sort_by_key(|entry| KEYS.iter().position(|key| *key == entry.key));
         Ok(Self {

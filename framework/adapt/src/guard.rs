@@ -1,0 +1,108 @@
+//! Step control at a fixed budget.
+//!
+//! At high order a remeshing can easily multiply the error by ten. The guard tries the full step and,
+//! while the error does not fall, shorter ones. It takes the best unless that is much worse than the
+//! best so far, in which case the mesh stays as it is.
+
+use hpdpg_mesh::{LogMetric, Triangle};
+
+use crate::average::mean_stretch;
+use crate::cycle::ndof;
+use crate::density::{Target, UNIT_AREA};
+use crate::{Cycle, Memory, Method, Result, Scheme, Seconds, State};
+
+/// How far the error may rise above its best. Some rise lets the mesh leave a local optimum.
+const ALLOWED_RISE: f64 = 1.5;
+
+const SHORTEST_STEP: f64 = 0.25;
+
+pub(crate) struct Guard<'a> {
+    method: &'a Method,
+    present: f64,
+    best: f64,
+}
+
+impl<'a> Guard<'a> {
+    /// There is none if the budget changes, or if the first mesh exceeds it.
+    pub fn new(method: &'a Method, cycle: &Cycle, budget: f64) -> Option<Self> {
+        let state = &cycle.state;
+        let is_comparable =
+            budget == state.memory.budget && (state.cycle > 0 || ndof(&state.orders) <= budget);
+        (method.settings.scheme == Scheme::Guarded && is_comparable).then(|| {
+            let present = error(method, cycle);
+            Self { method, present, best: state.memory.best.map_or(present, |best| best.min(present)) }
+        })
+    }
+
+    pub fn advance(&self, state: State, targets: &[Target], mut seconds: Seconds) -> Result<Cycle> {
+        let memory = Memory { best: Some(self.best), ..Memory::new(state.memory.budget) };
+        let (mut least, mut tried): (Option<(f64, Cycle)>, _) = (None, 0);
+        while tried <= self.method.settings.retries
+            && least.as_ref().is_none_or(|least| least.0 >= self.present)
+        {
+            let targets = shortened(&state, targets, step(state.memory.rejections + tried));
+            let cycle = self.method.remesh_and_solve(&state, &targets, memory.clone(), seconds)?;
+            let error = error(self.method, &cycle);
+            (seconds, tried) = (cycle.seconds, tried + 1);
+            if least.as_ref().is_none_or(|least| error < least.0) {
+                least = Some((error, cycle));
+            }
+        }
+        if let Some((_, cycle)) = least.filter(|least| least.0 <= ALLOWED_RISE * self.best) {
+            return Ok(Cycle { seconds, rejected: tried - 1, ..cycle });
+        }
+        let memory = Memory { rejections: state.memory.rejections + tried, ..memory };
+        let kept = self.method.solve_timed(State { cycle: state.cycle + 1, memory, ..state }, seconds)?;
+        Ok(Cycle { rejected: tried, ..kept })
+    }
+}
+
+/// The energy error, or the root of a bound on the goal's. The signed DWR estimate would reward
+/// meshes on which errors happen to cancel.
+fn error(method: &Method, cycle: &Cycle) -> f64 {
+    let errors = cycle.solution.element_errors();
+    let weights = method.driving_goal(cycle).map_or(errors, |goal| &goal.dual_errors);
+    errors.iter().zip(weights).map(|(error, weight)| error * weight).sum::<f64>().sqrt()
+}
+
+/// 1, then a golden-ratio sequence of shorter steps, so that a kept mesh is never tried the same way twice.
+fn step(rejections: usize) -> f64 {
+    1.0 - (1.0 - SHORTEST_STEP) * (rejections as f64 * 0.618_033_988_749_895).fract()
+}
+
+/// The targets this share of the way from the elements as they are.
+fn shortened(state: &State, targets: &[Target], step: f64) -> Vec<Target> {
+    let blend = |(element, target): (usize, &Target)| {
+        let own = own_metric(&state.mesh.triangle(element));
+        let metric = LogMetric {
+            density: own.density + step * (target.metric.density - own.density),
+            stretch: mean_stretch(&[(own.stretch, 1.0 - step), (target.metric.stretch, step)]),
+        };
+        Target { order: (1.0 - step) * state.orders[element] as f64 + step * target.order, metric, ..*target }
+    };
+    targets.iter().enumerate().map(blend).collect()
+}
+
+/// The metric in which a triangle has unit edges. Its inverse is 2/3 of the sum of `side side^T`.
+fn own_metric(triangle: &Triangle) -> LogMetric {
+    let moment =
+        |a: usize, b: usize| (0..3).map(|side| triangle.side(side)[a] * triangle.side(side)[b]).sum::<f64>();
+    let (xx, xy, yy, area) = (moment(0, 0), moment(0, 1), moment(1, 1), triangle.area());
+    let largest = 0.5 * (xx + yy) + (0.5 * (xx - yy)).hypot(xy);
+    let aspect_ratio = (largest / (area * 12f64.sqrt())).max(1.0);
+    LogMetric::from_shape((UNIT_AREA / area).ln(), aspect_ratio, 0.5 * (2.0 * xy).atan2(xx - yy))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_triangle_has_unit_edges_in_its_own_metric() {
+        let triangle = Triangle([[0.1, 0.2], [3.0, 1.1], [1.0, 0.5]]);
+        let metric = own_metric(&triangle).exp();
+        for side in 0..3 {
+            assert!((metric.squared_length(triangle.side(side)) - 1.0).abs() < 1e-9);
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! The recommended selection.
+
+use hpdpg_sdk::{OptionSpec, OrderChoice, Plugin, Result, Selection, Setup, View};
+
+/// The least rate, about that of a re-entrant corner. A slower one would ask for sizes that the patch
+/// errors cannot vouch for.
+const LEAST_RATE: f64 = 0.7;
+
+/// Errors within this factor of round-off tell no rate.
+const NOISE_MARGIN: f64 = 30.0;
+
+pub struct Marginal {
+    dual_share: f64,
+}
+
+impl Plugin for Marginal {
+    const NAME: &str = "marginal";
+    const DESCRIPTION: &str = "Solves patches as `patch` does, but offers all three orders, so that the host picks \
+        by one price per unknown for the whole mesh. It measures each element's rate, which speeds up refinement at \
+        singularities and unresolved layers, and weights a goal by the dual solution's computed error.";
+
+    fn options() -> Vec<OptionSpec> {
+        let share = "With a goal, an element counts as `E^2 (E* / E)^dual_share`, where `E*` is the dual error. Below 1, \
+            errors far from the goal, which pollute it, keep some weight.";
+        vec![OptionSpec::new("dual_share", "number from 0 to 1", share).with_default(0.75)]
+    }
+}
+
+impl Selection for Marginal {
+    fn new(setup: &Setup) -> Result<Self> {
+        Ok(Self { dual_share: setup.get::<hpdpg_sdk::Given>("dual_share")?.within(0.0..=1.0)? })
+    }
+
+    fn select(&self, view: &View, element: usize) -> Result<OrderChoice> {
+        let (order, floor) = (view.clamp_order(view.orders()[element]), view.round_off(element).max(1e-150));
+        let error_at = |order| Ok(view.patch_error(element, order)?.max(floor));
+        let if_allowed = |order| (view.clamp_order(order) == order).then(|| error_at(order)).transpose();
+        let (below, error, above) = (if_allowed(order - 1)?, error_at(order)?, if_allowed(order + 1)?);
+        let mut choice = OrderChoice {
+            error_below: below.into(),
+            error_above: above.into(),
+            ..OrderChoice::smooth(order, error)
+        };
+        let (coarse, fine, steps) =
+            (below.unwrap_or(error), above.unwrap_or(error), below.iter().chain(&above).count());
+        if steps > 0 && fine > NOISE_MARGIN * floor {
+            choice.rate = choice.rate.min(singular_rate(order, (coarse / fine).ln() / steps as f64));
+        }
+        if let Some(dual_errors) = view.dual_errors() {
+            let ratio = dual_errors[element].max(1e-150) / view.errors()[element].max(floor);
+            choice.importance = Some(ratio.powf(self.dual_share)).into();
+        }
+        Ok(choice)
+    }
+}
+
+/// The exponent `s` of the singularity `r^s` whose error, which goes like `h^s (p + 2)^(-2 s)`, falls
+/// by this logarithm per order.
+fn singular_rate(order: usize, log_gain: f64) -> f64 {
+    (0.5 * log_gain * (order as f64 + 2.0)).max(LEAST_RATE)
+}
