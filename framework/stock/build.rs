@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, Stdio};
 
 use serde_json::Value as Json;
+use sha2::{Digest, Sha256};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -58,7 +59,9 @@ fn embed() -> Result<()> {
         let name = &package.name;
         fs::copy(library, out.join(name))?;
         let bytes = format!(r#"include_bytes!(concat!(env!("OUT_DIR"), "/{name}"))"#);
-        entries += &format!("StockLibrary {{ package: {name:?}, bytes: {bytes} }},\n");
+        let hash = Sha256::digest(fs::read(out.join(name))?);
+        let hash: String = hash.iter().map(|byte| format!("{byte:02x}")).collect();
+        entries += &format!("StockLibrary {{ package: {name:?}, bytes: {bytes}, sha256: {hash:?} }},\n");
     }
     Ok(fs::write(out.join("libraries.rs"), format!("&[\n{entries}]\n"))?)
 }

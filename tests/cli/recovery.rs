@@ -159,6 +159,8 @@ fn only_force_replaces_a_run_and_it_removes_only_what_the_run_wrote() {
     assert_eq!(sandbox.list("out/plots"), ["mine.svg"]);
     assert_eq!(sandbox.list("out/checkpoints"), ["cycle-0000.state", "mine"]);
     assert!(!sandbox.has("out/cycle-0000.vtu") && !sandbox.has("out/report.html"));
+    hpdpg_mesh::io::write(sandbox.path("l.msh"), &hpdpg_mesh::shapes::l_shape(2).unwrap()).unwrap();
+    sandbox.hpdpg(&with(&["--force", "--set", "mesh.file=l.msh"])).is_refused(&["`input.msh`"]);
 }
 
 #[test]

@@ -142,18 +142,24 @@ impl Outcome {
 
     /// Asserts the exit status of bad input, and that standard error has each of these words.
     #[track_caller]
-    pub fn is_refused(self, words: &[&str]) -> Self {
-        self.exits(2, words)
+    pub fn is_refused(&self, words: &[&str]) -> &Self {
+        self.assert_ending(2, words);
+        self
     }
 
     /// Asserts the exit status, and that standard error has each of these words.
     #[track_caller]
     pub fn exits(self, status: i32, words: &[&str]) -> Self {
+        self.assert_ending(status, words);
+        self
+    }
+
+    #[track_caller]
+    fn assert_ending(&self, status: i32, words: &[&str]) {
         assert_eq!(self.status, Some(status), "{}{}", self.stdout, self.stderr);
         for word in words {
             assert!(self.stderr.contains(word), "`{word}` is missing from: {}", self.stderr);
         }
-        self
     }
 }
 

@@ -209,7 +209,7 @@ fn slurm_that_is_missing_is_named() {
 #[test]
 fn a_comparison_shows_how_the_runs_differ_and_never_overwrites_one() {
     let sandbox = Sandbox::new();
-    sandbox.run("small.toml", "runs/hp", &[]);
+    sandbox.run("small.toml", "runs/hp", &["selection.plugin=patch"]);
     let fixed = sandbox.run("small.toml", "runs/h only", &["selection.plugin=fixed"]);
     sandbox.hpdpg(&["compare", "runs/hp", "runs/h only", "--out", "both"]).succeeds();
     assert_eq!(summary(&sandbox, "both", "label"), ["hp", "h only"]);

@@ -7,11 +7,13 @@ mod interrupt;
 mod options;
 mod workers;
 
+use std::panic;
 use std::process::ExitCode;
 
 use clap::Parser;
 
 use commands::Command;
+use failure::Failure;
 use options::Common;
 
 /// Anisotropic hp-adaptive DPG finite elements on triangles.
@@ -31,8 +33,12 @@ struct Arguments {
 /// Does what the command line asks for.
 pub fn main() -> ExitCode {
     let Arguments { command, common } = Arguments::parse();
-    match command.execute(&common) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => failure.report(),
+    match panic::catch_unwind(|| command.execute(&common)) {
+        Ok(Ok(())) => ExitCode::SUCCESS,
+        Ok(Err(failure)) => failure.report(),
+        Err(_) => {
+            Failure::Failed("this is a bug in hpdpg; please report it with the message above".to_owned())
+                .report()
+        }
     }
 }

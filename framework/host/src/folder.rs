@@ -55,6 +55,8 @@ impl Folder {
                 Err(FolderFault::Locked.at(path))
             }
             Err(TryLockError::WouldBlock) => lock.lock().map_err(Error::writing(&lock_path)),
+            // Some clusters mount their file systems without locks.
+            Err(TryLockError::Error(cause)) if cause.kind() == ErrorKind::Unsupported => Ok(()),
             Err(TryLockError::Error(cause)) => Err(Error::Write { path: lock_path, cause }),
             Ok(()) => Ok(()),
         }?;

@@ -64,7 +64,11 @@ static PROCESS: Mutex<Process> =
 
 impl Library {
     pub(crate) fn stock(library: &StockLibrary) -> Self {
-        Self::new(Origin::Stock(library.package), library.bytes.into())
+        Self {
+            origin: Origin::Stock(library.package),
+            bytes: library.bytes.into(),
+            sha256: library.sha256.to_owned(),
+        }
     }
 
     pub(crate) fn read(path: &Path) -> Result<Self, LoadError> {

@@ -8,6 +8,8 @@ pub struct StockLibrary {
     pub package: &'static str,
     /// The contents of the shared library.
     pub bytes: &'static [u8],
+    /// Their hash in lower-case hexadecimal, which would otherwise cost a quarter of each start-up.
+    pub sha256: &'static str,
 }
 
 /// Every stock library, sorted by package.

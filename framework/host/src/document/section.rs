@@ -40,7 +40,7 @@ impl<'a> Section<'a> {
 
     /// The table under a key, which is added if it is missing.
     pub fn section(&mut self, key: &str) -> Result<Section<'_>> {
-        let index = self.position_or(key, |place| Node::empty_table(place));
+        let index = self.position_or(key, Node::empty_table);
         Section::new(&self.name_of(key), &mut self.entries[index].node)
     }
 

@@ -20,9 +20,12 @@ struct Header {
     vertices: usize,
     triangles: usize,
     edges: usize,
-    /// Of the boundary and of the regions: the number, name and tags of each.
-    groups: [Vec<(Tag, Option<String>, Vec<Tag>)>; 2],
+    /// Of the boundary and of the regions.
+    groups: [Vec<GroupParts>; 2],
 }
+
+/// A group's number, name and tags.
+type GroupParts = (Tag, Option<String>, Vec<Tag>);
 
 pub(super) fn encode(State { cycle, mesh, orders, memory }: &State) -> Vec<u8> {
     let header = Header {

@@ -3,6 +3,7 @@
 //! A cycle counts once `history.csv` has its row, and that file is replaced only after the cycle's checkpoint
 //! is on the disk. So whenever the process dies, the folder holds whole cycles.
 
+use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
@@ -43,6 +44,12 @@ impl<'a> Journal<'a> {
         let had_copy = earlier.as_ref().is_some_and(|record| record.mesh_sha256.is_some());
         let mut record =
             Record { plots: earlier.map(|record| record.plots).unwrap_or_default(), ..Record::new(manifest) };
+        if let MeshSource::File { bytes, copy, .. } = &manifest.mesh
+            && !had_copy
+            && fs::read(path.join(copy)).is_ok_and(|found| found != *bytes)
+        {
+            return Err(FolderFault::Foreign((*copy).to_owned()).at(path));
+        }
         if state.is_none() {
             files::clear(&folder, &std::mem::take(&mut record.plots))?;
             copy_mesh(&folder, &manifest.mesh, had_copy)?;

@@ -112,3 +112,62 @@ impl<'a> Verdict<'a> {
         self.history.get(row, column).unwrap_or(f64::NAN)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A history whose budget doubles from 100, with each cycle's estimate and `ndof`.
+    fn history(cycles: &[(f64, f64)], h_min: f64) -> History {
+        let mut history = History::default();
+        for (&(estimate, ndof), doublings) in cycles.iter().zip(0..) {
+            let budget = 100.0 * 2_f64.powi(doublings);
+            let cells = [
+                (ENERGY_ERROR, estimate),
+                (NDOF, ndof),
+                (BUDGET, budget),
+                (H_MIN, h_min),
+                (ROUND_OFF, 1e-14),
+            ];
+            history.push(cells.map(|(name, value)| (name, Some(value))));
+        }
+        history
+    }
+
+    fn notes(history: &History, tolerance: Option<f64>) -> String {
+        Verdict::new(history).unwrap().notes(tolerance, 1.0, false).join(" ")
+    }
+
+    const FALLING: [(f64, f64); 4] = [(1e-1, 100.0), (1e-2, 200.0), (1e-3, 400.0), (1e-4, 800.0)];
+
+    #[test]
+    fn a_run_that_converges_needs_no_note_however_thin_its_elements() {
+        assert_eq!(notes(&history(&FALLING, 1e-10), None), "");
+    }
+
+    #[test]
+    fn a_stall_is_put_down_to_the_remesher_only_on_evidence() {
+        let stalled = |ndof| [(1e-1, 100.0), (2e-4, 200.0), (1.5e-4, 400.0), (3e-4, 800.0), (2e-4, ndof)];
+        let short = notes(&history(&stalled(800.0), 0.01), None);
+        assert!(
+            short.contains("limit of the remesher stops convergence from cycle 1")
+                && short.contains("best cycle is 2")
+        );
+        assert!(
+            notes(&history(&stalled(1600.0), 1e-9), None).contains("probably at the limit of the remesher")
+        );
+        assert!(notes(&history(&stalled(1600.0), 0.01), None).starts_with("The estimate has not halved"));
+    }
+
+    #[test]
+    fn an_untrusted_cycle_is_never_the_best_and_meets_no_tolerance() {
+        let mut history = history(&FALLING, 0.01);
+        history.set(3, UNTRUSTED_BY, Some(1.0));
+        let notes = notes(&history, Some(5e-4));
+        assert!(
+            ["not trusted at cycle 3", "is not met", "best cycle is 2"]
+                .iter()
+                .all(|part| notes.contains(part))
+        );
+    }
+}

@@ -44,21 +44,21 @@ impl Case {
         self.common.axes.iter().zip(&self.variants).map(|(axis, variant)| (&*axis.name, &*variant.shown))
     }
 
-    /// What tables call it.
+    /// What tables call it. A list of one value tells no cases apart, and is left out.
     pub fn label(&self) -> String {
-        let parts = self.settings().map(|(key, value)| match key {
-            "case" => value.to_owned(),
-            _ => format!("{}={value}", key.trim_start_matches("constants.").trim_end_matches(".plugin")),
-        });
-        Some(parts.collect::<Vec<_>>().join(", "))
-            .filter(|label| !label.is_empty())
-            .unwrap_or("base".to_owned())
+        let telling = self.settings().zip(&self.common.axes).filter(|(_, axis)| axis.variants.len() > 1);
+        describe(telling.map(|(setting, _)| setting)).unwrap_or_else(|| self.full_label())
+    }
+
+    /// The label with every list, which no other case has a say in.
+    fn full_label(&self) -> String {
+        describe(self.settings()).unwrap_or_else(|| "base".to_owned())
     }
 
     /// The name of its folder, which stays the same when a list grows or is reordered.
     pub fn folder(&self) -> String {
         let identities: String = self.variants.iter().map(|variant| &*variant.identity).collect();
-        format!("{}-{}", folder_name(&self.label()), &sha256(identities.as_bytes())[..8])
+        format!("{}-{}", folder_name(&self.full_label()), &sha256(identities.as_bytes())[..8])
     }
 
     /// Its manifest.
@@ -68,7 +68,8 @@ impl Case {
         for (key, node) in self.variants.iter().flat_map(|variant| &variant.edits).chain(&self.common.edits) {
             document.root.set(key, node.clone())?;
         }
-        let (place, name) = (document.root.place.clone(), format!("{}: {}", self.common.name, self.label()));
+        let (place, name) =
+            (document.root.place.clone(), format!("{}: {}", self.common.name, self.full_label()));
         document.root.set(&Key::parse("name", &place)?, Node { place, value: Value::Text(name) })?;
         Manifest::new(&document, registry)
     }
@@ -126,4 +127,12 @@ impl Case {
             .ok()
             .filter(|record| record.fingerprint == manifest.fingerprint())
     }
+}
+
+fn describe<'a>(settings: impl Iterator<Item = (&'a str, &'a str)>) -> Option<String> {
+    let parts = settings.map(|(key, value)| match key {
+        "case" => value.to_owned(),
+        _ => format!("{}={value}", key.trim_start_matches("constants.").trim_end_matches(".plugin")),
+    });
+    parts.reduce(|label, part| format!("{label}, {part}"))
 }
