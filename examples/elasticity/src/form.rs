@@ -7,7 +7,11 @@
 //! ```text
 //! ((strain + skew)_i, tau_i) + (u_i, div tau_i) - <uhat_i, tau_i.n>  = 0
 //! (stress_i, grad v_i) - <that_i, v_i>                               = (f_i, v_i)
+//! (stress_xy - stress_yx, r)                                         = 0
 //! ```
+//!
+//! Symmetry is an equation like the others. Were it built into the unknowns, the stress would lose half
+//! an order in the scaled V-norm, since few symmetric polynomials are in equilibrium.
 
 use hpdpg_sdk::{FieldRole, Form, NormalFactor, Setup, System, TraceSpace};
 
@@ -23,25 +27,24 @@ pub fn state(setup: &Setup, problem: &Problem) -> System {
 
     // A field's role says which column of the history its error counts towards.
     let u: [_; 2] = form.fields("displacement", FieldRole::Primary);
-    let [xx, yy, xy] = form.fields("stress", FieldRole::Gradient);
+    let stress: [[_; 2]; 2] = AXES.map(|_| form.fields("stress", FieldRole::Gradient));
     let rotation = form.field("rotation", FieldRole::Auxiliary);
-    // One unknown stands in both places off the diagonal, so the stress is exactly symmetric.
-    let stress = [[xx, xy], [xy, yy]];
     let uhat = AXES.map(|axis| form.trace(&format!("uhat_{axis}"), TraceSpace::Continuous));
     let traction = AXES.map(|axis| form.trace(&format!("that_{axis}"), TraceSpace::Flux));
     let v = AXES.map(|axis| form.h1_test(&format!("v_{axis}")));
     let tau = AXES.map(|axis| form.hdiv_test(&format!("tau_{axis}")));
+    let r = form.l2_test("r");
 
     // With these scales, steel in pascals is solved as well as a material of modulus 1.
-    [xx, yy, xy].iter().for_each(|field| form.system.fields[field.0].scale *= unit);
+    stress.as_flattened().iter().for_each(|field| form.system.fields[field.0].scale *= unit);
     traction.iter().for_each(|trace| form.system.traces[trace.0].scale *= unit);
-    v.iter().for_each(|test| form.system.tests[test.0].scale *= unit);
+    [v[0], v[1], r].iter().for_each(|test| form.system.tests[test.0].scale *= unit);
 
     for (i, j, sign) in [(0, 1, -1.0), (1, 0, 1.0)] {
         let (diagonal, off_diagonal) = (tau[i].value()[i], tau[i].value()[j]);
         form.volume((1.0 - kappa) / shear, stress[i][i], diagonal);
         form.volume(-kappa / shear, stress[j][j], diagonal);
-        form.volume(1.0 / shear, xy, off_diagonal);
+        form.volume(1.0 / shear, stress[i][j], off_diagonal);
         form.volume(sign, rotation, off_diagonal);
         form.divergence(1.0, u[i], tau[i]);
         form.edge_normal(-1.0, uhat[i], tau[i]);
@@ -50,6 +53,8 @@ pub fn state(setup: &Setup, problem: &Problem) -> System {
         form.edge(-1.0, NormalFactor::One, traction[i], v[i].value());
         form.load(&problem.force[i], v[i].value());
 
+        form.volume(-sign, stress[i][j], r.value());
+
         // Both kinds of condition simply give a trace its value.
         for Condition { tags, kind, value } in &problem.conditions {
             form.prescribe(tags, if *kind == Kind::Displacement { uhat[i] } else { traction[i] }, &value[i]);
@@ -57,12 +62,9 @@ pub fn state(setup: &Setup, problem: &Problem) -> System {
     }
 
     if let Some(exact) = &problem.exact {
-        form.exact(u[0], &exact.displacement[0]);
-        form.exact(u[1], &exact.displacement[1]);
-        form.exact(xx, &exact.stress[0][0]);
-        form.exact(yy, &exact.stress[1][1]);
-        form.exact(xy, &exact.stress[0][1]);
-        form.exact(rotation, &exact.rotation);
+        let fields = u.iter().chain(stress.as_flattened()).chain([&rotation]);
+        let values = exact.displacement.iter().chain(exact.stress.as_flattened()).chain([&exact.rotation]);
+        fields.zip(values).for_each(|(&field, value)| form.exact(field, value));
     }
 
     // The goal `boundary-flux` finds these by name, as `volume` finds the fields.

@@ -27,7 +27,7 @@ struct Elasticity;
 impl Plugin for Elasticity {
     const NAME: &str = "elasticity";
     const DESCRIPTION: &str = "Isotropic linear elasticity in plane strain or plane stress, with the fields \
-        `displacement`, `stress` (xx, yy, xy) and `rotation`.";
+        `displacement`, `stress` (xx, xy, yx, yy) and `rotation`.";
 
     // The host refuses keys that are not listed here, fills in the defaults, and prints this list
     // for `hpdpg plugins elasticity`.

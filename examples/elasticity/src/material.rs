@@ -14,7 +14,7 @@ pub struct Material {
     pub shear: Expr,
     /// Poisson's ratio `nu` in plane strain, and `nu / (1 + nu)` in plane stress.
     pub kappa: Expr,
-    /// The unit in which stiffness is of order 1.
+    /// The unit of stiffness: the largest Young's modulus.
     pub unit: f64,
 }
 
@@ -37,7 +37,7 @@ impl Material {
             Plane::Strain => nu.clone(),
             Plane::Stress => &nu / (1.0 + &nu),
         };
-        let unit = setup.domain().equation_unit(samples.largest(&young));
+        let unit = samples.largest(&young);
         Ok(Self { shear: young / (1.0 + nu), kappa, unit })
     }
 

@@ -46,3 +46,20 @@ pub fn sum_without_noise(terms: &[Expr], also: &[Expr]) -> Expr {
     }
     Expr::select(sum.abs().less_than(CANCELLATION * size), 0.0, &sum)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn round_off_is_removed_from_a_sum_and_a_small_source_is_kept() {
+        let harmonic =
+            hpdpg_expr::Scope::default().parse("hypot(x, y)^(2/3) * sin(2/3 * atan2(y, x))").unwrap();
+        let terms = [harmonic.dx().dx(), harmonic.dy().dy()];
+        let values = |sum: Expr| (1..100).map(|i| sum.value_at(0.01 * f64::from(i), 0.3)).collect::<Vec<_>>();
+        assert!(values(terms.iter().sum()).iter().any(|&value| value != 0.0));
+        assert_eq!(values(sum_without_noise(&terms, &[harmonic.dx().dy()])), [0.0; 99]);
+        let with_source = sum_without_noise(&[terms[0].clone(), terms[1].clone(), 1e-10.into()], &[]);
+        assert!(values(with_source).iter().all(|value| (value - 1e-10).abs() < 1e-13));
+    }
+}

@@ -3,7 +3,7 @@
 use hpdpg_expr::Inputs;
 use hpdpg_mesh::{Point, Tag, Topology};
 
-use crate::{Domain, Expr, Piece, nearest_unit};
+use crate::{Domain, Expr, Piece};
 
 /// A coarse mesh is sampled at about this many points.
 const POINTS: usize = 4096;
@@ -66,12 +66,6 @@ impl Domain {
             Batch::new(points, triangle.normal(side), self.mesh.regions[owner], triangle.side_length(side))
         });
         Samples(batches.collect())
-    }
-
-    /// The unit `k` of an equation whose leading coefficient has this size; see [`Form`](crate::Form).
-    /// It is 1 for ordinary sizes on an ordinary domain.
-    pub fn equation_unit(&self, size: f64) -> f64 {
-        if self.length() == 1.0 && (1e-3..=1e3).contains(&size) { 1.0 } else { nearest_unit(size) }
     }
 
     /// Names a piece in a message.

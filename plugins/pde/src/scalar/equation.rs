@@ -1,6 +1,6 @@
 //! The coefficients and the source.
 
-use hpdpg_sdk::{Expr, Given, Interior, Result, Samples, Setup, Value, sum_without_noise};
+use hpdpg_sdk::{Expr, Given, Interior, Result, Samples, Setup, Value, nearest_unit, sum_without_noise};
 
 use crate::calculus::{divergence, dot, gradient, normal};
 
@@ -20,7 +20,10 @@ impl Equation {
         let samples = domain.samples();
         let diffusion = Diffusion::read(&setup.get("diffusion")?, &samples)?;
         let speed = samples.largest(&dot(&velocity, &velocity).sqrt());
-        let unit = domain.equation_unit(samples.largest(&diffusion.size()).max(speed * domain.length()));
+        let size = samples.largest(&diffusion.size()).max(speed * domain.length());
+        // Ordinary problems keep the norms of the literature, so that their energy errors compare.
+        let is_ordinary = domain.length() == 1.0 && (1e-3..=1e3).contains(&size);
+        let unit = if is_ordinary { 1.0 } else { nearest_unit(size) };
         let reaction = setup.get::<Interior>("reaction")?.0;
         let exact = setup.optional::<Interior>("exact")?.map(|exact| exact.0);
         let mut equation = Self { diffusion, velocity, reaction, source: 0.0.into(), exact, unit };

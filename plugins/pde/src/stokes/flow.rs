@@ -11,7 +11,7 @@ pub struct Flow {
     pub viscosity: Expr,
     pub force: [Expr; 2],
     pub exact: Option<Exact>,
-    /// The unit `k` of the momentum equation.
+    /// The unit `k` of the momentum equation: the largest viscosity.
     pub unit: f64,
 }
 
@@ -31,7 +31,7 @@ impl Flow {
             None => derived,
         };
         let force = force.map_or([0.0; 2].map(Expr::constant), |force| force.map(|component| component.0));
-        let unit = setup.domain().equation_unit(samples.largest(&viscosity));
+        let unit = samples.largest(&viscosity);
         Ok(Self { viscosity, force, exact, unit })
     }
 }

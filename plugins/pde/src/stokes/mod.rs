@@ -13,7 +13,7 @@ pub struct Stokes;
 impl Plugin for Stokes {
     const NAME: &str = "stokes";
     const DESCRIPTION: &str = "-div(mu (grad u + grad u^T) - p I) = f and div u = 0, with the fields `velocity`, \
-        `gradient` (du_x/dx, du_x/dy, du_y/dx, du_y/dy) and `pressure`. Where no traction is given, the pressure \
+        `gradient` (du_x/dx, du_x/dy, du_y/dx, du_y/dy), `pressure` and the stress's `asymmetry`, which tends to 0. Where no traction is given, the pressure \
         has mean zero.";
 
     fn options() -> Vec<OptionSpec> {

@@ -1,0 +1,106 @@
+//! The worked example, built as a third party's crate and loaded with `--plugin-path`.
+
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
+use std::process::Command;
+use std::sync::LazyLock;
+
+use super::{Case, assert_close, assert_goal, column, last};
+use crate::support::repository;
+
+static LIBRARY: LazyLock<String> = LazyLock::new(|| {
+    let target = concat!(env!("CARGO_TARGET_TMPDIR"), "/elasticity");
+    let manifest = repository("examples/elasticity/Cargo.toml");
+    let build = ["build", "--manifest-path", &manifest, "--target-dir", target];
+    let output = Command::new(env!("CARGO")).args(build).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    format!("{target}/debug/{DLL_PREFIX}hpdpg_elasticity{DLL_SUFFIX}")
+});
+
+fn loaded(case: Case) -> Case {
+    case.with("--plugin-path", &LIBRARY)
+}
+
+/// `u = exp(x + 2y) (1, 1)` with `mu = 1`; `lambda` is 1 in plane strain and 2/3 in plane stress.
+fn block(plane: &str, lambda: &str, rest: &str) -> Case {
+    loaded(Case::on_square(&format!(
+        "plugin = 'elasticity'
+        plane = '{plane}'
+        young = '2.5 * k'
+        poisson = 0.25
+        exact = ['w', 'w']
+        force = ['-k * (8 + 3*lambda) * w', '-k * (11 + 6*lambda) * w']
+        boundary = [{{ on = 'right', traction = ['k * (2 + 3*lambda) * w', 'k * 3 * w'] }}]
+        [constants]
+        k = 1
+        lambda = '{lambda}'
+        [functions]
+        w = 'exp(x + 2*y)'
+        {rest}"
+    )))
+}
+
+const BOUNDS: [(&str, f64); 2] = [("relative_error_displacement", 1e-4), ("relative_error_stress", 2e-4)];
+
+#[test]
+#[ignore = "builds crates"]
+fn plane_strain_and_plane_stress_converge() {
+    block("strain", "1", "").converges(2, &BOUNDS);
+    block("stress", "2/3", "").converges(2, &BOUNDS);
+}
+
+#[test]
+#[ignore = "builds crates"]
+fn a_graded_material_converges_with_derived_data() {
+    let case = loaded(Case::shipped("examples/elasticity/smooth.toml")).set("adapt.cycles=0");
+    case.converges(3, &[("relative_error_displacement", 2e-5), ("relative_error_stress", 4e-5)]);
+}
+
+#[test]
+#[ignore = "builds crates"]
+fn steel_in_pascals_is_solved_as_well_as_a_modulus_of_one() {
+    let [plain, steel] =
+        ["1", "8e10"].map(|k| block("strain", "1", "").set(format!("constants.k={k}")).run());
+    for (name, _) in BOUNDS {
+        assert_close(last(&steel, name), last(&plain, name), 1e-8);
+    }
+}
+
+#[test]
+#[ignore = "builds crates"]
+fn a_stress_goal_and_its_estimate_are_right() {
+    let case = block("strain", "1", "[goal]\nplugin = 'volume'\nfield = 'stress'\nweight = [0, 'x', 0, 0]");
+    assert_goal(&case.set("mesh.cells=4").run(), 1.5 * (2f64.exp() - 1.0), 1e-3);
+}
+
+#[test]
+#[ignore = "builds crates"]
+fn the_cantilever_bends_as_beam_theory_says() {
+    let history = loaded(Case::shipped("examples/elasticity/cantilever.toml")).run();
+    // P l^3 / (3 E I) + P l / (5/6 G A), with P = 2e5.
+    assert_close(last(&history, "goal_value"), -5.156e-4, 0.01);
+    let estimates = column(&history, "dwr");
+    assert!(estimates[10].abs() < 1e-3 * estimates[0].abs(), "{estimates:?}");
+}
+
+#[test]
+#[ignore = "builds crates"]
+fn tractions_alone_and_impossible_materials_are_refused() {
+    let case = block("strain", "1", "");
+    case.set("pde.boundary=[{ on = 'all', traction = [0, 0] }]")
+        .check()
+        .is_refused(&["no unique", "rigid motion"]);
+    case.set("pde.poisson=0.5").check().is_refused(&["poisson", "below 0.5"]);
+    case.set("pde.young=x - 0.5").check().is_refused(&["young", "positive"]);
+}
+
+#[test]
+#[ignore = "builds crates"]
+fn the_crack_converges_exponentially() {
+    let history = loaded(Case::shipped("experiments/nist/03-crack.toml")).set("adapt.cycles=18").run();
+    let (errors, ndof) = (column(&history, "relative_error_stress"), column(&history, "ndof"));
+    assert!(errors[18] < 1e-4, "{errors:?}");
+    // The algebraic rate keeps rising; on uniform meshes it stays at 0.27.
+    let rate = |from: usize| (errors[from] / errors[from + 6]).ln() / (ndof[from + 6] / ndof[from]).ln();
+    let rates = [0, 6, 12].map(rate);
+    assert!(rates.is_sorted() && rates[2] > 2.5, "the rates are {rates:?}: {errors:?} at {ndof:?}");
+}

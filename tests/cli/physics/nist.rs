@@ -1,0 +1,20 @@
+//! The shipped benchmarks.
+
+use super::{Case, column};
+use crate::support::repository;
+
+#[test]
+fn every_shipped_problem_of_a_stock_pde_starts_to_converge() {
+    for folder in ["experiments/nist", "experiments/stokes"] {
+        let files = std::fs::read_dir(repository(folder)).unwrap().map(|entry| entry.unwrap().file_name());
+        let names: Vec<String> = files.map(|name| name.into_string().unwrap()).collect();
+        assert!(names.len() >= 3, "{folder} holds {names:?}");
+        for name in names.iter().filter(|name| name.ends_with(".toml") && !name.contains("crack")) {
+            let history = Case::shipped(&format!("{folder}/{name}")).set("adapt.cycles=3").run();
+            // The energy error grows at first where sharp data come into view.
+            let measure = if history.applies("l2_error") { "l2_error" } else { "energy_error" };
+            let errors = column(&history, measure);
+            assert!(errors[3] < errors[0], "{name}: {errors:?}");
+        }
+    }
+}
