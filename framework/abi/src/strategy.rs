@@ -28,6 +28,12 @@ pub trait View: Sync {
     /// without a goal.
     fn dual_errors(&self) -> RSlice<'_, f64>;
 
+    /// The energy error of the whole domain.
+    fn total_error(&self) -> f64;
+
+    /// The root of the sum of the squared dual errors; 0 without a goal.
+    fn total_dual_error(&self) -> f64;
+
     /// An element's geometry.
     fn element(&self, element: usize) -> Element;
 

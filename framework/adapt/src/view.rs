@@ -14,6 +14,8 @@ use crate::{AdaptError, Cycle, Method, Result, Role, Settings};
 pub(crate) struct SolveView<'a> {
     solution: &'a Solution,
     goal: Option<&'a GoalEstimate>,
+    total_error: f64,
+    total_dual_error: f64,
     settings: &'a Settings,
     patches: Patches<'a>,
     misuse: OnceLock<String>,
@@ -23,9 +25,17 @@ pub(crate) struct SolveView<'a> {
 
 impl<'a> SolveView<'a> {
     pub fn new(cycle: &'a Cycle, method: &'a Method) -> Self {
+        let goal = method.driving_goal(cycle);
         Self {
             solution: &cycle.solution,
-            goal: method.driving_goal(cycle),
+            goal,
+            total_error: cycle.solution.energy_error(),
+            total_dual_error: goal
+                .iter()
+                .flat_map(|goal| &goal.dual_errors)
+                .map(|error| error * error)
+                .sum::<f64>()
+                .sqrt(),
             settings: &method.settings,
             patches: Patches::new(&cycle.solution),
             misuse: OnceLock::new(),
@@ -88,6 +98,14 @@ impl View for SolveView<'_> {
 
     fn dual_errors(&self) -> RSlice<'_, f64> {
         self.goal.map_or(RSlice::EMPTY, |goal| goal.dual_errors[..].into())
+    }
+
+    fn total_error(&self) -> f64 {
+        self.total_error
+    }
+
+    fn total_dual_error(&self) -> f64 {
+        self.total_dual_error
     }
 
     fn element(&self, element: usize) -> Element {

@@ -39,6 +39,16 @@ impl View<'_> {
         Some(self.0.dual_errors().as_slice()).filter(|errors| !errors.is_empty())
     }
 
+    /// The energy error of the whole domain.
+    pub fn total_error(&self) -> f64 {
+        self.0.total_error()
+    }
+
+    /// The root of the sum of the squared dual errors; 0 without a goal.
+    pub fn total_dual_error(&self) -> f64 {
+        self.0.total_dual_error()
+    }
+
     /// An element's geometry.
     pub fn element(&self, element: usize) -> Element {
         self.0.element(element)

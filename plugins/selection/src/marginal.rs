@@ -1,6 +1,6 @@
 //! The recommended selection.
 
-use hpdpg_sdk::{OptionSpec, OrderChoice, Plugin, Result, Selection, Setup, View};
+use hpdpg_sdk::{Given, OptionSpec, OrderChoice, Plugin, Result, Selection, Setup, View};
 
 /// The least rate, about that of a re-entrant corner. A slower one would ask for sizes that the patch
 /// errors cannot vouch for.
@@ -9,8 +9,11 @@ const LEAST_RATE: f64 = 0.7;
 /// Errors within this factor of round-off tell no rate.
 const NOISE_MARGIN: f64 = 30.0;
 
+/// Keeps the ratio of two shares of an error finite.
+const LEAST_SHARE: f64 = 1e-30;
+
 pub struct Marginal {
-    dual_share: f64,
+    hedge: f64,
 }
 
 impl Plugin for Marginal {
@@ -20,19 +23,21 @@ impl Plugin for Marginal {
         singularities and unresolved layers, and weights a goal by the dual solution's computed error.";
 
     fn options() -> Vec<OptionSpec> {
-        let share = "With a goal, an element counts as `E^2 (E* / E)^dual_share`, where `E*` is the dual error. Below 1, \
-            errors far from the goal, which pollute it, keep some weight.";
-        vec![OptionSpec::new("dual_share", "number from 0 to 1", share).with_default(0.75)]
+        let hedge = "With a goal, an element counts as `E E* cosh(hedge ln(E* / E))`, where `E` and `E*` are its \
+            shares of the primal and the dual error. Above 0, an error that is large on one side only, and so pollutes \
+            other elements, keeps some weight.";
+        vec![OptionSpec::new("hedge", "number from 0 to 1", hedge).with_default(0.4)]
     }
 }
 
 impl Selection for Marginal {
     fn new(setup: &Setup) -> Result<Self> {
-        Ok(Self { dual_share: setup.get::<hpdpg_sdk::Given>("dual_share")?.within(0.0..=1.0)? })
+        Ok(Self { hedge: setup.get::<Given>("hedge")?.within(0.0..=1.0)? })
     }
 
     fn select(&self, view: &View, element: usize) -> Result<OrderChoice> {
-        let (order, floor) = (view.clamp_order(view.orders()[element]), view.round_off(element).max(1e-150));
+        let (order, floor) =
+            (view.clamp_order(view.orders()[element]), view.round_off(element).max(f64::MIN_POSITIVE));
         let error_at = |order| Ok(view.patch_error(element, order)?.max(floor));
         let if_allowed = |order| (view.clamp_order(order) == order).then(|| error_at(order)).transpose();
         let (below, error, above) = (if_allowed(order - 1)?, error_at(order)?, if_allowed(order + 1)?);
@@ -47,8 +52,10 @@ impl Selection for Marginal {
             choice.rate = choice.rate.min(singular_rate(order, (coarse / fine).ln() / steps as f64));
         }
         if let Some(dual_errors) = view.dual_errors() {
-            let ratio = dual_errors[element].max(1e-150) / view.errors()[element].max(floor);
-            choice.importance = Some(ratio.powf(self.dual_share)).into();
+            let share = |part: f64, whole: f64| (part / whole.max(f64::MIN_POSITIVE)).max(LEAST_SHARE);
+            let ratio = share(dual_errors[element], view.total_dual_error())
+                / share(view.errors()[element].max(floor), view.total_error().max(floor));
+            choice.importance = Some(ratio * (self.hedge * ratio.ln()).cosh()).into();
         }
         Ok(choice)
     }

@@ -1,13 +1,12 @@
 //! The factorisation and its solves.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::perm::PermRef;
 use faer::sparse::SparseColMatRef;
-use faer::sparse::linalg::SupernodalThreshold;
-use faer::sparse::linalg::cholesky::{
-    CholeskySymbolicParams, LltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
+use faer::sparse::linalg::cholesky::supernodal::{
+    SupernodalLltRef, SymbolicSupernodalCholesky, factorize_supernodal_numeric_llt,
+    factorize_supernodal_numeric_llt_scratch,
 };
-use faer::{Conj, Par, Side};
+use faer::{Conj, Par};
 
 use super::{BlockMatrix, SparseError};
 use crate::dense::as_column;
@@ -19,7 +18,7 @@ const SHIFTS: [f64; 4] = [0.0, 1e-14, 1e-12, 1e-10];
 pub struct SparseCholesky {
     columns: Vec<usize>,
     scales: Vec<f64>,
-    symbolic: SymbolicCholesky<usize>,
+    symbolic: SymbolicSupernodalCholesky<usize>,
     values: Vec<f64>,
 }
 
@@ -27,22 +26,12 @@ impl SparseCholesky {
     /// Factorises the matrix without the rows and columns of the fixed unknowns.
     pub fn new(mut matrix: BlockMatrix, fixed: &[bool]) -> Result<Self, SparseError> {
         let scales = matrix.equilibrate(fixed);
-        let parameters = CholeskySymbolicParams {
-            supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
-            ..Default::default()
-        };
-        // With `SymmetricOrdering::Identity` faer ignores the side, and analyses the upper triangle.
-        let unmoved: Vec<usize> = (0..scales.len()).collect();
-        let symbolic = factorize_symbolic_cholesky(
-            matrix.pattern(),
-            Side::Lower,
-            SymmetricOrdering::Custom(PermRef::new_checked(&unmoved, &unmoved, unmoved.len())),
-            parameters,
-        )?;
         let mut values = Vec::new();
-        values.try_reserve_exact(symbolic.len_val()).map_err(|_| SparseError::TooLarge)?;
-        values.resize(symbolic.len_val(), 0.0);
-        let scratch = symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default());
+        values.try_reserve_exact(matrix.symbolic.len_val()).map_err(|_| SparseError::TooLarge)?;
+        values.resize(matrix.symbolic.len_val(), 0.0);
+        let (exact, tuning) = (Default::default(), Default::default());
+        let scratch =
+            factorize_supernodal_numeric_llt_scratch::<usize, f64>(&matrix.symbolic, Par::Seq, tuning);
         let mut buffer = MemBuffer::try_new(scratch).map_err(|_| SparseError::TooLarge)?;
         for shift in SHIFTS {
             for &start in &matrix.starts[..scales.len()] {
@@ -50,12 +39,18 @@ impl SparseCholesky {
             }
             let (lower, stack) =
                 (SparseColMatRef::new(matrix.pattern(), &matrix.values), MemStack::new(&mut buffer));
-            let (exact, tuning) = (Default::default(), Default::default());
-            if symbolic
-                .factorize_numeric_llt(&mut values, lower, Side::Lower, exact, Par::Seq, stack, tuning)
-                .is_ok()
+            if factorize_supernodal_numeric_llt(
+                &mut values,
+                lower,
+                exact,
+                &matrix.symbolic,
+                Par::Seq,
+                stack,
+                tuning,
+            )
+            .is_ok()
             {
-                return Ok(Self { columns: matrix.columns, scales, symbolic, values });
+                return Ok(Self { columns: matrix.columns, scales, symbolic: matrix.symbolic, values });
             }
         }
         Err(SparseError::NotPositiveDefinite)
@@ -73,7 +68,8 @@ impl SparseCholesky {
             permuted[column] = self.scales[column] * value;
         }
         let mut buffer = MemBuffer::new(self.symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
-        let (factor, stack) = (LltRef::new(&self.symbolic, &self.values), MemStack::new(&mut buffer));
+        let (factor, stack) =
+            (SupernodalLltRef::new(&self.symbolic, &self.values), MemStack::new(&mut buffer));
         factor.solve_in_place_with_conj(Conj::No, as_column(&mut permuted), Par::Seq, stack);
         self.columns.iter().map(|&column| self.scales[column] * permuted[column]).collect()
     }

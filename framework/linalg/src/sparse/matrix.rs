@@ -1,6 +1,7 @@
 //! Assembly of a symmetric matrix in elimination order.
 
 use faer::sparse::SymbolicSparseColMatRef;
+use faer::sparse::linalg::cholesky::supernodal::SymbolicSupernodalCholesky;
 
 use super::graph::Graph;
 use super::{Clique, SparseError};
@@ -16,6 +17,7 @@ pub struct BlockMatrix {
     /// The first column of the block at each position.
     firsts: Vec<usize>,
     graph: Graph,
+    pub(super) symbolic: SymbolicSupernodalCholesky<usize>,
     /// The column of each of the caller's unknowns.
     pub(super) columns: Vec<usize>,
     pub(super) starts: Vec<usize>,
@@ -36,10 +38,14 @@ impl BlockMatrix {
         for position in 0..sizes.len() {
             firsts[position + 1] += firsts[position];
         }
+        let symbolic = super::symbolic::analyse(&graph, &firsts)?;
         let span = |&position: &usize| firsts[position]..firsts[position + 1];
         let columns = positions.iter().flat_map(span).collect();
 
-        let (mut starts, mut rows, mut pattern) = (vec![0], Vec::new(), Vec::new());
+        let height =
+            |position| graph.neighbours(position).iter().map(|other| span(other).len()).sum::<usize>();
+        let capacity = (0..sizes.len()).map(|position| height(position) * span(&position).len()).sum();
+        let (mut starts, mut rows, mut pattern) = (vec![0], Vec::with_capacity(capacity), Vec::new());
         for position in 0..sizes.len() {
             pattern.clear();
             pattern.extend(graph.neighbours(position).iter().flat_map(span));
@@ -48,7 +54,7 @@ impl BlockMatrix {
                 starts.push(rows.len());
             }
         }
-        Ok(Self { values: vec![0.0; rows.len()], positions, firsts, graph, columns, starts, rows })
+        Ok(Self { values: vec![0.0; rows.len()], positions, firsts, graph, symbolic, columns, starts, rows })
     }
 
     /// Adds a symmetric matrix, given in full, whose unknowns are those of the clique's blocks in turn.

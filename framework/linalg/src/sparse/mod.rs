@@ -3,6 +3,7 @@
 mod factor;
 mod graph;
 mod matrix;
+mod symbolic;
 
 pub use factor::SparseCholesky;
 pub use matrix::BlockMatrix;
