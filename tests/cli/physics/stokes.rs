@@ -69,8 +69,10 @@ fn what_enters_the_step_leaves_it() {
     let history = outflow.run();
     let value = last(&history, "goal_value");
     assert_close(value, 2.0 / 3.0, 1e-2);
-    // One more order recovers only a part of a dual solution that is singular at the corner.
-    assert_close(last(&history, "dwr"), 2.0 / 3.0 - value, 0.5);
+    // The dual solution is singular at the corner, so one more order recovers only a share of the error,
+    // which depends on the orders there.
+    let share = last(&history, "dwr") / (2.0 / 3.0 - value);
+    assert!((0.2..=1.0).contains(&share), "{share}");
 }
 
 #[test]
