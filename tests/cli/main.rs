@@ -3,6 +3,7 @@
 mod init;
 mod manifests;
 mod meshes;
+mod ngsolve;
 mod physics;
 mod recovery;
 mod runs;
