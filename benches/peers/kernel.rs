@@ -23,7 +23,7 @@ pub fn run(session: &Session) -> Result {
     let registry = Registry::load(&[])?;
     for order in [1, 2, 4, 6, 8, 10] {
         let [manifest, _] = session.write_layer(session.size(8, 2), order)?;
-        let document = Document::read(&session.path(&manifest))?;
+        let document = Document::read(session.path(&manifest))?;
         let experiment = Experiment::new(Manifest::new(&document, &registry)?)?;
         let cycle = experiment.method().solve(experiment.first_state().clone())?;
         let (kernel, elements) = (KernelBenchmark(cycle.solution.space()), cycle.state.orders.len());
