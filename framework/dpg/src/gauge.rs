@@ -46,8 +46,12 @@ impl Pin {
         pins
     }
 
-    pub fn stiffness(&self) -> Matrix {
-        Matrix::from_fn(self.row.len(), self.row.len(), |i, j| self.row[i] * self.row[j])
+    /// Adds the row's square to its element's stiffness.
+    pub fn add_to(&self, stiffness: &mut Matrix) {
+        self.row
+            .iter()
+            .enumerate()
+            .for_each(|(column, &factor)| axpy(stiffness.column_mut(column), factor, &self.row));
     }
 }
 

@@ -1,7 +1,7 @@
 //! The global system for the traces: its factorisation, and solves refined against the element factors.
 
 use hpdpg_linalg::dense::{axpy, dot, norm};
-use hpdpg_linalg::{BlockMatrix, SparseCholesky};
+use hpdpg_linalg::{SparseCholesky, Symbolic};
 use rayon::prelude::*;
 
 use crate::dirichlet::Prescribed;
@@ -9,13 +9,13 @@ use crate::element::{Accuracy, Condensed};
 use crate::gauge::{Gauge, Pin};
 use crate::{DpgError, Result, Space, try_map};
 
-/// How many elements' stiffness matrices exist at a time.
-const CHUNK: usize = 2048;
-
 const MAX_REFINEMENTS: usize = 12;
 
 /// A correction this small, in energy and relative to the first, leaves nothing to refine.
 const CONVERGED: f64 = 1e-11;
+
+/// A factor whose pivots all keep this share of their diagonal is not that of a singular matrix.
+const SAFE_PIVOT_RATIO: f64 = 1e-8;
 
 /// The Rayleigh quotient, with a unit diagonal, below which a vector is in the null space.
 const NULL_QUOTIENT: f64 = 1e-20;
@@ -33,18 +33,18 @@ pub(crate) struct Skeleton {
 impl Skeleton {
     pub fn new(space: Space, accuracy: Accuracy) -> Result<Self> {
         let cliques: Vec<_> = (0..space.orders.len()).map(|element| space.clique(element)).collect();
-        let (matrix, elements) = rayon::join(
-            || BlockMatrix::new(&space.block_sizes(), &cliques),
+        let prescribed = Prescribed::new(&space)?;
+        let (symbolic, elements) = rayon::join(
+            || Symbolic::new(&space.block_sizes(), &prescribed.fixed, &cliques),
             || try_map(cliques.len(), |element| space.local(element).condensed(accuracy)),
         );
-        let (elements, mut matrix, prescribed) = (elements?, matrix?, Prescribed::new(&space)?);
-        for (cliques, elements) in cliques.chunks(CHUNK).zip(elements.chunks(CHUNK)) {
-            let stiffnesses: Vec<_> = elements.par_iter().map(Condensed::stiffness).collect();
-            cliques.iter().zip(&stiffnesses).for_each(|(clique, stiffness)| matrix.add(clique, stiffness));
-        }
+        let elements = elements?;
         let pins = Pin::all(&space, &elements);
-        pins.iter().for_each(|pin| matrix.add(&cliques[pin.element], &pin.stiffness()));
-        let factor = SparseCholesky::new(matrix, &prescribed.fixed)?;
+        let factor = SparseCholesky::new(symbolic?, &|element| {
+            let mut stiffness = elements[element].stiffness();
+            pins.iter().filter(|pin| pin.element == element).for_each(|pin| pin.add_to(&mut stiffness));
+            (stiffness, space.unknowns_of(element).collect())
+        })?;
         let mut skeleton = Self { space, elements, prescribed, gauges: Vec::new(), pins, factor };
         skeleton.gauges = skeleton.pins.iter().map(|pin| Gauge::new(&skeleton, pin)).collect();
         Ok(skeleton)
@@ -99,22 +99,18 @@ impl Skeleton {
 
     /// Fails if a step of inverse iteration finds traces that leave no residual.
     pub fn check_unique(&self) -> Result<()> {
-        let size = self.space.skeleton_size();
-        let scales: Vec<f64> = (0..size).map(|unknown| self.factor.scale(unknown)).collect();
-        if let Some(unknown) = (0..size).find(|&at| scales[at] == 0.0 && !self.prescribed.fixed[at]) {
-            return Err(self.not_unique(unknown));
-        }
-        let unscaled = |value: f64, scale: f64| if scale > 0.0 { value / scale } else { 0.0 };
-        let start: Vec<f64> = (0..size)
-            .map(|at| unscaled((at as f64 * 0.618_033_988_749_895).fract() - 0.4, scales[at]))
-            .collect();
-        let mode = self.factor.solve(&start);
-        let scaled: Vec<f64> =
-            mode.iter().zip(&scales).map(|(&value, &scale)| unscaled(value, scale)).collect();
-        // This bounds the quotient from above only up to the factor's round-off, so it is a first sieve.
-        if dot(&mode, &start) > 1e-12 * dot(&scaled, &scaled) {
+        if self.factor.least_pivot_ratio() > SAFE_PIVOT_RATIO {
             return Ok(());
         }
+        let roots: Vec<f64> = self.factor.diagonal().into_iter().map(f64::sqrt).collect();
+        let size = roots.len();
+        if let Some(unknown) = (0..size).find(|&at| roots[at] == 0.0 && !self.prescribed.fixed[at]) {
+            return Err(self.not_unique(unknown));
+        }
+        let start: Vec<f64> =
+            (0..size).map(|at| roots[at] * ((at as f64 * 0.618_033_988_749_895).fract() - 0.4)).collect();
+        let mode = self.factor.solve(&start);
+        let scaled: Vec<f64> = mode.iter().zip(&roots).map(|(value, root)| value * root).collect();
         let of_elements = self.elements.iter().enumerate().map(|(element, condensed)| {
             norm(&condensed.residual.times(&self.space.gather(element, &mode, 0.0))).powi(2)
         });

@@ -58,9 +58,8 @@ impl Solution {
     /// Assembles, solves and estimates. `for_goal` keeps what [`Solution::estimate_goal`] needs.
     pub fn new(space: Space, for_goal: bool) -> Result<Self> {
         let skeleton = Skeleton::new(space, if for_goal { Accuracy::Dual } else { Accuracy::Fields })?;
-        let (unique, (traces, algebraic_error)) =
-            rayon::join(|| skeleton.check_unique(), || skeleton.solve());
-        unique?;
+        skeleton.check_unique()?;
+        let (traces, algebraic_error) = skeleton.solve();
         let mut coefficients = Coefficients::extend(&skeleton, traces, -1.0);
         skeleton.gauges.iter().for_each(|gauge| gauge.normalise(&mut coefficients));
         let mut solution = Self { skeleton, coefficients, errors: Vec::new(), algebraic_error };

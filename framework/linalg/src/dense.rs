@@ -2,13 +2,13 @@
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor as llt;
+use faer::linalg::matmul;
 use faer::linalg::matmul::triangular::BlockStructure;
 use faer::linalg::qr::no_pivoting::factor as qr;
-use faer::linalg::{matmul, triangular_solve};
-use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef, Par};
 
 use crate::Matrix;
+pub use crate::triangular::{solve_cholesky, solve_lower, solve_lower_transposed};
 
 /// Runs an inlined closure with the widest vector instructions of this processor.
 #[inline(always)]
@@ -104,22 +104,6 @@ pub fn triangularise(matrix: &mut Matrix) {
         MemBuffer::new(qr::qr_in_place_scratch::<f64>(rows, columns, block, Par::Seq, Default::default()));
     let stack = MemStack::new(&mut buffer);
     qr::qr_in_place(matrix.view_mut(), reflectors.as_mut(), Par::Seq, stack, Default::default());
-}
-
-/// `right = lower^-1 right`.
-pub fn solve_lower(lower: MatRef<'_, f64>, right: MatMut<'_, f64>) {
-    triangular_solve::solve_lower_triangular_in_place(lower, right, Par::Seq);
-}
-
-/// `right = lower^-T right`.
-pub fn solve_lower_transposed(lower: MatRef<'_, f64>, right: MatMut<'_, f64>) {
-    triangular_solve::solve_upper_triangular_in_place(lower.transpose(), right, Par::Seq);
-}
-
-/// `right = (lower lower^T)^-1 right`.
-pub fn solve_cholesky(lower: MatRef<'_, f64>, mut right: MatMut<'_, f64>) {
-    solve_lower(lower.rb(), right.rb_mut());
-    solve_lower_transposed(lower, right);
 }
 
 /// A vector as a matrix of one column.

@@ -1,76 +1,211 @@
 //! The factorisation and its solves.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::SparseColMatRef;
-use faer::sparse::linalg::cholesky::supernodal::{
-    SupernodalLltRef, SymbolicSupernodalCholesky, factorize_supernodal_numeric_llt,
-    factorize_supernodal_numeric_llt_scratch,
-};
-use faer::{Conj, Par};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
-use super::{BlockMatrix, SparseError};
-use crate::dense::as_column;
+use super::front::{Assembly, Panel, Update};
+use super::symbolic::FIXED;
+use super::{SparseError, Symbolic};
+use crate::Matrix;
+use crate::dense::{axpy, dot, vectorised};
 
-/// Added in turn to the unit diagonal until the factorisation succeeds; refinement undoes the shift.
+/// Shares of the diagonal that are added in turn until the factorisation succeeds; refinement undoes the shift.
 const SHIFTS: [f64; 4] = [0.0, 1e-14, 1e-12, 1e-10];
 
-/// The Cholesky factor of a matrix scaled by its diagonal.
+/// The Cholesky factor of a sum of element matrices.
 pub struct SparseCholesky {
-    columns: Vec<usize>,
-    scales: Vec<f64>,
-    symbolic: SymbolicSupernodalCholesky<usize>,
-    values: Vec<f64>,
+    symbolic: Symbolic,
+    panels: Vec<Panel>,
+}
+
+/// One value per front, which one thread puts and another takes.
+struct Slots<T>(Vec<Mutex<T>>);
+
+impl<T: Default> Slots<T> {
+    fn new(count: usize) -> Self {
+        Self((0..count).map(|_| Mutex::default()).collect())
+    }
+
+    fn swap(&self, front: usize, value: T) -> T {
+        std::mem::replace(&mut self.0[front].lock().unwrap_or_else(PoisonError::into_inner), value)
+    }
+
+    fn take(&self, front: usize) -> T {
+        self.swap(front, T::default())
+    }
 }
 
 impl SparseCholesky {
-    /// Factorises the matrix without the rows and columns of the fixed unknowns.
-    pub fn new(mut matrix: BlockMatrix, fixed: &[bool]) -> Result<Self, SparseError> {
-        let scales = matrix.equilibrate(fixed);
-        let mut values = Vec::new();
-        values.try_reserve_exact(matrix.symbolic.len_val()).map_err(|_| SparseError::TooLarge)?;
-        values.resize(matrix.symbolic.len_val(), 0.0);
-        let (exact, tuning) = (Default::default(), Default::default());
-        let scratch =
-            factorize_supernodal_numeric_llt_scratch::<usize, f64>(&matrix.symbolic, Par::Seq, tuning);
-        let mut buffer = MemBuffer::try_new(scratch).map_err(|_| SparseError::TooLarge)?;
-        for shift in SHIFTS {
-            for &start in &matrix.starts[..scales.len()] {
-                matrix.values[start] = 1.0 + shift;
-            }
-            let (lower, stack) =
-                (SparseColMatRef::new(matrix.pattern(), &matrix.values), MemStack::new(&mut buffer));
-            if factorize_supernodal_numeric_llt(
-                &mut values,
-                lower,
-                exact,
-                &matrix.symbolic,
-                Par::Seq,
-                stack,
-                tuning,
-            )
-            .is_ok()
-            {
-                return Ok(Self { columns: matrix.columns, scales, symbolic: matrix.symbolic, values });
-            }
-        }
-        Err(SparseError::NotPositiveDefinite)
+    /// Factorises the sum of `element(index)`, each a symmetric matrix in full with the unknowns of its rows.
+    pub fn new(
+        symbolic: Symbolic,
+        element: &(dyn Fn(usize) -> (Matrix, Vec<usize>) + Sync),
+    ) -> Result<Self, SparseError> {
+        let panels = SHIFTS.into_iter().find_map(|shift| factorise(&symbolic, element, shift));
+        Ok(Self { panels: panels.ok_or(SparseError::NotPositiveDefinite)?, symbolic })
     }
 
-    /// The inverse square root of an unknown's diagonal entry; 0 if it is fixed or nothing couples to it.
-    pub fn scale(&self, unknown: usize) -> f64 {
-        self.scales[self.columns[unknown]]
+    /// The diagonal of the matrix; 0 at the fixed unknowns.
+    pub fn diagonal(&self) -> Vec<f64> {
+        self.unpermuted(&self.panels.iter().flat_map(|panel| &panel.diagonal).copied().collect::<Vec<_>>())
+    }
+
+    /// The least ratio of a squared pivot to its diagonal entry; it is tiny if the matrix is singular.
+    pub fn least_pivot_ratio(&self) -> f64 {
+        let of_panel = |panel: &Panel| {
+            let ratio = |(at, &entry): (usize, &f64)| {
+                if entry > 0.0 { panel.lower[(at, at)].powi(2) / entry } else { 0.0 }
+            };
+            panel.diagonal.iter().enumerate().map(ratio).fold(1.0, f64::min)
+        };
+        self.panels.iter().map(of_panel).fold(1.0, f64::min)
     }
 
     /// The solution for this right-hand side, zero at the fixed unknowns.
     pub fn solve(&self, right: &[f64]) -> Vec<f64> {
-        let mut permuted = vec![0.0; right.len()];
-        for (&column, value) in self.columns.iter().zip(right) {
-            permuted[column] = self.scales[column] * value;
+        let fronts = &self.symbolic.fronts;
+        let mut permuted = vec![0.0; fronts.last().map_or(0, |front| front.pivots.end)];
+        for (&column, &value) in
+            self.symbolic.columns.iter().zip(right).filter(|&(&column, _)| column != FIXED)
+        {
+            permuted[column as usize] = value;
         }
-        let mut buffer = MemBuffer::new(self.symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
-        let (factor, stack) =
-            (SupernodalLltRef::new(&self.symbolic, &self.values), MemStack::new(&mut buffer));
-        factor.solve_in_place_with_conj(Conj::No, as_column(&mut permuted), Par::Seq, stack);
-        self.columns.iter().map(|&column| self.scales[column] * permuted[column]).collect()
+        let forward = Slots::<Vec<f64>>::new(fronts.len());
+        let Ok(()) = self.symbolic.upwards::<std::convert::Infallible>(|index| {
+            let (front, mut values) = (&fronts[index], vec![0.0; fronts[index].size()]);
+            values[..front.pivots.len()].copy_from_slice(&permuted[front.pivots.clone()]);
+            for &child in &front.children {
+                let own = forward.take(child);
+                let passed = fronts[child].in_parent.iter().zip(&own[fronts[child].pivots.len()..]);
+                passed.for_each(|(&row, value)| values[row as usize] += value);
+                forward.swap(child, own);
+            }
+            self.panels[index].forward(&mut values);
+            forward.swap(index, values);
+            Ok(())
+        });
+        let solved: Vec<OnceLock<Vec<f64>>> = fronts.iter().map(|_| OnceLock::new()).collect();
+        self.symbolic.downwards(|index| {
+            let (front, mut values) = (&fronts[index], forward.take(index));
+            if let Some(parent) = front.parent.and_then(|parent| solved[parent].get()) {
+                let later = values[front.pivots.len()..].iter_mut().zip(&front.in_parent);
+                later.for_each(|(value, &row)| *value = parent[row as usize]);
+            }
+            self.panels[index].backward(&mut values);
+            solved[index].get_or_init(|| values);
+        });
+        for (front, values) in fronts.iter().zip(solved.iter().filter_map(OnceLock::get)) {
+            permuted[front.pivots.clone()].copy_from_slice(&values[..front.pivots.len()]);
+        }
+        self.unpermuted(&permuted)
+    }
+
+    fn unpermuted(&self, permuted: &[f64]) -> Vec<f64> {
+        self.symbolic
+            .columns
+            .iter()
+            .map(|&column| if column == FIXED { 0.0 } else { permuted[column as usize] })
+            .collect()
+    }
+}
+
+fn factorise(
+    symbolic: &Symbolic,
+    element: &(dyn Fn(usize) -> (Matrix, Vec<usize>) + Sync),
+    shift: f64,
+) -> Option<Vec<Panel>> {
+    let fronts = &symbolic.fronts;
+    let (updates, panels) = (Slots::<Update>::new(fronts.len()), Slots::<Panel>::new(fronts.len()));
+    let eliminate = |index: usize| {
+        let (front, mut assembly) = (&fronts[index], Assembly::new(&fronts[index]));
+        for (matrix, unknowns) in front.elements.iter().map(|&index| element(index)) {
+            let columns = unknowns.iter().map(|&unknown| symbolic.columns[unknown]).enumerate();
+            let rows = columns
+                .filter(|&(_, column)| column != FIXED)
+                .map(|(from, column)| (from, front.row(column)));
+            assembly.add_element(&matrix, rows.collect(), shift);
+        }
+        for &child in &front.children {
+            assembly.add_update(&updates.take(child), &fronts[child].in_parent);
+        }
+        let (panel, update) = assembly.eliminate().ok_or(())?;
+        panels.swap(index, panel);
+        updates.swap(index, update);
+        Ok(())
+    };
+    symbolic.upwards::<()>(eliminate).ok()?;
+    Some((0..fronts.len()).map(|index| panels.take(index)).collect())
+}
+
+impl Panel {
+    /// Solves with the pivots' columns, and takes their share from the later rows.
+    fn forward(&self, values: &mut [f64]) {
+        let (own, later) = values.split_at_mut(self.lower.rows());
+        vectorised(
+            #[inline(always)]
+            || {
+                for at in 0..own.len() {
+                    let (column, value) = (self.lower.column(at), own[at] / self.lower[(at, at)]);
+                    own[at] = value;
+                    axpy(&mut own[at + 1..], -value, &column[at + 1..]);
+                    axpy(later, -value, self.below.column(at));
+                }
+            },
+        );
+    }
+
+    /// Solves with their transpose, given the later values.
+    fn backward(&self, values: &mut [f64]) {
+        let (own, later) = values.split_at_mut(self.lower.rows());
+        vectorised(
+            #[inline(always)]
+            || {
+                for at in (0..own.len()).rev() {
+                    let column = self.lower.column(at);
+                    own[at] = (own[at]
+                        - dot(&column[at + 1..], &own[at + 1..])
+                        - dot(self.below.column(at), later))
+                        / column[at];
+                }
+            },
+        );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Elements that couple scattered blocks of 0 to 6 unknowns, every seventh unknown fixed.
+    #[test]
+    fn the_solution_satisfies_every_free_row() {
+        let sizes: Vec<usize> = (0..400).map(|block| block * 5 % 7).collect();
+        let starts: Vec<usize> = (0..=sizes.len()).map(|block| sizes[..block].iter().sum()).collect();
+        let cliques: Vec<_> =
+            (0..400).map(|at| [0, 1, 2, 19, 20, 57].map(|step| (at + step) % 400)).collect();
+        let fixed: Vec<bool> = (0..starts[400]).map(|unknown| unknown % 7 == 3).collect();
+        let element = |index: usize| {
+            let unknowns: Vec<usize> =
+                cliques[index].iter().flat_map(|&block| starts[block]..starts[block + 1]).collect();
+            let root = Matrix::from_fn(unknowns.len(), unknowns.len(), |i, j| {
+                ((index + 3 * i * i + 7 * i * j + j) as f64).sin()
+            });
+            (crate::dense::product(root.view().transpose(), root.view()), unknowns)
+        };
+        let right: Vec<f64> = (0..fixed.len()).map(|unknown| (unknown as f64).cos()).collect();
+        let solution = SparseCholesky::new(Symbolic::new(&sizes, &fixed, &cliques).unwrap(), &element)
+            .unwrap()
+            .solve(&right);
+        let mut defect = right;
+        for (matrix, unknowns) in (0..cliques.len()).map(element) {
+            let product =
+                matrix.times(&unknowns.iter().map(|&unknown| solution[unknown]).collect::<Vec<_>>());
+            unknowns.iter().zip(product).for_each(|(&unknown, value)| defect[unknown] -= value);
+        }
+        for unknown in 0..fixed.len() {
+            assert!(
+                if fixed[unknown] { solution[unknown] == 0.0 } else { defect[unknown].abs() < 1e-11 },
+                "{unknown}"
+            );
+        }
     }
 }

@@ -1,12 +1,15 @@
-//! Sparse Cholesky factorisation of a sum of element matrices.
+//! Multifrontal Cholesky factorisation of a sum of element matrices.
+//!
+//! faer orders the unknowns and does the dense work in each front. Its own sparse factorisation
+//! would need the assembled matrix, and cannot give independent subtrees to different threads.
 
 mod factor;
+mod front;
 mod graph;
-mod matrix;
 mod symbolic;
 
 pub use factor::SparseCholesky;
-pub use matrix::BlockMatrix;
+pub use symbolic::Symbolic;
 
 /// The blocks of unknowns that one element couples: those of three vertices and three edges.
 pub type Clique = [usize; 6];
@@ -17,8 +20,8 @@ pub enum SparseError {
     /// A pivot was not positive.
     #[error("the matrix is not positive definite")]
     NotPositiveDefinite,
-    /// The factor does not fit.
-    #[error("the factor does not fit in memory")]
+    /// The ordering's workspace does not fit.
+    #[error("the matrix does not fit in memory")]
     TooLarge,
 }
 
