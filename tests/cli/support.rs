@@ -179,3 +179,34 @@ pub fn wait_for(path: &Path) {
         std::thread::sleep(Duration::from_millis(1));
     }
 }
+
+/// A column that has a value in every row.
+#[track_caller]
+pub fn column(history: &History, name: &str) -> Vec<f64> {
+    let values: Option<Vec<f64>> = history.column(name).into_iter().collect();
+    values.filter(|values| !values.is_empty()).unwrap_or_else(|| panic!("`{name}` has no values"))
+}
+
+#[track_caller]
+pub fn last(history: &History, name: &str) -> f64 {
+    column(history, name).pop().unwrap()
+}
+
+#[track_caller]
+pub fn assert_close(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance * expected.abs(), "{found:e} is not {expected:e}");
+}
+
+/// The least value of a column among the cycles with at most this many `ndof`.
+#[track_caller]
+pub fn best_within(history: &History, name: &str, ndof: f64) -> f64 {
+    let rows = column(history, name).into_iter().zip(column(history, "ndof"));
+    rows.filter(|row| row.1 <= ndof).map(|row| row.0).fold(f64::INFINITY, f64::min)
+}
+
+/// Runs a manifest of `experiments/`, such as `paper/l-shape`, with these `--set` values and no plots.
+#[track_caller]
+pub fn run_shipped(name: &str, sets: &[&str]) -> History {
+    let sets = [&["output.report=false", "output.fields=none"], sets].concat();
+    Sandbox::new().run(&repository(&format!("experiments/{name}.toml")), "out", &sets)
+}

@@ -130,8 +130,10 @@ pub(crate) fn distance(
     tolerance: f64,
     typical: f64,
 ) -> Result<FieldError> {
+    // The function's own size counts too, so that the faint tail of a peak between the points leads to it.
     let allowed = |root: &Cell| {
-        (tolerance * (2.0 * root.squared_norm(&root.minus(degree, polynomial))).sqrt()).max(1e-13 * typical)
+        let squared = root.squared_norm(&root.minus(degree, polynomial)).min(root.squared_norm(&root.values));
+        (tolerance * (2.0 * squared).sqrt()).max(1e-13 * typical)
     };
     let (mut error, mut exact, mut largest) = (0.0, 0.0, 0.0);
     for cell in sampler.cells(degree + 7, allowed)? {

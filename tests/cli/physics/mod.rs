@@ -9,7 +9,7 @@ mod scalar;
 mod stokes;
 mod units;
 
-use crate::support::{History, Outcome, Sandbox};
+use crate::support::{History, Outcome, Sandbox, assert_close, column, last};
 
 /// The unit square, whose `cells` a test may set.
 const SQUARE: &str = "[mesh]\nshape = 'rectangle'\ncells = 2\n";
@@ -88,22 +88,6 @@ fn assert_rates(coarse: &History, fine: &History, order: u32, bounds: &[(&str, f
         assert!((rate - f64::from(order + 1)).abs() < 0.25, "{column} falls at {rate} for order {order}");
         assert!(error < bound, "{column} is {error:e}, above {bound:e}");
     }
-}
-
-#[track_caller]
-fn column(history: &History, name: &str) -> Vec<f64> {
-    let values: Option<Vec<f64>> = history.column(name).into_iter().collect();
-    values.filter(|values| !values.is_empty()).unwrap_or_else(|| panic!("`{name}` has no values"))
-}
-
-#[track_caller]
-fn last(history: &History, name: &str) -> f64 {
-    column(history, name).pop().unwrap()
-}
-
-#[track_caller]
-fn assert_close(found: f64, expected: f64, tolerance: f64) {
-    assert!((found - expected).abs() <= tolerance * expected.abs(), "{found:e} is not {expected:e}");
 }
 
 /// Asserts that the goal is near `exact`, and that the estimate gives its error, with the sign.
