@@ -28,6 +28,13 @@ impl Plugin for Elasticity {
     const NAME: &str = "elasticity";
     const DESCRIPTION: &str = "Isotropic linear elasticity in plane strain or plane stress, with the fields \
         `displacement`, `stress` (xx, xy, yx, yy) and `rotation`.";
+    // `hpdpg check-plugin` solves this problem on the unit square.
+    const EXAMPLE: &str = r#"
+        young = "1 + x*y"
+        poisson = 0.3
+        exact = ["sin(2*x + 1) * exp(y)", "cos(x + 2*y)"]
+        boundary = [{ on = ["right", "top"], traction = "exact" }]
+    "#;
 
     // The host refuses keys that are not listed here, fills in the defaults, and prints this list
     // for `hpdpg plugins elasticity`.

@@ -35,6 +35,11 @@ pub trait Plugin: Send + Sync {
     /// Its name, kind and options.
     fn descriptor(&self) -> Outcome<Descriptor>;
 
+    /// Options to be checked with on the unit square, as the lines of its table in a manifest.
+    fn example(&self) -> RString {
+        RString::new()
+    }
+
     /// Configures a `pde`.
     fn pde(&self, _setup: SetupRef<'_>) -> Outcome<PdeBox> {
         wrong_kind()

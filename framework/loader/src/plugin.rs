@@ -42,6 +42,11 @@ impl LoadedPlugin {
         &self.descriptor.name
     }
 
+    /// Options to check it with, as the lines of its table in a manifest; empty if it gives none.
+    pub fn example(&self) -> String {
+        self.factory.example().into()
+    }
+
     /// Its kind.
     pub fn kind(&self) -> Kind {
         self.kind

@@ -10,6 +10,11 @@ pub trait Plugin: Sized + Send + Sync + 'static {
     const NAME: &str;
     /// What it does.
     const DESCRIPTION: &str;
+    /// The options that `hpdpg check-plugin` uses, as the lines of the plugin's table in a manifest.
+    ///
+    /// The domain is the unit square, with the sides `left`, `right`, `bottom` and `top`. A PDE should
+    /// give a smooth exact solution that is no polynomial, and use each kind of boundary condition.
+    const EXAMPLE: &str = "";
 
     /// The keys of its table in the manifest.
     fn options() -> Vec<OptionSpec> {

@@ -10,6 +10,7 @@ pub struct BoundaryFlux;
 impl Plugin for BoundaryFlux {
     const NAME: &str = "boundary-flux";
     const DESCRIPTION: &str = "The integral over a part of the boundary of a weight times a flux, or another quantity of the traces.";
+    const EXAMPLE: &str = r#"on = "right""#;
 
     fn options() -> Vec<OptionSpec> {
         vec![

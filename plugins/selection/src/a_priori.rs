@@ -13,6 +13,7 @@ impl Plugin for APriori {
     const NAME: &str = "a-priori";
     const DESCRIPTION: &str = "Takes the solution to be analytic except at given points. An element's size over its \
         distance to the nearest one predicts the gain per order: orders fall at the points and rise away from them.";
+    const EXAMPLE: &str = "points = [[0, 0]]";
 
     fn options() -> Vec<OptionSpec> {
         vec![OptionSpec::new(

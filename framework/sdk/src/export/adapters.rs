@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use hpdpg_abi as abi;
 use hpdpg_abi::abi_stable::sabi_trait::TD_Opaque;
-use hpdpg_abi::abi_stable::std_types::{RSlice, RSliceMut, RVec};
+use hpdpg_abi::abi_stable::std_types::{RSlice, RSliceMut, RString, RVec};
 use hpdpg_abi::{Descriptor, MeshData, Outcome, PluginBox, SetupRef, ViewRef};
 
 use super::guarded;
@@ -30,6 +30,10 @@ macro_rules! factory {
                             options: P::options().into(),
                         })
                     })
+                }
+
+                fn example(&self) -> RString {
+                    P::EXAMPLE.into()
                 }
 
                 fn $method(&self, host: SetupRef<'_> $(, $system: &System)?) -> Outcome<abi::$boxed> {

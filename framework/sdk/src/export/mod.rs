@@ -13,6 +13,11 @@ pub(crate) use guard::guarded;
 #[macro_export]
 macro_rules! export_plugins {
     ($($kind:ident : $plugin:ty),+ $(,)?) => {
+        #[cfg(panic = "abort")]
+        ::std::compile_error!(
+            "a plugin needs `panic = \"unwind\"`: with \"abort\", its panic would end hpdpg and the run"
+        );
+
         const _: () = {
             extern "C" fn plugins() -> $crate::abi::abi_stable::std_types::RVec<$crate::abi::PluginBox> {
                 ::std::vec![$($crate::export::$kind::<$plugin>(::std::env!("CARGO_PKG_VERSION"))),+].into()

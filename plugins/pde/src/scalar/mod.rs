@@ -14,6 +14,12 @@ pub struct Poisson;
 impl Plugin for Poisson {
     const NAME: &str = "poisson";
     const DESCRIPTION: &str = "-div(A grad u) + c u = f, with the fields `u` and `sigma` = grad u.";
+    const EXAMPLE: &str = r#"
+        diffusion = [["2 + x", 0.5], [0.5, "1 + y"]]
+        reaction = 1
+        exact = "sin(2*x + 1) * exp(y)"
+        boundary = [{ on = "right", neumann = "exact" }, { on = "top", robin = { c = 2 } }]
+    "#;
 
     fn options() -> Vec<OptionSpec> {
         std::iter::once(diffusion_option().with_default(1)).chain(shared_options()).collect()
@@ -31,6 +37,12 @@ pub struct ConvectionDiffusion;
 impl Plugin for ConvectionDiffusion {
     const NAME: &str = "convection-diffusion";
     const DESCRIPTION: &str = "div(b u - A grad u) + c u = f, with the fields `u` and `sigma` = grad u.";
+    const EXAMPLE: &str = r#"
+        diffusion = 0.5
+        velocity = ["1 + y", 0.5]
+        exact = "sin(2*x + 1) * exp(y)"
+        boundary = [{ on = "left", flux = "exact" }, { on = "top", neumann = "exact" }]
+    "#;
 
     fn options() -> Vec<OptionSpec> {
         let velocity = OptionSpec::new(

@@ -15,6 +15,12 @@ impl Plugin for Stokes {
     const DESCRIPTION: &str = "-div(mu (grad u + grad u^T) - p I) = f and div u = 0, with the fields `velocity`, \
         `gradient` (du_x/dx, du_x/dy, du_y/dx, du_y/dy), `pressure` and the stress's `asymmetry`, which tends to 0. Where no traction is given, the pressure \
         has mean zero.";
+    const EXAMPLE: &str = r#"
+        viscosity = "1 + x*y"
+        exact.velocity = ["sin(2*x + 1) * exp(y)", "-2 * cos(2*x + 1) * exp(y)"]
+        exact.pressure = "cos(x + 2*y)"
+        boundary = [{ on = "right", traction = "exact" }]
+    "#;
 
     fn options() -> Vec<OptionSpec> {
         const VECTOR: &str = "[coefficient, coefficient] or \"exact\"";
