@@ -1,5 +1,6 @@
 //! The program as its users meet it. [`support`] runs it in a scratch folder.
 
+mod authoring;
 mod init;
 mod manifests;
 mod meshes;

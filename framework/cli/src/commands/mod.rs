@@ -1,9 +1,12 @@
 //! One module for each command.
 
 mod check;
+mod check_plugin;
 mod compare;
 mod init;
 mod mesh_info;
+mod new_plugin;
+mod plugins;
 mod remesh;
 mod run;
 mod sweep;
@@ -25,6 +28,12 @@ pub(crate) enum Command {
     Compare(compare::Compare),
     /// Writes a shipped experiment into the current folder, or lists them
     Init(init::Init),
+    /// Lists the plugins, or one plugin's options
+    Plugins(plugins::Plugins),
+    /// Writes the crate of a new plugin
+    NewPlugin(new_plugin::NewPlugin),
+    /// Runs the conformance checks of each plugin in a library
+    CheckPlugin(check_plugin::CheckPlugin),
     /// Remeshes to a unit-edge metric
     Remesh(remesh::Remesh),
     /// Prints a mesh's counts, area and names
@@ -39,6 +48,9 @@ impl Command {
             Self::Sweep(command) => command.execute(common),
             Self::Compare(command) => command.execute(),
             Self::Init(command) => command.execute(),
+            Self::Plugins(command) => command.execute(common),
+            Self::NewPlugin(command) => command.execute(),
+            Self::CheckPlugin(command) => command.execute(common),
             Self::Remesh(command) => command.execute(common),
             Self::MeshInfo(command) => command.execute(),
         }

@@ -61,6 +61,7 @@ pub fn state(setup: &Setup, flow: &Flow, conditions: &[Condition]) -> System {
         let fields = u.iter().chain(gradient.as_flattened()).chain([&pressure]);
         let values = exact.velocity.iter().chain(exact.gradient.as_flattened()).chain([&exact.pressure]);
         fields.zip(values).for_each(|(&field, value)| form.exact(field, value));
+        form.exact(asymmetry, 0.0);
     }
     for (name, traces) in [("traction", traction), ("velocity", uhat)] {
         for (axis, trace) in AXES.into_iter().zip(traces) {

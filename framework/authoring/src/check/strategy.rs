@@ -1,0 +1,60 @@
+//! The checks of a selection or an anisotropy. A cycle of adaptation refuses what is out of range or not finite.
+
+use std::sync::Arc;
+
+use hpdpg_abi::Value;
+use hpdpg_adapt::{Cycle, Seconds, State};
+use hpdpg_dpg::{Domain, Problem, Solution, Space};
+use hpdpg_host::default_plugin;
+use hpdpg_loader::{Kind, Setup};
+use hpdpg_sdk::convert::mesh_to_data;
+
+use super::{Miss, Report, Subject, Verdict};
+
+pub(super) fn check(subject: &Subject, report: Report) {
+    let (method, first) = (subject.experiment.method(), subject.experiment.first_state());
+    let mut report = |name: &str, verdict| {
+        report(&format!("{name}{}", if method.goal.is_some() { ", with a goal" } else { "" }), verdict);
+    };
+    let (lowest, highest) = (method.settings.min_order, method.settings.max_order);
+    let elements = 0..first.orders.len();
+    let mixed = elements.clone().map(|element| lowest + element % (highest - lowest + 1)).collect();
+    for (name, orders) in [
+        ("lowest order", vec![lowest; elements.len()]),
+        ("highest order", vec![highest; elements.len()]),
+        ("mixed orders", mixed),
+    ] {
+        let cycle = method.solve(State::first(first.mesh.clone(), orders, None));
+        report(name, cycle.map_err(|error| subject.judge(error)).and_then(|cycle| adapt(subject, cycle)));
+    }
+    let zero = without_data(subject).map_err(|error| Miss::NotMade(error.to_string()));
+    report("zero error", zero.and_then(|cycle| adapt(subject, cycle)));
+}
+
+fn adapt(subject: &Subject, cycle: Cycle) -> Verdict {
+    let elements = cycle.state.orders.len();
+    subject.experiment.method().advance(cycle).map_err(|error| subject.judge(error))?;
+    let what = if subject.plugin.kind() == Kind::Selection { "orders" } else { "shapes" };
+    Ok(format!("{what} in range and values finite on {elements} elements"))
+}
+
+/// The first cycle of the problem with no loads and no boundary data, whose solution and error are 0.
+fn without_data(subject: &Subject) -> Result<Cycle, Box<dyn std::error::Error>> {
+    let (method, state) = (subject.experiment.method(), subject.experiment.first_state().clone());
+    let mut system = method.problem.system().clone();
+    system.loads.clear();
+    for condition in &mut system.conditions {
+        condition.value = hpdpg_sdk::combine([], |[]| 0.0);
+    }
+    let norm = subject.registry.find(Kind::TestNorm, default_plugin(Kind::TestNorm).unwrap_or_default())?;
+    let (options, mesh) =
+        (norm.resolve_options(Value::Table(Default::default()))?, mesh_to_data(&state.mesh));
+    let norm =
+        norm.test_norm(&Setup { options: &options, constants: &[], functions: &[], mesh: &mesh }, &system)?;
+    let (problem, domain) =
+        (Arc::new(Problem::new(system, norm)?), Arc::new(Domain::new(state.mesh.clone())));
+    let space = Space::new(problem, domain, state.orders.clone(), method.settings.enrichment)?;
+    let solution = Solution::new(space, method.goal.is_some())?;
+    let goal = method.goal.as_ref().map(|goal| solution.estimate_goal(goal)).transpose()?;
+    Ok(Cycle { state, solution, goal, seconds: Seconds::default(), rejected: 0 })
+}
