@@ -42,7 +42,7 @@ impl Solution {
     /// function, in the form that [`hpdpg_abi::View::residual`] describes.
     pub fn residual_polynomials(&self, element: usize) -> Result<Vec<Vec<f64>>> {
         let local = self.space().local(element);
-        let terms = local.norm_terms(&local.test_function(self.whitened_residual(element))?)?;
+        let terms = local.norm_terms(&local.test_function(self.whitened_residual(element)?)?)?;
         Ok(terms.iter().map(|term| local.tables.taylor().transpose_times(term)).collect())
     }
 }

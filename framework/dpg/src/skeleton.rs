@@ -23,6 +23,7 @@ const NULL_QUOTIENT: f64 = 1e-20;
 /// The condensed elements and the factor of their sum.
 pub(crate) struct Skeleton {
     pub space: Space,
+    pub accuracy: Accuracy,
     pub elements: Vec<Condensed>,
     pub prescribed: Prescribed,
     pub gauges: Vec<Gauge>,
@@ -33,9 +34,11 @@ pub(crate) struct Skeleton {
 impl Skeleton {
     pub fn new(space: Space, accuracy: Accuracy) -> Result<Self> {
         let cliques: Vec<_> = (0..space.orders.len()).map(|element| space.clique(element)).collect();
+        let centres: Vec<_> =
+            (0..cliques.len()).map(|element| space.domain.mesh.triangle(element).centroid()).collect();
         let prescribed = Prescribed::new(&space)?;
         let (symbolic, elements) = rayon::join(
-            || Symbolic::new(&space.block_sizes(), &prescribed.fixed, &cliques),
+            || Symbolic::new(&space.block_sizes(), &prescribed.fixed, &cliques, &centres),
             || try_map(cliques.len(), |element| space.local(element).condensed(accuracy)),
         );
         let elements = elements?;
@@ -45,7 +48,7 @@ impl Skeleton {
             pins.iter().filter(|pin| pin.element == element).for_each(|pin| pin.add_to(&mut stiffness));
             (stiffness, space.unknowns_of(element).collect())
         })?;
-        let mut skeleton = Self { space, elements, prescribed, gauges: Vec::new(), pins, factor };
+        let mut skeleton = Self { space, accuracy, elements, prescribed, gauges: Vec::new(), pins, factor };
         skeleton.gauges = skeleton.pins.iter().map(|pin| Gauge::new(&skeleton, pin)).collect();
         Ok(skeleton)
     }

@@ -12,6 +12,9 @@ use crate::{DpgError, Result, Space};
 /// How many units of round-off in the residual's terms still count as round-off.
 const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
 
+/// Beyond this many elements, memory counts for more than building an element again to choose its shape.
+const MANY_ELEMENTS: usize = 4096;
+
 /// One number per unknown: a trial function, or a functional on them.
 #[derive(Clone)]
 pub(crate) struct Coefficients {
@@ -57,14 +60,15 @@ pub struct Solution {
 impl Solution {
     /// Assembles, solves and estimates. `for_goal` keeps what [`Solution::estimate_goal`] needs.
     pub fn new(space: Space, for_goal: bool) -> Result<Self> {
-        let skeleton = Skeleton::new(space, if for_goal { Accuracy::Dual } else { Accuracy::Fields })?;
+        let primal = if space.orders.len() > MANY_ELEMENTS { Accuracy::Compact } else { Accuracy::Fields };
+        let skeleton = Skeleton::new(space, if for_goal { Accuracy::Dual } else { primal })?;
         skeleton.check_unique()?;
         let (traces, algebraic_error) = skeleton.solve();
         let mut coefficients = Coefficients::extend(&skeleton, traces, -1.0);
         skeleton.gauges.iter().for_each(|gauge| gauge.normalise(&mut coefficients));
         let mut solution = Self { skeleton, coefficients, errors: Vec::new(), algebraic_error };
         let elements = (0..solution.skeleton.elements.len()).into_par_iter();
-        solution.errors = elements.map(|element| norm(&solution.whitened_residual(element))).collect();
+        solution.errors = elements.map(|element| norm(&solution.kept_residual(element))).collect();
         if solution.energy_error().is_finite() { Ok(solution) } else { Err(DpgError::Overflow) }
     }
 
@@ -112,8 +116,20 @@ impl Solution {
         self.space().gather(element, &self.coefficients.traces, -1.0)
     }
 
-    /// `W [U; -1]`.
-    pub(crate) fn whitened_residual(&self, element: usize) -> Vec<f64> {
+    fn kept_residual(&self, element: usize) -> Vec<f64> {
         self.skeleton.elements[element].residual.times(&self.traces_of(element))
+    }
+
+    /// `W [U; -1]`.
+    pub(crate) fn whitened_residual(&self, element: usize) -> Result<Vec<f64>> {
+        if self.skeleton.accuracy != Accuracy::Compact {
+            return Ok(self.kept_residual(element));
+        }
+        Ok(self
+            .space()
+            .local(element)
+            .condensed(Accuracy::Residual)?
+            .residual
+            .times(&self.traces_of(element)))
     }
 }

@@ -106,6 +106,29 @@ pub fn triangularise(matrix: &mut Matrix) {
     qr::qr_in_place(matrix.view_mut(), reflectors.as_mut(), Par::Seq, stack, Default::default());
 }
 
+/// The square `R` with `R^T R = matrix^T matrix`, by modified Gram-Schmidt, whose `R` is as accurate as
+/// Householder's and several times as fast on a few columns.
+pub fn compress(mut matrix: Matrix) -> Matrix {
+    let size = matrix.columns();
+    let (mut upper, mut unit) = (Matrix::zeros(size, size), vec![0.0; matrix.rows()]);
+    vectorised(
+        #[inline(always)]
+        || {
+            for at in 0..size {
+                let length = dot(matrix.column(at), matrix.column(at)).sqrt();
+                upper[(at, at)] = length;
+                unit.fill(0.0);
+                axpy(&mut unit, if length > 0.0 { length.recip() } else { 0.0 }, matrix.column(at));
+                for later in at + 1..size {
+                    upper[(at, later)] = dot(&unit, matrix.column(later));
+                    axpy(matrix.column_mut(later), -upper[(at, later)], &unit);
+                }
+            }
+        },
+    );
+    upper
+}
+
 /// A vector as a matrix of one column.
 #[inline]
 pub fn as_column(vector: &mut [f64]) -> MatMut<'_, f64> {

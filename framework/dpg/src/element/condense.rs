@@ -2,7 +2,7 @@
 
 use hpdpg_linalg::Matrix;
 use hpdpg_linalg::dense::{
-    add_product, as_column, cholesky, gram, product, solve_cholesky, solve_lower_transposed,
+    add_product, as_column, cholesky, compress, gram, product, solve_cholesky, solve_lower_transposed,
 };
 
 use super::Local;
@@ -17,6 +17,8 @@ pub(crate) enum Accuracy {
     Residual,
     /// The fields too.
     Fields,
+    /// The same in half the memory: the residual keeps its length, but not its test function.
+    Compact,
     /// The fields, and dual solutions.
     Dual,
 }
@@ -99,6 +101,7 @@ impl Local<'_> {
             whitened = whitened.copy_columns(0..count);
             Box::new([whitened, lower])
         });
+        let residual = if accuracy == Accuracy::Compact { compress(residual) } else { residual };
         Ok(Condensed { residual, extension, fields })
     }
 }

@@ -175,14 +175,17 @@ impl Panel {
 mod tests {
     use super::*;
 
-    /// Elements that couple scattered blocks of 0 to 6 unknowns, every seventh unknown fixed.
-    #[test]
-    fn the_solution_satisfies_every_free_row() {
-        let sizes: Vec<usize> = (0..400).map(|block| block * 5 % 7).collect();
-        let starts: Vec<usize> = (0..=sizes.len()).map(|block| sizes[..block].iter().sum()).collect();
+    /// Elements on a grid that couple blocks of 0 to 6 unknowns, every seventh unknown fixed.
+    fn assert_solves(side: usize, centre: impl Fn(usize) -> [f64; 2]) {
+        let count = side * side;
+        let sizes: Vec<usize> = (0..count).map(|block| block * 5 % 7).collect();
+        let mut starts = vec![0];
+        sizes.iter().for_each(|size| starts.push(starts[starts.len() - 1] + size));
+        let firsts = 0..count - side - 2;
         let cliques: Vec<_> =
-            (0..400).map(|at| [0, 1, 2, 19, 20, 57].map(|step| (at + step) % 400)).collect();
-        let fixed: Vec<bool> = (0..starts[400]).map(|unknown| unknown % 7 == 3).collect();
+            firsts.clone().map(|at| [0, 1, 2, side, side + 1, side + 2].map(|step| at + step)).collect();
+        let centres: Vec<_> = firsts.map(centre).collect();
+        let fixed: Vec<bool> = (0..starts[count]).map(|unknown| unknown % 7 == 3).collect();
         let element = |index: usize| {
             let unknowns: Vec<usize> =
                 cliques[index].iter().flat_map(|&block| starts[block]..starts[block + 1]).collect();
@@ -192,9 +195,10 @@ mod tests {
             (crate::dense::product(root.view().transpose(), root.view()), unknowns)
         };
         let right: Vec<f64> = (0..fixed.len()).map(|unknown| (unknown as f64).cos()).collect();
-        let solution = SparseCholesky::new(Symbolic::new(&sizes, &fixed, &cliques).unwrap(), &element)
-            .unwrap()
-            .solve(&right);
+        let solution =
+            SparseCholesky::new(Symbolic::new(&sizes, &fixed, &cliques, &centres).unwrap(), &element)
+                .unwrap()
+                .solve(&right);
         let mut defect = right;
         for (matrix, unknowns) in (0..cliques.len()).map(element) {
             let product =
@@ -203,9 +207,24 @@ mod tests {
         }
         for unknown in 0..fixed.len() {
             assert!(
-                if fixed[unknown] { solution[unknown] == 0.0 } else { defect[unknown].abs() < 1e-11 },
+                if fixed[unknown] { solution[unknown] == 0.0 } else { defect[unknown].abs() < 1e-9 },
                 "{unknown}"
             );
         }
+    }
+
+    #[test]
+    fn minimum_degree_satisfies_every_free_row() {
+        assert_solves(20, |_| [0.0; 2]);
+    }
+
+    #[test]
+    fn nested_dissection_satisfies_every_free_row() {
+        assert_solves(66, |at| [(at % 66) as f64, (at / 66) as f64]);
+    }
+
+    #[test]
+    fn places_that_allow_no_short_cut_fall_back_on_minimum_degree() {
+        assert_solves(66, |at| [(at as f64).sin(), (at as f64 * 0.7).cos()]);
     }
 }

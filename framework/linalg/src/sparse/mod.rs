@@ -1,8 +1,9 @@
 //! Multifrontal Cholesky factorisation of a sum of element matrices.
 //!
-//! faer orders the unknowns and does the dense work in each front. Its own sparse factorisation
+//! faer gives the minimum degree order and the dense work in each front. Its own sparse factorisation
 //! would need the assembled matrix, and cannot give independent subtrees to different threads.
 
+mod dissection;
 mod factor;
 mod front;
 mod graph;

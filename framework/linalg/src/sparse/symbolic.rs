@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::graph::Graph;
-use super::{Clique, SparseError};
+use super::{Clique, SparseError, dissection};
 
 /// A front takes in its parent block while explicit zeros stay below this share of its entries,
 const ZERO_SHARE: f64 = 0.08;
@@ -14,6 +14,9 @@ const FREE_ZEROS: usize = 64;
 
 /// Subtrees with less than this share of the work run on one thread.
 const TASK_SHARE: f64 = 1.0 / 64.0;
+
+/// From this many elements on, nested dissection beats minimum degree.
+const MANY_ELEMENTS: usize = 4096;
 
 /// Marks a fixed unknown.
 pub(super) const FIXED: u32 = u32::MAX;
@@ -58,12 +61,20 @@ pub struct Symbolic {
 
 impl Symbolic {
     /// Analyses a matrix whose unknowns come in consecutive blocks of these sizes, without the rows and
-    /// columns of the fixed ones. Every block is in some clique.
-    pub fn new(sizes: &[usize], fixed: &[bool], cliques: &[Clique]) -> Result<Self, SparseError> {
+    /// columns of the fixed ones. Every block is in some clique, and each clique has a place in the plane.
+    pub fn new(
+        sizes: &[usize],
+        fixed: &[bool],
+        cliques: &[Clique],
+        centres: &[[f64; 2]],
+    ) -> Result<Self, SparseError> {
         if fixed.len() >= FIXED as usize {
             return Err(SparseError::TooLarge);
         }
-        let positions = Graph::lower(sizes.len(), cliques.iter().copied()).elimination_positions()?;
+        let dissected = (cliques.len() >= MANY_ELEMENTS)
+            .then(|| dissection::elimination_positions(sizes.len(), cliques, centres));
+        let by_degree = || Graph::lower(sizes.len(), cliques.iter().copied()).elimination_positions();
+        let positions = dissected.flatten().map_or_else(by_degree, Ok)?;
         let permuted = cliques.iter().map(|clique| clique.map(|block| positions[block]));
         let (firsts, columns) = number(sizes, fixed, &positions);
         let (mut fronts, front_of) = grow_fronts(&Graph::lower(sizes.len(), permuted.clone()), &firsts);
