@@ -30,8 +30,11 @@ fn elasticity_passes() {
 #[test]
 fn a_check_that_cannot_be_made_says_so_and_does_not_pass() {
     let sandbox = Sandbox::new();
-    for (data, reason) in [("source = 1", "`u` has no exact solution"), ("exact = 'x + y'", "no polynomial")]
-    {
+    for (data, reason) in [
+        ("source = 1", "`u` has no exact solution"),
+        ("exact = 'x + y'", "no polynomial"),
+        ("exact = 'hypot(x, y)^0.5'", "too rough"),
+    ] {
         sandbox.write("own.toml", format!("mesh.shape = 'l-shape'\n[pde]\nplugin = 'poisson'\n{data}"));
         let outcome = sandbox.hpdpg(&["check-plugin", "--stock", "--manifest", "own.toml"]);
         outcome.is_refused(&["`poisson` could not be made"]);
@@ -48,6 +51,16 @@ fn a_source_that_does_not_belong_to_the_exact_solution_fails() {
     let outcome =
         sandbox.hpdpg(&["check-plugin", "--stock", "--manifest", "wrong.toml"]).exits(1, &["`poisson`"]);
     assert!(outcome.stdout.contains("misses the equation tested with `v`"), "{}", outcome.stdout);
+}
+
+#[test]
+fn a_steep_solution_is_not_taken_for_a_mistake_in_the_form() {
+    let sandbox = Sandbox::new();
+    let peak = "exp(-1e5 * ((x - 0.51)^2 + (y - 0.117)^2))";
+    let mesh = "mesh = { shape = 'rectangle', cells = 4 }";
+    sandbox.write("peak.toml", format!("{mesh}\npde = {{ plugin = 'poisson', exact = '{peak}' }}"));
+    let output = sandbox.hpdpg(&["check-plugin", "--stock", "--manifest", "peak.toml"]).stdout;
+    assert!(output.contains("ok        volume terms") && !output.contains("FAILED"), "{output}");
 }
 
 #[test]

@@ -10,7 +10,7 @@ use hpdpg_mesh::{Edge, Mesh, Point, Tag, Topology};
 
 use super::{Miss, Verdict};
 
-/// The misfit allowed, relative to the size of the terms. The differences below are good to about 1e-10.
+/// The misfit allowed, relative to the size of the terms.
 const TOLERANCE: f64 = 1e-6;
 
 /// Points of the reference triangle and of a side, away from the lines on which data tend to have kinks.
@@ -116,7 +116,9 @@ pub(super) fn volume_terms(system: &System, mesh: &Mesh) -> Verdict {
             for point in INSIDE.map(|point| triangle.point(point)) {
                 let place = Place { point, normal: [0.0; 2], region };
                 let (residual, size) = strong_residual(system, equation, place, step, extent)?;
-                misfit.add(point, residual.abs(), size);
+                // A steep solution needs a shorter step, while a mistake shows at every step.
+                let (closer, _) = strong_residual(system, equation, place, step / 64.0, extent)?;
+                misfit.add(point, residual.abs().min(closer.abs()), size);
             }
         }
         let claim = || {

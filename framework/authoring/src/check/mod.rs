@@ -40,7 +40,7 @@ pub fn check_plugin(plugin: &LoadedPlugin, registry: &Registry, own: Option<&Exp
         },
     };
     let experiments: Vec<&Experiment> = own.into_iter().chain(&examples).collect();
-    let subject = Subject { plugin, registry, experiment: experiments[0] };
+    let subject = Subject { plugin, registry, experiment: experiments[0], is_example: own.is_none() };
     match plugin.kind() {
         Kind::Pde => pde::check(&subject, report),
         Kind::TestNorm => norm::check(&subject, report),
@@ -59,6 +59,8 @@ struct Subject<'a> {
     plugin: &'a LoadedPlugin,
     registry: &'a Registry,
     experiment: &'a Experiment<'a>,
+    /// Whether the experiment is the plugin's example rather than a user's manifest.
+    is_example: bool,
 }
 
 impl Subject<'_> {

@@ -60,12 +60,14 @@ fn rate(subject: &Subject, order: usize) -> Result<Option<f64>, Miss> {
         if rate >= order as f64 + 1.0 - SHORTFALL {
             return Ok(Some(rate));
         }
-        miss = Miss::Failed(format!(
+        let cause = format!(
             "at p = {order} the error of `{field}` falls at the rate {rate:.2}, not {}, on {} triangles; either \
              the form is unstable, or the exact solution is too rough for this check",
             order + 1,
             mesh.triangles.len()
-        ));
+        );
+        // An example must be smooth, but a user's problem may well have a layer or a singularity.
+        miss = if subject.is_example { Miss::Failed(cause) } else { Miss::NotMade(cause) };
         coarse = Some(after);
     }
     Err(miss)

@@ -88,6 +88,7 @@ pub fn new_plugin(
         ("experiment.toml", fill(experiment)),
         ("README.md", fill(&include_str!("../../templates/README.md").replace("COMMANDS\n", &commands))),
         (".gitignore", include_str!("../../templates/gitignore").to_owned()),
+        ("rustfmt.toml", include_str!("../../../../rustfmt.toml").to_owned()),
     ];
     for (file, text) in files {
         let path = folder.join(file);
