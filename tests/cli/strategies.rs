@@ -81,6 +81,16 @@ fn a_rejected_mesh_is_counted_and_the_run_resumes_alike() {
 }
 
 #[test]
+fn a_peak_that_the_first_estimate_cannot_see_is_found_at_a_fixed_budget() {
+    let history = run_shipped("nist/04-peak-sharp", &["adapt.growth=1", "adapt.dofs=600", "adapt.cycles=8"]);
+    assert!(
+        30.0 * last(&history, "h1_semi_error") < column(&history, "h1_semi_error")[0],
+        "{}",
+        history.to_csv()
+    );
+}
+
+#[test]
 fn rules_without_patches_beat_a_fixed_order_at_a_corner() {
     let error = |selection: &str| {
         let sets = [&format!("selection.plugin={selection}"), "mesh.cells=8", "adapt.dofs=1500"];

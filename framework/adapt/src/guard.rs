@@ -9,6 +9,7 @@ use hpdpg_mesh::{LogMetric, Triangle};
 use crate::average::mean_stretch;
 use crate::cycle::ndof;
 use crate::density::{Target, UNIT_AREA};
+use crate::plan::Wish;
 use crate::{Cycle, Memory, Method, Result, Scheme, Seconds, State};
 
 /// How far the error may rise above its best. Some rise lets the mesh leave a local optimum.
@@ -23,12 +24,12 @@ pub(crate) struct Guard<'a> {
 }
 
 impl<'a> Guard<'a> {
-    /// There is none if the budget changes, or if the first mesh exceeds it.
-    pub fn new(method: &'a Method, cycle: &Cycle, budget: f64) -> Option<Self> {
+    /// There is none if the budget changes, if the first mesh exceeds it, or if the estimate is blind.
+    pub fn new(method: &'a Method, cycle: &Cycle, wishes: &[Wish], budget: f64) -> Option<Self> {
         let state = &cycle.state;
         let is_comparable =
             budget == state.memory.budget && (state.cycle > 0 || ndof(&state.orders) <= budget);
-        (method.settings.scheme == Scheme::Guarded && is_comparable).then(|| {
+        (method.settings.scheme == Scheme::Guarded && is_comparable && !is_blind(wishes)).then(|| {
             let present = error(method, cycle);
             Self { method, present, best: state.memory.best.map_or(present, |best| best.min(present)) }
         })
@@ -55,6 +56,19 @@ impl<'a> Guard<'a> {
         let kept = self.method.solve_timed(State { cycle: state.cycle + 1, memory, ..state }, seconds)?;
         Ok(Cycle { rejected: tried, ..kept })
     }
+}
+
+/// Whether a higher order is predicted to show a much larger error. The data are then too sharp for the
+/// test functions to see, and the estimate has to rise before the true error can fall.
+fn is_blind(wishes: &[Wish]) -> bool {
+    let highest = |wish: &Wish| {
+        wish.candidates
+            .iter()
+            .max_by_key(|candidate| candidate.order)
+            .map(|candidate| candidate.log_error.exp())
+    };
+    let chosen: f64 = wishes.iter().map(|wish| wish.candidates[0].log_error.exp()).sum();
+    wishes.iter().filter_map(highest).sum::<f64>() > ALLOWED_RISE.powi(2) * chosen
 }
 
 /// The energy error, or the root of a bound on the goal's. The signed DWR estimate would reward

@@ -43,7 +43,7 @@ impl Method {
         let budget = (cycle.state.memory.budget * self.settings.growth).min(self.settings.max_dofs);
         let wishes = timed(&mut seconds.select, || self.choose_orders_and_shapes(&cycle))?;
         let targets = timed(&mut seconds.remesh, || targets(&cycle.state.mesh, &wishes, budget));
-        let guard = Guard::new(self, &cycle, budget);
+        let guard = Guard::new(self, &cycle, &wishes, budget);
         let Cycle { state, solution, .. } = cycle;
         drop(solution);
         match guard {
