@@ -2,23 +2,7 @@
 
 use hpdpg_abi::PluginError;
 use hpdpg_dpg::{DpgError, Origin};
-
-/// The part that a plugin plays in a run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    /// The `pde`.
-    Pde,
-    /// The `test-norm`.
-    TestNorm,
-    /// The `selection`.
-    Selection,
-    /// The `anisotropy`.
-    Anisotropy,
-    /// The `goal`.
-    Goal,
-    /// The `remesher`.
-    Remesher,
-}
+use hpdpg_sdk::Kind;
 
 /// Why a cycle fails.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -27,7 +11,7 @@ pub enum AdaptError {
     #[error("{error}")]
     Plugin {
         /// Which plugin.
-        role: Role,
+        kind: Kind,
         /// The cause.
         error: PluginError,
     },
@@ -36,23 +20,23 @@ pub enum AdaptError {
     Solve(DpgError),
 }
 
-impl Role {
-    pub(crate) fn blame(self, error: PluginError) -> AdaptError {
-        AdaptError::Plugin { role: self, error }
+impl AdaptError {
+    pub(crate) fn of(kind: Kind, error: PluginError) -> Self {
+        Self::Plugin { kind, error }
     }
 
     /// The plugin gave something that makes no sense.
-    pub(crate) fn fault(self, message: impl std::fmt::Display) -> AdaptError {
-        self.blame(PluginError::failed(message))
+    pub(crate) fn fault(kind: Kind, message: impl std::fmt::Display) -> Self {
+        Self::of(kind, PluginError::failed(message))
     }
 }
 
 impl From<DpgError> for AdaptError {
     fn from(error: DpgError) -> Self {
         match error {
-            DpgError::Plugin { origin: Origin::Pde, error } => Role::Pde.blame(error),
-            DpgError::Plugin { origin: Origin::TestNorm, error } => Role::TestNorm.blame(error),
-            DpgError::Plugin { origin: Origin::Goal, error } => Role::Goal.blame(error),
+            DpgError::Plugin { origin: Origin::Pde, error } => AdaptError::of(Kind::Pde, error),
+            DpgError::Plugin { origin: Origin::TestNorm, error } => AdaptError::of(Kind::TestNorm, error),
+            DpgError::Plugin { origin: Origin::Goal, error } => AdaptError::of(Kind::Goal, error),
             other => Self::Solve(other),
         }
     }

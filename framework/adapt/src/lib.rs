@@ -16,7 +16,7 @@ mod transfer;
 mod view;
 
 pub use cycle::{Cycle, Memory, Seconds, State};
-pub use error::{AdaptError, Role};
+pub use error::AdaptError;
 pub use method::Method;
 pub use remesh::remesh;
 pub use settings::{Driver, Scheme, Settings};

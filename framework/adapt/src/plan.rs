@@ -1,10 +1,11 @@
 //! What the strategies wish for each element.
 
 use hpdpg_abi::{OrderChoice, Shape, View};
+use hpdpg_sdk::Kind;
 use hpdpg_dpg::try_map;
 
 use crate::view::SolveView;
-use crate::{Cycle, Method, Result, Role};
+use crate::{Cycle, Method, Result, AdaptError};
 
 /// An order that an element may take, and the error predicted with it at the element's present size.
 #[derive(Clone, Copy, Debug)]
@@ -27,9 +28,9 @@ impl Method {
     pub(crate) fn choose_orders_and_shapes(&self, cycle: &Cycle) -> Result<Vec<Wish>> {
         let view = SolveView::new(cycle, self);
         try_map(cycle.state.orders.len(), |element| {
-            let choice = view.lend(Role::Selection, |view| self.selection.select(view, element))?;
+            let choice = view.lend(Kind::Selection, |view| self.selection.select(view, element))?;
             self.check_choice(element, choice)?;
-            let shape = view.lend(Role::Anisotropy, |view| self.anisotropy.shape(view, element, choice))?;
+            let shape = view.lend(Kind::Anisotropy, |view| self.anisotropy.shape(view, element, choice))?;
             check_shape(element, shape)?;
             let floor = view.round_off(element).max(f64::MIN_POSITIVE);
             let candidate = |(order, error): (usize, f64)| {
@@ -62,7 +63,7 @@ impl Method {
         } else {
             return Ok(());
         };
-        Err(Role::Selection.fault(format!("it gave element {element} {fault}")))
+        Err(AdaptError::fault(Kind::Selection, format!("it gave element {element} {fault}")))
     }
 }
 
@@ -83,5 +84,5 @@ fn check_shape(element: usize, Shape { aspect_ratio, angle, gain }: Shape) -> Re
     } else {
         return Ok(());
     };
-    Err(Role::Anisotropy.fault(format!("it gave element {element} {fault}")))
+    Err(AdaptError::fault(Kind::Anisotropy, format!("it gave element {element} {fault}")))
 }

@@ -5,9 +5,10 @@ use std::sync::OnceLock;
 use hpdpg_abi::abi_stable::sabi_trait::TD_Opaque;
 use hpdpg_abi::abi_stable::std_types::{ROption, RSlice, RVec};
 use hpdpg_abi::{Element, Outcome, PluginError, System, View, ViewRef};
+use hpdpg_sdk::Kind;
 use hpdpg_dpg::{DpgError, GoalEstimate, Patches, Solution};
 
-use crate::{AdaptError, Cycle, Method, Result, Role, Settings};
+use crate::{AdaptError, Cycle, Method, Result, Settings};
 
 /// A solved cycle. A panic must not reach the boundary, so an index out of range is read as 0 and
 /// reported once the plugin has returned.
@@ -44,12 +45,12 @@ impl<'a> SolveView<'a> {
     }
 
     /// Calls a plugin with this view.
-    pub fn lend<T>(&self, role: Role, call: impl FnOnce(ViewRef<'_>) -> Outcome<T>) -> Result<T> {
+    pub fn lend<T>(&self, kind: Kind, call: impl FnOnce(ViewRef<'_>) -> Outcome<T>) -> Result<T> {
         let result = call(ViewRef::from_ptr(self, TD_Opaque)).into_result();
         if let Some(misuse) = self.misuse.get() {
-            return Err(role.fault(misuse));
+            return Err(AdaptError::fault(kind, misuse));
         }
-        result.map_err(|error| self.other_failure.get().cloned().unwrap_or(role.blame(error)))
+        result.map_err(|error| self.other_failure.get().cloned().unwrap_or(AdaptError::of(kind, error)))
     }
 
     fn checked(&self, what: &str, index: usize, count: usize) -> usize {

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use hpdpg_abi::MeshData;
-use hpdpg_adapt::{AdaptError, Method, Role, State};
+use hpdpg_adapt::{AdaptError, Method, State};
 use hpdpg_dpg::{DpgError, Problem, dimension};
-use hpdpg_loader::{Kind, Setup};
+use hpdpg_loader::Setup;
 use hpdpg_sdk::convert::mesh_to_data;
 
 use crate::limits::MAX_NDOF;
@@ -98,15 +98,7 @@ impl Manifest<'_> {
     /// Traces a failure to the place in the manifest, or the library, that caused it.
     pub(crate) fn blame(&self, error: AdaptError) -> Error {
         match error {
-            AdaptError::Plugin { role, error } => {
-                let kind = match role {
-                    Role::Pde => Kind::Pde,
-                    Role::TestNorm => Kind::TestNorm,
-                    Role::Selection => Kind::Selection,
-                    Role::Anisotropy => Kind::Anisotropy,
-                    Role::Goal => Kind::Goal,
-                    Role::Remesher => Kind::Remesher,
-                };
+            AdaptError::Plugin { kind, error } => {
                 self.choices().find(|choice| choice.plugin.kind() == kind).unwrap_or(&self.pde).blame(error)
             }
             AdaptError::Solve(error @ DpgError::NotUnique { .. }) => self.pde.refuse("", error),

@@ -37,7 +37,8 @@ mod domain;
 #[doc(hidden)]
 pub mod export;
 mod form;
-mod kinds;
+mod kind;
+mod traits;
 mod options;
 mod samples;
 mod setup;
@@ -57,7 +58,8 @@ pub use hpdpg_abi::{
 };
 pub use hpdpg_expr::{self as expr, Expr};
 pub use hpdpg_mesh::{self as mesh, Mesh, Metric};
-pub use kinds::{Anisotropy, Goal, Pde, Plugin, Remesher, Selection, TestNorm};
+pub use kind::{Kind, UnknownKind};
+pub use traits::{Anisotropy, Goal, Pde, Plugin, Remesher, Selection, TestNorm};
 pub use options::{Boundaries, FromOption, Given};
 pub use samples::Samples;
 pub use setup::Setup;

@@ -10,7 +10,7 @@ mod strategy;
 
 use std::collections::BTreeSet;
 
-use hpdpg_adapt::{AdaptError, Role};
+use hpdpg_adapt::AdaptError;
 use hpdpg_host::{Experiment, Registry};
 use hpdpg_loader::{Kind, LoadedPlugin};
 
@@ -67,15 +67,7 @@ impl Subject<'_> {
     /// An error is a failure, unless another plugin of the experiment caused it.
     fn judge(&self, error: impl Into<AdaptError>) -> Miss {
         let error = error.into();
-        let AdaptError::Plugin { role, .. } = error else { return Miss::Failed(error.to_string()) };
-        let kind = match role {
-            Role::Pde => Kind::Pde,
-            Role::TestNorm => Kind::TestNorm,
-            Role::Selection => Kind::Selection,
-            Role::Anisotropy => Kind::Anisotropy,
-            Role::Goal => Kind::Goal,
-            Role::Remesher => Kind::Remesher,
-        };
+        let AdaptError::Plugin { kind, .. } = error else { return Miss::Failed(error.to_string()) };
         match self.experiment.manifest().plugins().find(|plugin| plugin.kind() == kind) {
             Some(other) if kind != self.plugin.kind() => {
                 Miss::NotMade(format!("the {other} failed: {error}"))

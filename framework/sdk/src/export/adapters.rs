@@ -15,7 +15,7 @@ use crate::{
 
 /// Defines `$method::<P>(version)`, which wraps a plugin of one kind. `$create` configures it.
 macro_rules! factory {
-    ($method:ident, $kind:literal, $bound:ident, $boxed:ident, |$setup:ident $(, $system:ident)?| $create:expr) => {
+    ($method:ident, $bound:ident, $boxed:ident, |$setup:ident $(, $system:ident)?| $create:expr) => {
         pub fn $method<P: $bound>(version: &'static str) -> PluginBox {
             struct Factory<P>(&'static str, PhantomData<P>);
 
@@ -23,7 +23,7 @@ macro_rules! factory {
                 fn descriptor(&self) -> Outcome<Descriptor> {
                     guarded(|| {
                         Ok(Descriptor {
-                            kind: $kind.into(),
+                            kind: crate::Kind::$bound.name().into(),
                             name: P::NAME.into(),
                             version: self.0.into(),
                             description: P::DESCRIPTION.into(),
@@ -49,12 +49,12 @@ macro_rules! factory {
     };
 }
 
-factory!(pde, "pde", Pde, PdeBox, |setup| P::system(setup));
-factory!(test_norm, "test-norm", TestNorm, TestNormBox, |setup, system| P::new(setup, system));
-factory!(selection, "selection", Selection, SelectionBox, |setup| P::new(setup));
-factory!(anisotropy, "anisotropy", Anisotropy, AnisotropyBox, |setup| P::new(setup));
-factory!(goal, "goal", Goal, GoalBox, |setup, system| P::functional(setup, system));
-factory!(remesher, "remesher", Remesher, RemesherBox, |setup| P::new(setup));
+factory!(pde, Pde, PdeBox, |setup| P::system(setup));
+factory!(test_norm, TestNorm, TestNormBox, |setup, system| P::new(setup, system));
+factory!(selection, Selection, SelectionBox, |setup| P::new(setup));
+factory!(anisotropy, Anisotropy, AnisotropyBox, |setup| P::new(setup));
+factory!(goal, Goal, GoalBox, |setup, system| P::functional(setup, system));
+factory!(remesher, Remesher, RemesherBox, |setup| P::new(setup));
 
 struct Instance<T>(T);
 
