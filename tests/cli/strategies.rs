@@ -69,7 +69,7 @@ fn the_default_takes_the_flux_goal_to_eight_digits() {
 fn a_rejected_mesh_is_counted_and_the_run_resumes_alike() {
     let (sandbox, fixed) = (Sandbox::new(), ["adapt.growth=1", "adapt.dofs=150", "output.report=false"]);
     let history = sandbox.run("small.toml", "whole", &[&fixed[..], &["adapt.cycles=16"]].concat());
-    assert!(column(&history, "rejected")[..12].iter().sum::<f64>() > 0.0);
+    assert!(column(&history, "extra_solves")[..12].iter().any(|&solves| solves > 1.0));
     sandbox.run("small.toml", "parts", &[&fixed[..], &["adapt.cycles=11"]].concat());
     let sets = fixed.iter().chain(&["adapt.cycles=16"]).flat_map(|set| ["--set", set]);
     sandbox

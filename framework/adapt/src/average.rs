@@ -9,6 +9,10 @@ use crate::density::Target;
 /// A target's say in a vertex's size goes with this power of its error summand.
 const ERROR_POWER: f64 = 0.1;
 
+/// Between these aspect ratios, of the thinnest target at a vertex, the weights come into force. Among
+/// round elements they would only add noise.
+const WEIGHTED_RATIOS: [f64; 2] = [4.0, 20.0];
+
 /// Steps from the centroid on the hyperboloid towards the Riemannian mean.
 const MEAN_STEPS: usize = 12;
 
@@ -38,7 +42,10 @@ pub(crate) fn weighted(mesh: &Mesh, targets: &[Target]) -> Vec<LogMetric> {
     let densities = plain(mesh, targets.iter().map(|target| target.metric.density));
     let metric = |(mut shapes, density): (Vec<([f64; 2], f64)>, f64)| {
         let largest = shapes.iter().map(|shape| shape.1).fold(f64::MIN, f64::max);
-        shapes.iter_mut().for_each(|shape| shape.1 = (shape.1 - largest).exp());
+        let thinnest = shapes.iter().map(|&([a, b], _)| a.hypot(b)).fold(0.0, f64::max);
+        let [low, high] = WEIGHTED_RATIOS.map(f64::ln);
+        let force = ((thinnest - low) / (high - low)).clamp(0.0, 1.0);
+        shapes.iter_mut().for_each(|shape| shape.1 = (force * (shape.1 - largest)).exp());
         LogMetric { density, stretch: mean_stretch(&shapes) }
     };
     around.into_iter().zip(densities).map(metric).collect()

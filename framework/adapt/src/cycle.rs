@@ -79,8 +79,8 @@ pub struct Cycle {
     pub goal: Option<GoalEstimate>,
     /// Where the time went.
     pub seconds: Seconds,
-    /// How many other meshes were solved on and rejected on the way to this one.
-    pub rejected: usize,
+    /// How many other meshes or orders were solved with, and dropped, on the way to this one.
+    pub extra_solves: usize,
 }
 
 impl Cycle {

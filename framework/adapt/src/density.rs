@@ -26,26 +26,37 @@ pub(crate) struct Target {
     pub log_error: f64,
 }
 
-/// A candidate with a rate: `ln r` is linear in `ln lambda`.
+/// Orders are compared as if their cost grew by this further power. Remeshing is coarser with few large
+/// elements, which the model does not know.
+const HIGH_ORDER_TOLL: f64 = 0.1;
+
+/// A candidate at its smooth rate `s = order + 1`.
 #[derive(Clone, Copy)]
 struct Model {
     candidate: Candidate,
+    rate: f64,
     log_cost: f64,
     offset: f64,
-    power: f64,
-    /// `ln (1 + 1/s)`.
-    markup: f64,
+    /// The logarithm of the cost at `r = 1`, with the error's share.
+    log_total: f64,
 }
 
 impl Model {
-    fn new(candidate: Candidate, rate: f64) -> Self {
-        let log_cost = (dimension(candidate.order) as f64).ln();
-        let offset = log_cost - rate.ln() - candidate.log_error;
-        Self { candidate, log_cost, offset, power: (rate + 1.0).recip(), markup: rate.recip().ln_1p() }
+    fn new(&candidate: &Candidate) -> Self {
+        let (rate, log_cost) = (candidate.order as f64 + 1.0, (dimension(candidate.order) as f64).ln());
+        let log_total = (1.0 + HIGH_ORDER_TOLL) * log_cost + rate.recip().ln_1p();
+        Self { candidate, rate, log_cost, offset: log_cost - rate.ln() - candidate.log_error, log_total }
     }
 
     fn log_ratio(&self, log_price: f64) -> f64 {
-        (log_price + self.offset) * self.power
+        (log_price + self.offset) / (self.rate + 1.0)
+    }
+
+    /// The same, with a measured rate for refinement. A slow rate does not hold for coarsening: an
+    /// element in the tail of a peak has one, and its error explodes when it grows.
+    fn log_ratio_at(&self, log_price: f64, measured: f64) -> f64 {
+        let excess = log_price + self.offset;
+        excess / (if excess < 0.0 { measured } else { measured.max(self.rate) } + 1.0)
     }
 }
 
@@ -53,14 +64,12 @@ impl Model {
 pub(crate) fn targets(mesh: &Mesh, wishes: &[Wish], budget: f64) -> Vec<Target> {
     let (areas, total): (Vec<f64>, f64) =
         ((0..wishes.len()).map(|element| mesh.triangle(element).area()).collect(), mesh.area());
-    let models: Vec<Model> = wishes
-        .iter()
-        .zip(cheapest(wishes, budget))
-        .map(|(wish, candidate)| Model::new(candidate, wish.rate))
-        .collect();
+    let models = cheapest(wishes, budget);
     // No element is larger than the domain.
     let limits: Vec<f64> = areas.iter().map(|area| (total / area).ln()).collect();
-    let log_ratio = |element: usize, log_price| models[element].log_ratio(log_price).min(limits[element]);
+    let log_ratio = |element: usize, log_price| {
+        models[element].log_ratio_at(log_price, wishes[element].rate).min(limits[element])
+    };
     let cost =
         |log_price| (0..wishes.len()).map(|at| (models[at].log_cost - log_ratio(at, log_price)).exp()).sum();
     let log_price = log_price(cost, budget);
@@ -77,25 +86,21 @@ pub(crate) fn targets(mesh: &Mesh, wishes: &[Wish], budget: f64) -> Vec<Target> 
 ///
 /// Orders are compared at their smooth rates. At a singularity's own rate the highest order would always
 /// win, because the model knows only uniform refinement and not a graded one.
-fn cheapest(wishes: &[Wish], budget: f64) -> Vec<Candidate> {
-    if wishes.iter().all(|wish| wish.candidates.len() == 1) {
-        return wishes.iter().map(|wish| wish.candidates[0]).collect();
-    }
-    let smooth = |&candidate: &Candidate| Model::new(candidate, candidate.order as f64 + 1.0);
+fn cheapest(wishes: &[Wish], budget: f64) -> Vec<Model> {
     let offers: Vec<Vec<Model>> =
-        wishes.iter().map(|wish| wish.candidates.iter().map(smooth).collect()).collect();
+        wishes.iter().map(|wish| wish.candidates.iter().map(Model::new).collect()).collect();
     let chosen = |log_price: f64| {
-        let value = move |model: &&Model| model.log_cost + model.markup - model.log_ratio(log_price);
+        let value = move |model: &&Model| model.log_total - model.log_ratio(log_price);
         offers.iter().filter_map(move |models| models.iter().min_by(|a, b| value(a).total_cmp(&value(b))))
     };
     let cost =
         |log_price| chosen(log_price).map(|model| (model.log_cost - model.log_ratio(log_price)).exp()).sum();
-    chosen(log_price(cost, budget)).map(|model| model.candidate).collect()
+    chosen(log_price(cost, budget)).copied().collect()
 }
 
 /// The logarithm of the price at which a falling cost meets the budget.
-fn log_price(cost: impl Fn(f64) -> f64, budget: f64) -> f64 {
-    bisect([3000.0, -3000.0], 1e-5, |log_price| cost(log_price) <= budget)
+pub(crate) fn log_price(cost: impl Fn(f64) -> f64, budget: f64) -> f64 {
+    bisect([700.0, -1500.0], 1e-5, |log_price| cost(log_price) <= budget)
 }
 
 /// The point nearest to `bad`, coming from `good`, at which a monotone condition holds.

@@ -30,31 +30,31 @@ impl<'a> Guard<'a> {
         let is_comparable =
             budget == state.memory.budget && (state.cycle > 0 || ndof(&state.orders) <= budget);
         (method.settings.scheme == Scheme::Guarded && is_comparable && !is_blind(wishes)).then(|| {
-            let present = error(method, cycle);
+            let present = method.merit(cycle);
             Self { method, present, best: state.memory.best.map_or(present, |best| best.min(present)) }
         })
     }
 
     pub fn advance(&self, state: State, targets: &[Target], mut seconds: Seconds) -> Result<Cycle> {
         let memory = Memory { best: Some(self.best), ..Memory::new(state.memory.budget) };
-        let (mut least, mut tried): (Option<(f64, Cycle)>, _) = (None, 0);
+        let (mut least, mut tried, mut solves): (Option<(f64, Cycle)>, _, _) = (None, 0, 0);
         while tried <= self.method.settings.retries
             && least.as_ref().is_none_or(|least| least.0 >= self.present)
         {
             let targets = shortened(&state, targets, step(state.memory.rejections + tried));
             let cycle = self.method.remesh_and_solve(&state, &targets, memory.clone(), seconds)?;
-            let error = error(self.method, &cycle);
-            (seconds, tried) = (cycle.seconds, tried + 1);
+            let error = self.method.merit(&cycle);
+            (seconds, tried, solves) = (cycle.seconds, tried + 1, solves + 1 + cycle.extra_solves);
             if least.as_ref().is_none_or(|least| error < least.0) {
                 least = Some((error, cycle));
             }
         }
         if let Some((_, cycle)) = least.filter(|least| least.0 <= ALLOWED_RISE * self.best) {
-            return Ok(Cycle { seconds, rejected: tried - 1, ..cycle });
+            return Ok(Cycle { seconds, extra_solves: solves - 1, ..cycle });
         }
         let memory = Memory { rejections: state.memory.rejections + tried, ..memory };
         let kept = self.method.solve_timed(State { cycle: state.cycle + 1, memory, ..state }, seconds)?;
-        Ok(Cycle { rejected: tried, ..kept })
+        Ok(Cycle { extra_solves: solves, ..kept })
     }
 }
 
@@ -69,14 +69,6 @@ fn is_blind(wishes: &[Wish]) -> bool {
     };
     let chosen: f64 = wishes.iter().map(|wish| wish.candidates[0].log_error.exp()).sum();
     wishes.iter().filter_map(highest).sum::<f64>() > ALLOWED_RISE.powi(2) * chosen
-}
-
-/// The energy error, or the root of a bound on the goal's. The signed DWR estimate would reward
-/// meshes on which errors happen to cancel.
-fn error(method: &Method, cycle: &Cycle) -> f64 {
-    let errors = cycle.solution.element_errors();
-    let weights = method.driving_goal(cycle).map_or(errors, |goal| &goal.dual_errors);
-    errors.iter().zip(weights).map(|(error, weight)| error * weight).sum::<f64>().sqrt()
 }
 
 /// 1, then a golden-ratio sequence of shorter steps, so that a kept mesh is never tried the same way twice.

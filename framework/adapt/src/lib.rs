@@ -10,6 +10,7 @@ mod error;
 mod guard;
 mod method;
 mod plan;
+mod refit;
 mod remesh;
 mod settings;
 mod transfer;

@@ -8,7 +8,7 @@ use hpdpg_dpg::{Domain, GoalEstimate, Problem, Solution, Space};
 use crate::cycle::timed;
 use crate::density::{Target, targets};
 use crate::guard::Guard;
-use crate::{Cycle, Driver, Memory, Result, Seconds, Settings, State};
+use crate::{Cycle, Driver, Memory, Result, Scheme, Seconds, Settings, State};
 
 /// A problem with the plugins that adapt to it.
 pub struct Method {
@@ -61,7 +61,20 @@ impl Method {
     ) -> Result<Cycle> {
         let (mesh, orders) =
             timed(&mut seconds.remesh, || self.remesh_to_budget(&state.mesh, targets, memory.budget))?;
-        self.solve_timed(State { cycle: state.cycle + 1, mesh, orders, memory }, seconds)
+        let cycle = self.solve_timed(State { cycle: state.cycle + 1, mesh, orders, memory }, seconds)?;
+        if self.settings.scheme == Scheme::Guarded && self.settings.refit {
+            self.refit(cycle)
+        } else {
+            Ok(cycle)
+        }
+    }
+
+    /// What solves are compared by: the energy error, or the root of a bound on the goal's. The signed
+    /// DWR estimate would reward meshes on which errors happen to cancel.
+    pub(crate) fn merit(&self, cycle: &Cycle) -> f64 {
+        let errors = cycle.solution.element_errors();
+        let weights = self.driving_goal(cycle).map_or(errors, |goal| &goal.dual_errors);
+        errors.iter().zip(weights).map(|(error, weight)| error * weight).sum::<f64>().sqrt()
     }
 
     /// The goal's estimate, if the mesh adapts to it.
@@ -81,6 +94,6 @@ impl Method {
         let goal = timed(&mut seconds.goal, || {
             self.goal.as_ref().map(|goal| solution.estimate_goal(goal)).transpose()
         })?;
-        Ok(Cycle { state, solution, goal, seconds, rejected: 0 })
+        Ok(Cycle { state, solution, goal, seconds, extra_solves: 0 })
     }
 }

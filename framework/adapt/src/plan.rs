@@ -1,11 +1,11 @@
 //! What the strategies wish for each element.
 
 use hpdpg_abi::{OrderChoice, Shape, View};
-use hpdpg_sdk::Kind;
 use hpdpg_dpg::try_map;
+use hpdpg_sdk::Kind;
 
 use crate::view::SolveView;
-use crate::{Cycle, Method, Result, AdaptError};
+use crate::{AdaptError, Cycle, Method, Result};
 
 /// An order that an element may take, and the error predicted with it at the element's present size.
 #[derive(Clone, Copy, Debug)]
@@ -28,23 +28,45 @@ impl Method {
     pub(crate) fn choose_orders_and_shapes(&self, cycle: &Cycle) -> Result<Vec<Wish>> {
         let view = SolveView::new(cycle, self);
         try_map(cycle.state.orders.len(), |element| {
-            let choice = view.lend(Kind::Selection, |view| self.selection.select(view, element))?;
-            self.check_choice(element, choice)?;
+            let choice = self.select(&view, element)?;
             let shape = view.lend(Kind::Anisotropy, |view| self.anisotropy.shape(view, element, choice))?;
             check_shape(element, shape)?;
-            let floor = view.round_off(element).max(f64::MIN_POSITIVE);
-            let candidate = |(order, error): (usize, f64)| {
-                let log_energy = (error * shape.gain).max(floor).ln();
-                let log_weight = match (choice.importance.into_option(), self.driving_goal(cycle)) {
-                    (Some(importance), _) => log_energy + importance.ln(),
-                    (None, Some(goal)) => goal.indicators[element].max(f64::MIN_POSITIVE).ln(),
-                    (None, None) => log_energy,
-                };
-                Candidate { order, log_error: log_energy + log_weight }
-            };
-            let allowed = offers(choice).filter(|&(order, _)| self.settings.clamp_order(order) == order);
-            Ok(Wish { candidates: allowed.map(candidate).collect(), rate: choice.rate, shape })
+            Ok(Wish {
+                candidates: self.candidates(&view, element, choice, shape.gain),
+                rate: choice.rate,
+                shape,
+            })
         })
+    }
+
+    /// The orders that each element could take, with its shape as it is.
+    pub(crate) fn offer_orders(&self, cycle: &Cycle) -> Result<Vec<Vec<Candidate>>> {
+        let view = SolveView::new(cycle, self);
+        try_map(cycle.state.orders.len(), |element| {
+            Ok(self.candidates(&view, element, self.select(&view, element)?, 1.0))
+        })
+    }
+
+    fn select(&self, view: &SolveView, element: usize) -> Result<OrderChoice> {
+        let choice = view.lend(Kind::Selection, |view| self.selection.select(view, element))?;
+        self.check_choice(element, choice).map(|()| choice)
+    }
+
+    fn candidates(&self, view: &SolveView, element: usize, choice: OrderChoice, gain: f64) -> Vec<Candidate> {
+        let floor = view.round_off(element).max(f64::MIN_POSITIVE);
+        let candidate = |(order, error): (usize, f64)| {
+            let log_energy = (error * gain).max(floor).ln();
+            let log_weight = match (choice.importance.into_option(), view.dual_indicators().get(element)) {
+                (Some(importance), _) => log_energy + importance.ln(),
+                (None, Some(indicator)) => indicator.max(f64::MIN_POSITIVE).ln(),
+                (None, None) => log_energy,
+            };
+            Candidate { order, log_error: log_energy + log_weight }
+        };
+        offers(choice)
+            .filter(|&(order, _)| self.settings.clamp_order(order) == order)
+            .map(candidate)
+            .collect()
     }
 
     fn check_choice(&self, element: usize, choice: OrderChoice) -> Result<()> {

@@ -1,14 +1,14 @@
 //! From targets to a vertex metric, a new mesh and its orders.
 
 use hpdpg_abi::RemesherBox;
-use hpdpg_sdk::Kind;
 use hpdpg_mesh::{LogMetric, Mesh, Metric};
+use hpdpg_sdk::Kind;
 use hpdpg_sdk::convert::{mesh_from_data, mesh_to_data, metric_to_data};
 
 use crate::cycle::ndof;
 use crate::density::{Target, bisect};
 use crate::transfer::Locator;
-use crate::{Method, Result, AdaptError, Scheme, average};
+use crate::{AdaptError, Method, Result, Scheme, average};
 
 /// The share by which `ndof` may miss the budget before the metric is rescaled.
 const BUDGET_TOLERANCE: f64 = 0.05;
@@ -21,9 +21,12 @@ const ROUNDING_FREEDOM: f64 = 0.49;
 /// Calls a remesher, and checks that its mesh is valid and covers the same domain with the same tags.
 pub fn remesh(remesher: &RemesherBox, mesh: &Mesh, metric: &[Metric]) -> Result<Mesh> {
     let outcome = remesher.remesh(&mesh_to_data(mesh), metric_to_data(metric).as_rslice());
-    let mut new = mesh_from_data(&outcome.into_result().map_err(|error| AdaptError::of(Kind::Remesher, error))?);
+    let mut new =
+        mesh_from_data(&outcome.into_result().map_err(|error| AdaptError::of(Kind::Remesher, error))?);
     (new.boundary_groups, new.region_groups) = (mesh.boundary_groups.clone(), mesh.region_groups.clone());
-    new.validate().map_err(|error| AdaptError::fault(Kind::Remesher, format!("it returned an invalid mesh: {error}")))?;
+    new.validate().map_err(|error| {
+        AdaptError::fault(Kind::Remesher, format!("it returned an invalid mesh: {error}"))
+    })?;
     new.check_same_domain(mesh)
         .map_err(|error| AdaptError::fault(Kind::Remesher, format!("it changed the domain: {error}")))?;
     Ok(new)

@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 use hpdpg_abi::abi_stable::sabi_trait::TD_Opaque;
 use hpdpg_abi::abi_stable::std_types::{ROption, RSlice, RVec};
 use hpdpg_abi::{Element, Outcome, PluginError, System, View, ViewRef};
-use hpdpg_sdk::Kind;
 use hpdpg_dpg::{DpgError, GoalEstimate, Patches, Solution};
+use hpdpg_sdk::Kind;
 
 use crate::{AdaptError, Cycle, Method, Result, Settings};
 

@@ -38,10 +38,10 @@ mod domain;
 pub mod export;
 mod form;
 mod kind;
-mod traits;
 mod options;
 mod samples;
 mod setup;
+mod traits;
 mod variables;
 mod view;
 
@@ -59,10 +59,10 @@ pub use hpdpg_abi::{
 pub use hpdpg_expr::{self as expr, Expr};
 pub use hpdpg_mesh::{self as mesh, Mesh, Metric};
 pub use kind::{Kind, UnknownKind};
-pub use traits::{Anisotropy, Goal, Pde, Plugin, Remesher, Selection, TestNorm};
 pub use options::{Boundaries, FromOption, Given};
 pub use samples::Samples;
 pub use setup::Setup;
+pub use traits::{Anisotropy, Goal, Pde, Plugin, Remesher, Selection, TestNorm};
 pub use variables::{FieldId, ScalarTest, TraceId, VectorTest};
 pub use view::View;
 

@@ -6,6 +6,9 @@ use hpdpg_sdk::{Given, OptionSpec, OrderChoice, Plugin, Result, Selection, Setup
 /// errors cannot vouch for.
 const LEAST_RATE: f64 = 0.7;
 
+/// A faster rate is a smooth solution that is not resolved yet, and is not passed on.
+const HIGHEST_SINGULAR_RATE: f64 = 2.5;
+
 /// Errors within this factor of round-off tell no rate.
 const NOISE_MARGIN: f64 = 30.0;
 
@@ -49,7 +52,10 @@ impl Selection for Marginal {
         let (coarse, fine, steps) =
             (below.unwrap_or(error), above.unwrap_or(error), below.iter().chain(&above).count());
         if steps > 0 && fine > NOISE_MARGIN * floor {
-            choice.rate = choice.rate.min(singular_rate(order, (coarse / fine).ln() / steps as f64));
+            let rate = singular_rate(order, (coarse / fine).ln() / steps as f64);
+            if rate < HIGHEST_SINGULAR_RATE {
+                choice.rate = choice.rate.min(rate);
+            }
         }
         if let Some(dual_errors) = view.dual_errors() {
             let share = |part: f64, whole: f64| (part / whole.max(f64::MIN_POSITIVE)).max(LEAST_SHARE);

@@ -8,7 +8,8 @@ use crate::defaults::default_scheme;
 use crate::document::{Item, Section};
 use crate::limits::{MAX_CYCLES, MAX_GROWTH, MAX_NDOF, MAX_RETRIES};
 
-const KEYS: &[&str] = &["cycles", "growth", "dofs", "max_dofs", "tolerance", "scheme", "retries", "driver"];
+const KEYS: &[&str] =
+    &["cycles", "growth", "dofs", "max_dofs", "tolerance", "scheme", "refit", "retries", "driver"];
 const SCHEMES: &[(&str, Scheme)] = &[("paper", Scheme::Paper), ("guarded", Scheme::Guarded)];
 const DRIVERS: &[(&str, Driver)] = &[("goal", Driver::Goal), ("energy", Driver::Energy)];
 
@@ -34,7 +35,8 @@ impl Adapt {
                 growth: section.or("growth", 1.3).number(1.0..=MAX_GROWTH)?,
                 max_dofs: budget(section.or("max_dofs", MAX_NDOF as i64))?,
                 scheme: section.or("scheme", default_scheme(selection)).choice(SCHEMES)?,
-                retries: section.or("retries", 2).whole(0..=MAX_RETRIES)?,
+                refit: section.or("refit", true).boolean()?,
+                retries: section.or("retries", 1).whole(0..=MAX_RETRIES)?,
                 driver: section.or("driver", "goal").choice(DRIVERS)?,
             },
         })

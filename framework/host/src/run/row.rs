@@ -6,8 +6,8 @@ use hpdpg_dpg::DpgError;
 use hpdpg_report::column::*;
 
 const SECONDS_GOAL: &str = "seconds_goal";
-/// How many meshes were solved on and rejected on the way to this one.
-const REJECTED: &str = "rejected";
+/// How many other solves were made, and dropped, on the way to this one.
+const EXTRA_SOLVES: &str = "extra_solves";
 /// The least height of a triangle.
 pub(super) const H_MIN: &str = "h_min";
 /// The `ndof` that the mesh was made for.
@@ -51,7 +51,7 @@ pub(super) fn measure(
         (SECONDS_GOAL, goal.as_ref().map(|_| seconds.goal)),
         (H_MIN, (0..elements).map(height).reduce(f64::min)),
         (BUDGET, Some(state.memory.budget)),
-        (REJECTED, Some(cycle.rejected as f64)),
+        (EXTRA_SOLVES, Some(cycle.extra_solves as f64)),
         (ROUND_OFF, Some(cycle.round_off())),
         (UNTRUSTED_BY, (!cycle.is_trusted()).then(|| solution.algebraic_error())),
     ];
