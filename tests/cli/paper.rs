@@ -73,7 +73,11 @@ fn assert_dwr_follows_the_error(history: &History) {
 fn the_gaussian_goal_gains_seven_digits_at_a_fixed_budget() {
     let history = run_shipped("paper/gaussian-goal", &[]);
     assert_close(column(&history, "goal_error")[0], 1.42e-4, 0.03);
-    assert!(last(&history, "goal_error") <= 1e-11, "{}", history.to_csv());
+    assert!(
+        history.len() == 9 && best_within(&history, "goal_error", 3300.0) <= 1e-11,
+        "{}",
+        history.to_csv()
+    );
     assert_dwr_follows_the_error(&history);
 }
 

@@ -48,6 +48,11 @@ const UNIT_SOURCE: &[Reference] = &[
     (8, 4, 7713, &[(5.1579577357e-4, 8), (3.0372590126e-1, 8)]),
 ];
 
+/// 1e-8, or else half a unit of the reference's last stable digit, relative to its value.
+fn tolerance(value: f64, digits: i32) -> f64 {
+    if digits >= 8 { 1e-8 } else { 0.5 * 10f64.powi(value.log10().ceil() as i32 - digits) / value }
+}
+
 fn assert_matches(pde: &str, references: &[Reference]) {
     let sandbox = Sandbox::new();
     let rest = r#"
@@ -64,7 +69,7 @@ fn assert_matches(pde: &str, references: &[Reference]) {
         let history = sandbox.run("m.toml", &format!("{cells}-{order}"), &[&sets[0], &sets[1]]);
         assert_eq!(last(&history, "unknowns"), unknowns as f64);
         for (name, &(value, digits)) in COLUMNS.iter().zip(values) {
-            assert_close(last(&history, name), value, 10f64.powi(-digits));
+            assert_close(last(&history, name), value, tolerance(value, digits));
         }
     }
 }
@@ -94,7 +99,7 @@ fn a_unit_source_has_the_estimate_of_ngsolve() {
 fn a_cubic_is_reproduced_on_distorted_meshes_with_random_orders() {
     let sandbox = Sandbox::new();
     let manifest = "mesh.file = 'm.mesh'\nspace = { order = 'random', min_order = 3 }\nadapt.cycles = 0\n\
-        [pde]\nplugin = 'convection-diffusion'\ndiffusion = 0.3\nvelocity = ['1 + y', -2]\nreaction = 1\n\
+        [pde]\nplugin = 'convection-diffusion'\ndiffusion = 0.3\nvelocity = [1, -2]\nreaction = '1 + y'\n\
         exact = '1 + x^3 - 2*x*y^2 + y'\nboundary = [{ on = 'right', neumann = 'exact' }]";
     sandbox.write("m.toml", manifest);
     for (seed, max_order) in [(1, 5), (2, 9), (3, 14), (4, 20)] {

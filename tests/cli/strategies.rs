@@ -1,6 +1,6 @@
 //! The default strategy's targets, and the other stock strategies.
 
-use crate::support::{History, Sandbox, best_within, column, last, run_shipped};
+use crate::support::{History, Sandbox, best_within, column, last, repository, run_shipped};
 
 #[track_caller]
 fn assert_reaches(history: &History, name: &str, error: f64, ndof: f64) {
@@ -67,15 +67,14 @@ fn the_default_takes_the_flux_goal_to_eight_digits() {
 
 #[test]
 fn a_rejected_mesh_is_counted_and_the_run_resumes_alike() {
-    let (sandbox, fixed) = (Sandbox::new(), ["adapt.growth=1", "adapt.dofs=150", "output.report=false"]);
-    let history = sandbox.run("small.toml", "whole", &[&fixed[..], &["adapt.cycles=16"]].concat());
+    let (sandbox, manifest) = (Sandbox::new(), repository("experiments/nist/09-wave-front-mild.toml"));
+    let fixed = ["adapt.growth=1", "adapt.dofs=200", "output.report=false"];
+    let history = sandbox.run(&manifest, "whole", &[&fixed[..], &["adapt.cycles=16"]].concat());
     assert!(column(&history, "extra_solves")[..12].iter().any(|&solves| solves > 1.0));
-    sandbox.run("small.toml", "parts", &[&fixed[..], &["adapt.cycles=11"]].concat());
+    sandbox.run(&manifest, "parts", &[&fixed[..], &["adapt.cycles=11"]].concat());
     let sets = fixed.iter().chain(&["adapt.cycles=16"]).flat_map(|set| ["--set", set]);
     sandbox
-        .hpdpg(
-            &["run", "small.toml", "--out", "parts", "--resume"].into_iter().chain(sets).collect::<Vec<_>>(),
-        )
+        .hpdpg(&["run", &manifest, "--out", "parts", "--resume"].into_iter().chain(sets).collect::<Vec<_>>())
         .succeeds();
     assert_eq!(sandbox.results("whole"), sandbox.results("parts"));
 }

@@ -2,20 +2,26 @@
 //!
 //! At high order a remeshing can easily multiply the error by ten. The guard tries the full step and,
 //! while the error does not fall, shorter ones. It takes the best unless that is much worse than the
-//! best so far, in which case the mesh stays as it is.
+//! best so far, in which case the mesh stays as it is, provided that its own estimate can be believed.
 
+use hpdpg_dpg::MAX_ENRICHMENT;
 use hpdpg_mesh::{LogMetric, Triangle};
 
 use crate::average::mean_stretch;
 use crate::cycle::ndof;
 use crate::density::{Target, UNIT_AREA};
-use crate::plan::Wish;
 use crate::{Cycle, Memory, Method, Result, Scheme, Seconds, State};
 
 /// How far the error may rise above its best. Some rise lets the mesh leave a local optimum.
 const ALLOWED_RISE: f64 = 1.5;
 
 const SHORTEST_STEP: f64 = 0.25;
+
+/// Where the data are resolved, more test functions raise an estimate by a few percent.
+const BLIND_RISE: f64 = 1.2;
+
+/// Within this factor of round-off, an estimate rises and falls by chance.
+const NOISE_MARGIN: f64 = 100.0;
 
 pub(crate) struct Guard<'a> {
     method: &'a Method,
@@ -24,12 +30,12 @@ pub(crate) struct Guard<'a> {
 }
 
 impl<'a> Guard<'a> {
-    /// There is none if the budget changes, if the first mesh exceeds it, or if the estimate is blind.
-    pub fn new(method: &'a Method, cycle: &Cycle, wishes: &[Wish], budget: f64) -> Option<Self> {
+    /// There is none if the budget changes, or if the first mesh exceeds it.
+    pub fn new(method: &'a Method, cycle: &Cycle, budget: f64) -> Option<Self> {
         let state = &cycle.state;
         let is_comparable =
             budget == state.memory.budget && (state.cycle > 0 || ndof(&state.orders) <= budget);
-        (method.settings.scheme == Scheme::Guarded && is_comparable && !is_blind(wishes)).then(|| {
+        (method.settings.scheme == Scheme::Guarded && is_comparable).then(|| {
             let present = method.merit(cycle);
             Self { method, present, best: state.memory.best.map_or(present, |best| best.min(present)) }
         })
@@ -49,26 +55,29 @@ impl<'a> Guard<'a> {
                 least = Some((error, cycle));
             }
         }
-        if let Some((_, cycle)) = least.filter(|least| least.0 <= ALLOWED_RISE * self.best) {
+        let (error, cycle) = least.expect("the first step is always tried");
+        if error <= ALLOWED_RISE * self.best {
             return Ok(Cycle { seconds, extra_solves: solves - 1, ..cycle });
+        }
+        if state.memory.rejections == 0 {
+            let richer = self.method.solve_enriched(state.clone(), MAX_ENRICHMENT, seconds)?;
+            (seconds, solves) = (richer.seconds, solves + 1);
+            if self.was_blind(&richer) {
+                let state = State { memory: Memory::new(memory.budget), ..cycle.state };
+                return Ok(Cycle { state, seconds, extra_solves: solves - 1, ..cycle });
+            }
         }
         let memory = Memory { rejections: state.memory.rejections + tried, ..memory };
         let kept = self.method.solve_timed(State { cycle: state.cycle + 1, memory, ..state }, seconds)?;
         Ok(Cycle { extra_solves: solves, ..kept })
     }
-}
 
-/// Whether a higher order is predicted to show a much larger error. The data are then too sharp for the
-/// test functions to see, and the estimate has to rise before the true error can fall.
-fn is_blind(wishes: &[Wish]) -> bool {
-    let highest = |wish: &Wish| {
-        wish.candidates
-            .iter()
-            .max_by_key(|candidate| candidate.order)
-            .map(|candidate| candidate.log_error.exp())
-    };
-    let chosen: f64 = wishes.iter().map(|wish| wish.candidates[0].log_error.exp()).sum();
-    wishes.iter().filter_map(highest).sum::<f64>() > ALLOWED_RISE.powi(2) * chosen
+    /// Whether more test functions find a larger error on the present mesh. The data are then too
+    /// sharp for the usual ones, and the estimate has to rise before the true error can fall.
+    fn was_blind(&self, richer: &Cycle) -> bool {
+        self.method.merit(richer) > BLIND_RISE * self.present
+            && richer.estimate() > NOISE_MARGIN * richer.round_off()
+    }
 }
 
 /// 1, then a golden-ratio sequence of shorter steps, so that a kept mesh is never tried the same way twice.

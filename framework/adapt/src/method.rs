@@ -29,7 +29,7 @@ pub struct Method {
 impl Method {
     /// Evaluates every coefficient on a state's mesh, without solving.
     pub fn check(&self, state: &State) -> Result<()> {
-        Ok(self.space(state)?.check_data(self.goal.as_ref())?)
+        Ok(self.space(state, self.settings.enrichment)?.check_data(self.goal.as_ref())?)
     }
 
     /// Solves on a state as it is: the first, or one from a checkpoint.
@@ -43,7 +43,7 @@ impl Method {
         let budget = (cycle.state.memory.budget * self.settings.growth).min(self.settings.max_dofs);
         let wishes = timed(&mut seconds.select, || self.choose_orders_and_shapes(&cycle))?;
         let targets = timed(&mut seconds.remesh, || targets(&cycle.state.mesh, &wishes, budget));
-        let guard = Guard::new(self, &cycle, &wishes, budget);
+        let guard = Guard::new(self, &cycle, budget);
         let Cycle { state, solution, .. } = cycle;
         drop(solution);
         match guard {
@@ -82,14 +82,23 @@ impl Method {
         cycle.goal.as_ref().filter(|_| self.settings.driver == Driver::Goal)
     }
 
-    fn space(&self, state: &State) -> Result<Space> {
+    fn space(&self, state: &State, enrichment: usize) -> Result<Space> {
         let domain = Arc::new(Domain::new(state.mesh.clone()));
-        Ok(Space::new(self.problem.clone(), domain, state.orders.clone(), self.settings.enrichment)?)
+        Ok(Space::new(self.problem.clone(), domain, state.orders.clone(), enrichment)?)
     }
 
-    pub(crate) fn solve_timed(&self, state: State, mut seconds: Seconds) -> Result<Cycle> {
+    pub(crate) fn solve_timed(&self, state: State, seconds: Seconds) -> Result<Cycle> {
+        self.solve_enriched(state, self.settings.enrichment, seconds)
+    }
+
+    pub(crate) fn solve_enriched(
+        &self,
+        state: State,
+        enrichment: usize,
+        mut seconds: Seconds,
+    ) -> Result<Cycle> {
         let solution = timed(&mut seconds.solve, || -> Result<_> {
-            Ok(Solution::new(self.space(&state)?, self.goal.is_some())?)
+            Ok(Solution::new(self.space(&state, enrichment)?, self.goal.is_some())?)
         })?;
         let goal = timed(&mut seconds.goal, || {
             self.goal.as_ref().map(|goal| solution.estimate_goal(goal)).transpose()
