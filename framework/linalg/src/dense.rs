@@ -16,6 +16,14 @@ pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(work)
 }
 
+/// Zeros that are really written. A fresh page that is read first is mapped twice, and the second time
+/// interrupts every other thread.
+pub fn zeros(length: usize) -> Vec<f64> {
+    let mut values = std::hint::black_box(Vec::with_capacity(length));
+    values.resize(length, 0.0);
+    values
+}
+
 /// `target += factor * source`, over the shorter of the two.
 #[inline(always)]
 pub fn axpy(target: &mut [f64], factor: f64, source: &[f64]) {

@@ -4,7 +4,7 @@ use std::ops::{Index, IndexMut};
 
 use faer::{MatMut, MatRef};
 
-use crate::dense::{axpy, dot, vectorised};
+use crate::dense::{axpy, dot, vectorised, zeros};
 
 /// A column-major matrix without padding.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -17,7 +17,7 @@ pub struct Matrix {
 impl Matrix {
     /// A matrix of zeros.
     pub fn zeros(rows: usize, columns: usize) -> Self {
-        Self { rows, columns, values: vec![0.0; rows * columns] }
+        Self { rows, columns, values: zeros(rows * columns) }
     }
 
     /// The matrix of `entry(row, column)`.
@@ -29,13 +29,6 @@ impl Matrix {
     pub fn copy_columns(&self, columns: std::ops::Range<usize>) -> Self {
         let values = self.values[columns.start * self.rows..columns.end * self.rows].to_vec();
         Self { rows: self.rows, columns: columns.len(), values }
-    }
-
-    /// Becomes a matrix of zeros, keeping the allocation.
-    pub fn reset(&mut self, rows: usize, columns: usize) {
-        (self.rows, self.columns) = (rows, columns);
-        self.values.clear();
-        self.values.resize(rows * columns, 0.0);
     }
 
     /// The number of rows.
