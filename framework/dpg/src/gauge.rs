@@ -6,7 +6,7 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use hpdpg_linalg::Matrix;
-use hpdpg_linalg::dense::{axpy, norm};
+use hpdpg_linalg::dense::axpy;
 
 use crate::Space;
 use crate::element::Condensed;
@@ -33,11 +33,10 @@ impl Pin {
             let Some(&element) = piece.iter().max_by(|a, b| area(a).total_cmp(&area(b))) else { continue };
             for gauge in gauges.iter().filter(|gauge| !gauge.fixed_by.iter().any(|tag| tags.contains(tag))) {
                 let Condensed { residual, extension, .. } = &elements[element];
-                let (mean, traces) =
-                    (gauge.field * dimension(space.orders[element]), 0..residual.columns() - 1);
-                let mut row: Vec<f64> = traces.clone().map(|column| extension[(mean, column)]).collect();
+                let means = extension.column(gauge.field * dimension(space.orders[element]));
+                let mut row = means[..means.len() - 1].to_vec();
                 // As heavy as the element's own rows, in the column where it weighs most.
-                let relative = traces.map(|column| row[column].abs() / norm(residual.column(column)));
+                let relative = row.iter().zip(residual.weights()).map(|(entry, weight)| entry.abs() / weight);
                 let weight = relative.filter(|ratio| ratio.is_finite()).fold(f64::MIN_POSITIVE, f64::max);
                 row.iter_mut().for_each(|entry| *entry /= weight);
                 pins.push(Self { field: gauge.field, piece: piece.clone(), element, row });

@@ -4,10 +4,11 @@ use std::sync::OnceLock;
 
 use hpdpg_abi::TraceSpace;
 use hpdpg_linalg::Matrix;
-use hpdpg_linalg::dense::{as_column, cholesky, norm, solve_cholesky};
+use hpdpg_linalg::dense::{cholesky, norm};
+use hpdpg_linalg::triangular::solve_both;
 
 use crate::dirichlet::bubbles;
-use crate::element::{Accuracy, Layout, Local};
+use crate::element::{Accuracy, Layout, Local, Residual};
 use crate::space::within;
 use crate::{MAX_ORDER, Origin, Result, Solution};
 
@@ -17,7 +18,7 @@ const SHIFTS: [f64; 3] = [0.0, 1e-12, 1e-8];
 
 /// An element at a uniform order, which serves up to four patches.
 struct Member {
-    residual: Matrix,
+    residual: Residual,
     stiffness: Matrix,
 }
 
@@ -58,7 +59,7 @@ impl<'a> Patches<'a> {
             elements.iter().map(|&element| self.member(element, order)).collect::<Result<Vec<_>>>()?;
         let mut unknowns = self.unknowns(&elements, order)?;
         unknowns.minimise(&members)?;
-        Ok(norm(&members[0].residual.times(&unknowns.gather(0))))
+        Ok(norm(&members[0].residual.at(&unknowns.gather(0))))
     }
 
     fn local(&self, element: usize, order: usize) -> Local<'a> {
@@ -80,7 +81,7 @@ impl<'a> Patches<'a> {
             } else {
                 local.condensed(Accuracy::Residual)?
             };
-            Ok(Member { stiffness: condensed.stiffness(), residual: condensed.residual })
+            Ok(Member { stiffness: condensed.residual.stiffness(), residual: condensed.residual })
         };
         self.members[element][order - 1]
             .get_or_init(|| Box::new(build()))
@@ -168,7 +169,7 @@ impl Unknowns {
         let free: Vec<usize> = (0..self.values.len()).filter(|&unknown| !self.fixed[unknown]).collect();
         let (mut matrix, mut step) = (Matrix::zeros(free.len(), free.len()), vec![0.0; free.len()]);
         for (index, member) in members.iter().enumerate() {
-            let gradient = member.residual.transpose_times(&member.residual.times(&self.gather(index)));
+            let gradient = member.residual.gradient(&self.gather(index));
             let places = self.of_elements[index].iter().enumerate();
             let places: Vec<(usize, usize)> =
                 places.filter_map(|(own, unknown)| Some((own, free.binary_search(unknown).ok()?))).collect();
@@ -182,7 +183,7 @@ impl Unknowns {
             let mut lower = matrix.clone();
             (0..free.len()).for_each(|at| lower[(at, at)] *= 1.0 + shift);
             if cholesky(&mut lower) > 0.1 * SHIFTS[1] {
-                solve_cholesky(lower.view(), as_column(&mut step));
+                solve_both(&lower, &mut step);
                 free.iter().zip(step).for_each(|(&unknown, change)| self.values[unknown] += change);
                 return Ok(());
             }

@@ -44,7 +44,7 @@ impl Skeleton {
         let elements = elements?;
         let pins = Pin::all(&space, &elements);
         let factor = SparseCholesky::new(symbolic?, &|element| {
-            let mut stiffness = elements[element].stiffness();
+            let mut stiffness = elements[element].residual.stiffness();
             pins.iter().filter(|pin| pin.element == element).for_each(|pin| pin.add_to(&mut stiffness));
             (stiffness, space.unknowns_of(element).collect())
         })?;
@@ -86,7 +86,7 @@ impl Skeleton {
     /// matrix has lost the digits that refinement recovers.
     fn descent(&self, traces: &[f64], load: f64) -> Vec<f64> {
         let gradient = |(element, condensed): (usize, &Condensed)| {
-            condensed.gradient(&self.space.gather(element, traces, load))
+            condensed.residual.gradient(&self.space.gather(element, traces, load))
         };
         let gradients: Vec<_> = self.elements.par_iter().enumerate().map(gradient).collect();
         let mut descent = vec![0.0; traces.len()];
@@ -115,7 +115,7 @@ impl Skeleton {
         let mode = self.factor.solve(&start);
         let scaled: Vec<f64> = mode.iter().zip(&roots).map(|(value, root)| value * root).collect();
         let of_elements = self.elements.iter().enumerate().map(|(element, condensed)| {
-            norm(&condensed.residual.times(&self.space.gather(element, &mode, 0.0))).powi(2)
+            norm(&condensed.residual.at(&self.space.gather(element, &mode, 0.0))).powi(2)
         });
         let of_pins =
             self.pins.iter().map(|pin| dot(&pin.row, &self.space.gather(pin.element, &mode, 0.0)).powi(2));

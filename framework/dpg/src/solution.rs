@@ -96,7 +96,7 @@ impl Solution {
     pub fn round_off(&self, element: usize) -> f64 {
         let (residual, traces) = (&self.skeleton.elements[element].residual, self.traces_of(element));
         let terms: Vec<f64> =
-            traces.iter().enumerate().map(|(column, value)| value * norm(residual.column(column))).collect();
+            traces.iter().zip(residual.weights()).map(|(value, weight)| value * weight).collect();
         ROUND_OFF * norm(&terms)
     }
 
@@ -117,7 +117,7 @@ impl Solution {
     }
 
     fn kept_residual(&self, element: usize) -> Vec<f64> {
-        self.skeleton.elements[element].residual.times(&self.traces_of(element))
+        self.skeleton.elements[element].residual.at(&self.traces_of(element))
     }
 
     /// `W [U; -1]`.
@@ -125,11 +125,6 @@ impl Solution {
         if self.skeleton.accuracy != Accuracy::Compact {
             return Ok(self.kept_residual(element));
         }
-        Ok(self
-            .space()
-            .local(element)
-            .condensed(Accuracy::Residual)?
-            .residual
-            .times(&self.traces_of(element)))
+        Ok(self.space().local(element).condensed(Accuracy::Residual)?.residual.at(&self.traces_of(element)))
     }
 }

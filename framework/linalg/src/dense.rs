@@ -2,13 +2,16 @@
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor as llt;
-use faer::linalg::matmul;
-use faer::linalg::matmul::triangular::BlockStructure;
+use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::qr::no_pivoting::factor as qr;
+use faer::reborrow::ReborrowMut;
 use faer::{Accum, MatMut, MatRef, Par};
 
-use crate::Matrix;
-pub use crate::triangular::{solve_cholesky, solve_lower, solve_lower_transposed};
+pub use crate::compress::compress;
+use crate::{Matrix, strips};
+
+/// From this many entries in the right factor on, faer's packing pays.
+const LARGE_FACTOR: usize = 200 * 200;
 
 /// Runs an inlined closure with the widest vector instructions of this processor.
 #[inline(always)]
@@ -56,7 +59,30 @@ pub fn norm(vector: &[f64]) -> f64 {
 
 /// `target += factor * left * right`.
 pub fn add_product(target: MatMut<'_, f64>, factor: f64, left: MatRef<'_, f64>, right: MatRef<'_, f64>) {
-    matmul::matmul(target, Accum::Add, left, right, factor, Par::Seq);
+    multiply(target, false, factor, left, right);
+}
+
+/// Adds `factor * rows * rows^T` to a lower triangle. Entries above it may change.
+pub fn add_square(target: MatMut<'_, f64>, factor: f64, rows: MatRef<'_, f64>) {
+    multiply(target, true, factor, rows, rows.transpose());
+}
+
+fn multiply(
+    mut target: MatMut<'_, f64>,
+    lower: bool,
+    factor: f64,
+    left: MatRef<'_, f64>,
+    right: MatRef<'_, f64>,
+) {
+    assert_eq!((target.nrows(), target.ncols()), (left.nrows(), right.ncols()));
+    if right.nrows() * right.ncols() < LARGE_FACTOR
+        && let (Some(target), Some(left)) = (target.rb_mut().try_as_col_major_mut(), left.try_as_col_major())
+    {
+        return strips::run(strips::Product { target, factor, left, right, lower });
+    }
+    let full = BlockStructure::Rectangular;
+    let part = if lower { BlockStructure::TriangularLower } else { full };
+    triangular::matmul(target, part, Accum::Add, left, full, right, full, factor, Par::Seq);
 }
 
 /// `left * right`.
@@ -66,23 +92,11 @@ pub fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Matrix {
     product
 }
 
-/// The lower triangle of `matrix^T matrix`.
-pub fn gram(matrix: MatRef<'_, f64>) -> Matrix {
-    let mut gram = Matrix::zeros(matrix.ncols(), matrix.ncols());
-    let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-    let transpose = matrix.transpose();
-    matmul::triangular::matmul(
-        gram.view_mut(),
-        lower,
-        Accum::Replace,
-        transpose,
-        full,
-        matrix,
-        full,
-        1.0,
-        Par::Seq,
-    );
-    gram
+/// The lower triangle of `rows * rows^T`, with anything above it.
+pub fn square(rows: MatRef<'_, f64>) -> Matrix {
+    let mut square = Matrix::zeros(rows.nrows(), rows.nrows());
+    add_square(square.view_mut(), 1.0, rows);
+    square
 }
 
 /// Overwrites a lower triangle with its Cholesky factor.
@@ -114,32 +128,33 @@ pub fn triangularise(matrix: &mut Matrix) {
     qr::qr_in_place(matrix.view_mut(), reflectors.as_mut(), Par::Seq, stack, Default::default());
 }
 
-/// The square `R` with `R^T R = matrix^T matrix`, by modified Gram-Schmidt, whose `R` is as accurate as
-/// Householder's and several times as fast on a few columns.
-pub fn compress(mut matrix: Matrix) -> Matrix {
-    let size = matrix.columns();
-    let (mut upper, mut unit) = (Matrix::zeros(size, size), vec![0.0; matrix.rows()]);
-    vectorised(
-        #[inline(always)]
-        || {
-            for at in 0..size {
-                let length = dot(matrix.column(at), matrix.column(at)).sqrt();
-                upper[(at, at)] = length;
-                unit.fill(0.0);
-                axpy(&mut unit, if length > 0.0 { length.recip() } else { 0.0 }, matrix.column(at));
-                for later in at + 1..size {
-                    upper[(at, later)] = dot(&unit, matrix.column(later));
-                    axpy(matrix.column_mut(later), -upper[(at, later)], &unit);
-                }
-            }
-        },
-    );
-    upper
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-/// A vector as a matrix of one column.
-#[inline]
-pub fn as_column(vector: &mut [f64]) -> MatMut<'_, f64> {
-    let rows = vector.len();
-    MatMut::from_column_major_slice_mut(vector, rows, 1)
+    fn wavy(rows: usize, columns: usize) -> Matrix {
+        Matrix::from_fn(rows, columns, |i, j| ((3 * i * i + 7 * i * j + j) as f64).sin())
+    }
+
+    #[test]
+    fn products_are_sums_at_every_overlap() {
+        for (rows, depth, columns) in
+            [(1, 1, 1), (7, 0, 3), (8, 5, 4), (9, 3, 5), (33, 17, 2), (70, 9, 11), (12, 210, 210)]
+        {
+            let (left, right) = (wavy(rows, depth), wavy(depth, columns));
+            let (found, lower) = (product(left.view(), right.view()), square(left.view()));
+            for (i, j) in (0..rows).flat_map(|i| (0..columns).map(move |j| (i, j))) {
+                assert!(
+                    (found[(i, j)] - (0..depth).map(|k| left[(i, k)] * right[(k, j)]).sum::<f64>()).abs()
+                        < 1e-12
+                );
+                assert!(
+                    j > i
+                        || (lower[(i, j)] - (0..depth).map(|k| left[(i, k)] * left[(j, k)]).sum::<f64>())
+                            .abs()
+                            < 1e-12
+                );
+            }
+        }
+    }
 }

@@ -3,10 +3,12 @@
 //! faer is instantiated once, in this crate. Work is always divided in the same way, which makes
 //! results independent of the number of threads.
 
+mod compress;
 pub mod dense;
 mod matrix;
 mod sparse;
-mod triangular;
+mod strips;
+pub mod triangular;
 
 pub use faer::{MatMut, MatRef};
 pub use matrix::Matrix;

@@ -25,10 +25,45 @@ impl Matrix {
         Self { rows, columns, values: (0..rows * columns).map(|at| entry(at % rows, at / rows)).collect() }
     }
 
-    /// A copy of a range of columns.
-    pub fn copy_columns(&self, columns: std::ops::Range<usize>) -> Self {
-        let values = self.values[columns.start * self.rows..columns.end * self.rows].to_vec();
-        Self { rows: self.rows, columns: columns.len(), values }
+    /// A copy of a range of rows.
+    pub fn copy_rows(&self, rows: std::ops::Range<usize>) -> Self {
+        let mut values = Vec::with_capacity(rows.len() * self.columns);
+        (0..self.columns).for_each(|column| values.extend_from_slice(&self.column(column)[rows.clone()]));
+        Self { rows: rows.len(), columns: self.columns, values }
+    }
+
+    /// The transpose.
+    pub fn transposed(&self) -> Self {
+        let mut result = Self::zeros(self.columns, self.rows);
+        let whole = self.columns - self.columns % 4;
+        for first in (0..whole).step_by(4) {
+            let [a, b, c, d] = [0, 1, 2, 3].map(|step| self.column(first + step));
+            for row in 0..self.rows {
+                result.column_mut(row)[first..first + 4].copy_from_slice(&[a[row], b[row], c[row], d[row]]);
+            }
+        }
+        for (row, column) in
+            (whole..self.columns).flat_map(|column| (0..self.rows).map(move |row| (row, column)))
+        {
+            result[(column, row)] = self[(row, column)];
+        }
+        result
+    }
+
+    /// The sum of some matrices of this size with these factors.
+    pub fn combination<'a>(
+        rows: usize,
+        columns: usize,
+        terms: impl IntoIterator<Item = (&'a Self, f64)>,
+    ) -> Self {
+        let mut sum = Self::zeros(rows, columns);
+        for (matrix, factor) in terms.into_iter().filter(|&(_, factor)| factor != 0.0) {
+            vectorised(
+                #[inline(always)]
+                || axpy(&mut sum.values, factor, &matrix.values),
+            );
+        }
+        sum
     }
 
     /// The number of rows.

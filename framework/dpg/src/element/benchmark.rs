@@ -11,7 +11,7 @@ impl KernelBenchmark<'_> {
     /// factorisations, triangular solves and products need; forming the matrices counts for nothing.
     pub fn run(&self, element: usize) -> Result<f64> {
         let local = self.0.local(element);
-        std::hint::black_box(local.condensed(Accuracy::Fields)?.stiffness());
+        std::hint::black_box(local.condensed(Accuracy::Fields)?.residual.stiffness());
         let (fields, traces) = (local.field_columns() as f64, local.skeleton_columns(3) as f64 + 1.0);
         let blocks = local.problem.blocks.iter().map(|block| (block.len() * local.test_size()) as f64);
         let whitening: f64 = blocks.map(|size| size.powi(3) / 3.0 + size * size * (fields + traces)).sum();

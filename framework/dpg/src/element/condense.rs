@@ -1,9 +1,8 @@
 //! Eliminating the fields from `W = [W_f | W_s | l]` in the least-squares sense.
 
 use hpdpg_linalg::Matrix;
-use hpdpg_linalg::dense::{
-    add_product, as_column, cholesky, compress, gram, product, solve_cholesky, solve_lower_transposed,
-};
+use hpdpg_linalg::dense::{add_product, axpy, cholesky, compress, product, square};
+use hpdpg_linalg::triangular::{solve_both, solve_rows, solve_rows_transposed};
 
 use super::Local;
 use super::gram::qr_deficiency;
@@ -30,42 +29,61 @@ impl Accuracy {
     }
 }
 
-/// An element's system as a function of `x = [skeleton unknowns; -1]`.
+/// `W [U; -1]` with the best fields, as a linear function of `x = [skeleton unknowns; -1]`. Its matrix has a
+/// row for each entry of `x`.
+pub(crate) struct Residual(Matrix);
+
+impl Residual {
+    /// The residual, whose length is the energy error.
+    pub fn at(&self, traces: &[f64]) -> Vec<f64> {
+        self.0.transpose_times(traces)
+    }
+
+    /// The gradient of half its square.
+    pub fn gradient(&self, traces: &[f64]) -> Vec<f64> {
+        self.0.times(&self.at(traces))
+    }
+
+    /// The Hessian of half its square, without the load, in full.
+    pub fn stiffness(&self) -> Matrix {
+        let rows = self.0.view().subrows(0, self.0.rows() - 1);
+        product(rows, rows.transpose())
+    }
+
+    /// The length of the residual that each entry of `x` makes on its own.
+    pub fn weights(&self) -> Vec<f64> {
+        let mut squares = vec![0.0; self.0.rows()];
+        for column in 0..self.0.columns() {
+            squares.iter_mut().zip(self.0.column(column)).for_each(|(sum, entry)| *sum += entry * entry);
+        }
+        squares.into_iter().map(f64::sqrt).collect()
+    }
+}
+
+/// An element's system as a function of `x`.
 pub(crate) struct Condensed {
-    /// `residual x` is `W [U; -1]` with the best fields; its length is the energy error.
-    pub residual: Matrix,
-    /// `-extension x` are those fields.
+    pub residual: Residual,
+    /// `-extension^T x` are the best fields.
     pub extension: Matrix,
-    /// `W_f` and the factor of `W_f^T W_f`, kept for dual solutions.
+    /// `W_f^T` and the factor of `W_f^T W_f`, kept for dual solutions.
     fields: Option<Box<[Matrix; 2]>>,
 }
 
 impl Condensed {
     pub fn fields(&self, traces: &[f64]) -> Vec<f64> {
-        let mut fields = self.extension.times(traces);
+        let mut fields = self.extension.transpose_times(traces);
         fields.iter_mut().for_each(|value| *value = -*value);
         fields
     }
 
     /// `W w` for a dual solution with these traces and this functional of the fields.
     pub fn dual_residual(&self, traces: &[f64], functional: &[f64]) -> Vec<f64> {
-        let [columns, lower] = self.fields.as_deref().expect("the element was condensed for dual solutions");
+        let [rows, lower] = self.fields.as_deref().expect("the element was condensed for dual solutions");
         let mut fields = functional.to_vec();
-        solve_cholesky(lower.view(), as_column(&mut fields));
-        let mut whitened = self.residual.times(traces);
-        hpdpg_linalg::dense::axpy(&mut whitened, 1.0, &columns.times(&fields));
+        solve_both(lower, &mut fields);
+        let mut whitened = self.residual.at(traces);
+        axpy(&mut whitened, 1.0, &rows.transpose_times(&fields));
         whitened
-    }
-
-    /// `residual^T residual` without the load, in full.
-    pub fn stiffness(&self) -> Matrix {
-        let columns = self.residual.view().subcols(0, self.residual.columns() - 1);
-        product(columns.transpose(), columns)
-    }
-
-    /// `residual^T residual x`.
-    pub fn gradient(&self, traces: &[f64]) -> Vec<f64> {
-        self.residual.transpose_times(&self.residual.times(traces))
     }
 }
 
@@ -76,32 +94,29 @@ impl Local<'_> {
 
     /// The same, given [`Local::loads`] of this test degree or a higher one.
     pub fn condensed_with(&self, accuracy: Accuracy, loads: &[Vec<f64>]) -> Result<Condensed> {
-        let mut whitened = self.whitened(loads)?;
-        let (count, columns) = (self.field_columns(), whitened.columns());
-        let mut residual = whitened.copy_columns(count..columns);
-        let of_fields = whitened.view().subcols(0, count);
-        let mut lower = gram(of_fields);
+        let whitened = self.whitened(loads)?;
+        let (count, rows) = (self.field_columns(), whitened.rows());
+        let mut residual = whitened.copy_rows(count..rows);
+        let of_fields = whitened.view().subrows(0, count);
+        let mut lower = square(of_fields);
         let mut extension;
         if cholesky(&mut lower) > accuracy.least_pivot_ratio() {
-            extension = product(of_fields.transpose(), residual.view());
-            solve_cholesky(lower.view(), extension.view_mut());
+            extension = product(residual.view(), of_fields.transpose());
+            solve_rows(&lower, extension.view_mut());
         } else {
-            let mut upper = whitened.clone();
+            let mut upper = whitened.transposed();
             if let Some(column) = qr_deficiency(&mut upper, count) {
                 let variable =
                     self.problem.system().fields[column / dimension(self.layout.order)].name.to_string();
                 return Err(DpgError::NotUnique { variable, near: self.geometry.triangle.centroid() });
             }
             lower = Matrix::from_fn(count, count, |i, j| if j <= i { upper[(j, i)] } else { 0.0 });
-            extension = Matrix::from_fn(count, columns - count, |i, j| upper[(i, count + j)]);
-            solve_lower_transposed(lower.view(), extension.view_mut());
+            extension = Matrix::from_fn(rows - count, count, |i, j| upper[(j, count + i)]);
         }
-        add_product(residual.view_mut(), -1.0, of_fields, extension.view());
-        let fields = (accuracy == Accuracy::Dual).then(|| {
-            whitened = whitened.copy_columns(0..count);
-            Box::new([whitened, lower])
-        });
-        let residual = if accuracy == Accuracy::Compact { compress(residual) } else { residual };
-        Ok(Condensed { residual, extension, fields })
+        solve_rows_transposed(&lower, extension.view_mut());
+        add_product(residual.view_mut(), -1.0, extension.view(), of_fields);
+        let fields = (accuracy == Accuracy::Dual).then(|| Box::new([whitened.copy_rows(0..count), lower]));
+        let residual = if accuracy == Accuracy::Compact { compress(&residual) } else { residual };
+        Ok(Condensed { residual: Residual(residual), extension, fields })
     }
 }

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use hpdpg_abi::{Square, TestSpace};
 use hpdpg_linalg::Matrix;
-use hpdpg_linalg::dense::{axpy, cholesky, gram, product, solve_lower_transposed, triangularise};
+use hpdpg_linalg::dense::{axpy, cholesky, product, square, triangularise};
+use hpdpg_linalg::triangular::solve_transposed;
 
 use super::Local;
 use super::form::EXTRA_POINTS;
@@ -46,10 +47,7 @@ impl Local<'_> {
     /// The test function `L^-T whitened`.
     pub fn test_function(&self, mut whitened: Vec<f64>) -> Result<Vec<f64>> {
         for (first, lower) in self.gram_factors()? {
-            solve_lower_transposed(
-                lower.view(),
-                hpdpg_linalg::dense::as_column(&mut whitened[first..][..lower.rows()]),
-            );
+            solve_transposed(&lower, &mut whitened[first..][..lower.rows()]);
         }
         Ok(whitened)
     }
@@ -57,7 +55,7 @@ impl Local<'_> {
     fn gram_factor(&self, block: &Range<usize>, squares: &Squares) -> Result<Matrix> {
         let mut matrix = match self.tabulated_gram(block, squares) {
             Some(matrix) => matrix,
-            None => gram(self.square_root(block, squares, 0)?.view()),
+            None => square(self.square_root(block, squares, 0)?.view().transpose()),
         };
         let floors = self.floors(block, &matrix);
         for &(at, extra) in &floors {
@@ -112,19 +110,19 @@ impl Local<'_> {
             }
         }
         let size = self.test_size();
+        let part = |c: usize, d: usize| {
+            let factors = (0..9).map(|at| mixture[(3 * c + at / 3, 3 * d + at % 3)]);
+            Matrix::combination(size, size, self.tables.products.as_flattened().iter().zip(factors))
+        };
+        if block.len() == 1 {
+            return Some(part(0, 0));
+        }
         let mut gram = Matrix::zeros(block.len() * size, block.len() * size);
         for (c, d) in (0..block.len()).flat_map(|d| (d..block.len()).map(move |c| (c, d))) {
-            let factors: [f64; 9] = std::array::from_fn(|at| mixture[(3 * c + at / 3, 3 * d + at % 3)]);
-            let tables = self.tables.products.as_flattened();
+            let part = part(c, d);
             for function in 0..size {
-                let above = if c == d { function } else { 0 };
-                let column = &mut gram.column_mut(d * size + function)[c * size..][..size];
-                column[function] += factors[0];
-                for (table, &factor) in
-                    tables.iter().zip(&factors).skip(1).filter(|&(_, &factor)| factor != 0.0)
-                {
-                    axpy(&mut column[above..], factor, &table.column(function)[above..]);
-                }
+                gram.column_mut(d * size + function)[c * size..][..size]
+                    .copy_from_slice(part.column(function));
             }
         }
         Some(gram)

@@ -10,10 +10,10 @@ mod gram;
 mod side;
 
 pub use benchmark::KernelBenchmark;
-pub(crate) use condense::{Accuracy, Condensed};
+pub(crate) use condense::{Accuracy, Condensed, Residual};
 use hpdpg_abi::Functional;
 use hpdpg_linalg::Matrix;
-use hpdpg_linalg::dense::solve_lower;
+use hpdpg_linalg::triangular::solve_rows;
 pub(crate) use side::{Part, Side};
 
 use crate::geometry::Geometry;
@@ -77,11 +77,11 @@ impl<'a> Local<'a> {
         Sampler { geometry: &self.geometry, origin, summands }
     }
 
-    /// `W = L^-1 [B | l]`.
+    /// `W^T`, since the kernels work on rows.
     fn whitened(&self, loads: &[Vec<f64>]) -> Result<Matrix> {
-        let mut matrix = self.form(loads)?;
-        for (first_row, lower) in self.gram_factors()? {
-            solve_lower(lower.view(), matrix.view_mut().subrows_mut(first_row, lower.rows()));
+        let mut matrix = self.form(loads)?.transposed();
+        for (first, lower) in self.gram_factors()? {
+            solve_rows(&lower, matrix.view_mut().subcols_mut(first, lower.rows()));
         }
         Ok(matrix)
     }

@@ -19,12 +19,7 @@ impl<'a> Dual<'a> {
         let (space, weights) = (&skeleton.space, &functional.weights);
         let mut right = weights.traces.clone();
         for (element, condensed) in skeleton.elements.iter().enumerate() {
-            space.scatter(
-                element,
-                -1.0,
-                &condensed.extension.transpose_times(&weights.fields[element]),
-                &mut right,
-            );
+            space.scatter(element, -1.0, &condensed.extension.times(&weights.fields[element]), &mut right);
         }
         let traces = skeleton.solve_homogeneous(&right);
         let elements = skeleton.elements.par_iter().enumerate();
@@ -47,7 +42,7 @@ impl<'a> Dual<'a> {
         let of_element = |(element, condensed): (usize, &crate::element::Condensed)| {
             let local = self.skeleton.space.gather(element, traces, -1.0);
             let of_fields = dot(&self.functional.weights.fields[element], &condensed.fields(&local));
-            of_fields - dot(&self.whitened[element], &condensed.residual.times(&local))
+            of_fields - dot(&self.whitened[element], &condensed.residual.at(&local))
         };
         let of_elements: Vec<f64> = self.skeleton.elements.par_iter().enumerate().map(of_element).collect();
         of_elements.iter().sum::<f64>()

@@ -8,7 +8,7 @@ use hpdpg_linalg::dense::{axpy, dot};
 
 use super::{LEAST_WIDTH, NOISE, PROBE_OFFSET, halves, largest_magnitude, refine};
 use crate::geometry::{Batch, Geometry};
-use crate::reference::{Factors, Gauss, dimension};
+use crate::reference::{Factors, Gauss, MAX_POINTS, dimension};
 use crate::{Origin, Result};
 
 const MAX_CELLS: usize = 160;
@@ -165,16 +165,18 @@ fn defects(cell: &Cell, offset: f64) -> [f64; 2] {
         }
         let (mut to_end, mut sum) = (rule.interpolation_weights(offset / widths[direction]), 0.0);
         for end in 0..2 {
-            for (line, weight) in rule.weights.iter().enumerate() {
-                let gap = match direction {
-                    0 => probes[2 * line + end] - dot(&to_end, &grid[line * n..]),
-                    _ => {
-                        probes[(2 + end) * n + line]
-                            - (0..n).map(|at| to_end[at] * grid[at * n + line]).sum::<f64>()
-                    }
-                };
-                sum += weight * gap.abs();
+            let mut gaps = [0.0; MAX_POINTS];
+            if direction == 0 {
+                let lines = gaps.iter_mut().zip(grid.chunks_exact(n)).zip(probes.as_chunks::<2>().0);
+                lines.for_each(|((gap, line), probes)| *gap = probes[end] - dot(&to_end, line));
+            } else {
+                gaps[..n].copy_from_slice(&probes[(2 + end) * n..][..n]);
+                to_end
+                    .iter()
+                    .zip(grid.chunks_exact(n))
+                    .for_each(|(weight, line)| axpy(&mut gaps, -weight, line));
             }
+            sum += rule.weights.iter().zip(gaps).map(|(weight, gap)| weight * gap.abs()).sum::<f64>();
             to_end.reverse();
         }
         0.5 * area * sum

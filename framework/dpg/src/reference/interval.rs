@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use hpdpg_abi::TraceSpace;
 
 /// The most points of any rule in use.
-pub(super) const MAX_POINTS: usize = crate::MAX_DEGREE + 12;
+pub(crate) const MAX_POINTS: usize = crate::MAX_DEGREE + 12;
 
 /// A Gauss-Legendre rule on `[0, 1]`.
 pub(crate) struct Gauss {

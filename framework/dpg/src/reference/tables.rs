@@ -57,11 +57,7 @@ impl Tables {
     /// The combination of the three operators with these factors.
     pub fn operator(&self, factors: [f64; 3]) -> Matrix {
         let size = dimension(self.degree);
-        let mut operator = Matrix::zeros(size, size);
-        for (table, factor) in self.operators.iter().zip(factors).filter(|&(_, factor)| factor != 0.0) {
-            (0..size).for_each(|column| axpy(operator.column_mut(column), factor, table.column(column)));
-        }
-        operator
+        Matrix::combination(size, size, self.operators.iter().zip(factors))
     }
 
     /// Column `d (d + 1) / 2 + j` holds each function's coefficient of `s^(d-j) t^j`, in the variables

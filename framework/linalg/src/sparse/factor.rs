@@ -5,8 +5,8 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use super::front::{Assembly, Panel, Update};
 use super::symbolic::FIXED;
 use super::{SparseError, Symbolic};
-use crate::Matrix;
 use crate::dense::{axpy, dot, vectorised};
+use crate::{Matrix, triangular};
 
 /// Shares of the diagonal that are added in turn until the factorisation succeeds; refinement undoes the shift.
 const SHIFTS: [f64; 4] = [0.0, 1e-14, 1e-12, 1e-10];
@@ -140,13 +140,11 @@ impl Panel {
     /// Solves with the pivots' columns, and takes their share from the later rows.
     fn forward(&self, values: &mut [f64]) {
         let (own, later) = values.split_at_mut(self.lower.rows());
+        triangular::solve(&self.lower, own);
         vectorised(
             #[inline(always)]
             || {
-                for at in 0..own.len() {
-                    let (column, value) = (self.lower.column(at), own[at] / self.lower[(at, at)]);
-                    own[at] = value;
-                    axpy(&mut own[at + 1..], -value, &column[at + 1..]);
+                for (at, value) in own.iter().enumerate() {
                     axpy(later, -value, self.below.column(at));
                 }
             },
@@ -159,15 +157,12 @@ impl Panel {
         vectorised(
             #[inline(always)]
             || {
-                for at in (0..own.len()).rev() {
-                    let column = self.lower.column(at);
-                    own[at] = (own[at]
-                        - dot(&column[at + 1..], &own[at + 1..])
-                        - dot(self.below.column(at), later))
-                        / column[at];
+                for (at, value) in own.iter_mut().enumerate() {
+                    *value -= dot(self.below.column(at), later);
                 }
             },
         );
+        triangular::solve_transposed(&self.lower, own);
     }
 }
 

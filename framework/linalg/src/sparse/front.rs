@@ -1,12 +1,11 @@
 //! The dense work in one front.
 
-use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::reborrow::ReborrowMut;
-use faer::{Accum, MatMut, MatRef, Par};
+use faer::{MatMut, MatRef};
 
 use super::symbolic::Front;
 use crate::Matrix;
-use crate::dense::{add_product, axpy, cholesky, solve_lower};
+use crate::dense::{add_product, add_square, axpy, cholesky};
+use crate::triangular::solve_rows;
 
 /// Larger updates are halved, always in the same way, so that threads can share them.
 const SPLIT_ROWS: usize = 192;
@@ -115,16 +114,16 @@ impl Assembly {
         if cholesky(&mut lower) == 0.0 {
             return None;
         }
-        divide_rows(below.view_mut(), lower.view());
+        divide_rows(below.view_mut(), &lower);
         subtract_square(rest.view_mut(), below.view());
         Some((Panel { lower, below, diagonal }, Update { matrix: rest, diagonal: later_diagonal }))
     }
 }
 
 /// `rows = rows lower^-T`.
-fn divide_rows(rows: MatMut<'_, f64>, lower: MatRef<'_, f64>) {
+fn divide_rows(rows: MatMut<'_, f64>, lower: &Matrix) {
     if rows.nrows() <= SPLIT_ROWS {
-        return solve_lower(lower, rows.transpose_mut());
+        return solve_rows(lower, rows);
     }
     let half = rows.nrows() / 2;
     let (top, bottom) = rows.split_at_row_mut(half);
@@ -132,20 +131,9 @@ fn divide_rows(rows: MatMut<'_, f64>, lower: MatRef<'_, f64>) {
 }
 
 /// Subtracts `rows rows^T` from a lower triangle.
-fn subtract_square(mut target: MatMut<'_, f64>, rows: MatRef<'_, f64>) {
+fn subtract_square(target: MatMut<'_, f64>, rows: MatRef<'_, f64>) {
     if rows.nrows() <= SPLIT_ROWS {
-        let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-        return triangular::matmul(
-            target.rb_mut(),
-            lower,
-            Accum::Add,
-            rows,
-            full,
-            rows.transpose(),
-            full,
-            -1.0,
-            Par::Seq,
-        );
+        return add_square(target, -1.0, rows);
     }
     let half = rows.nrows() / 2;
     let ((top, bottom), (first, _, corner, second)) =
