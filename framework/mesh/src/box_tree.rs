@@ -45,7 +45,8 @@ impl BoxTree {
             Triangle([from, to, leftmost]).area() >= 0.0
         };
         let meets = |bounds: &Bounds| {
-            intersect(bounds, &window) && triangle.sides().into_iter().all(|side| reaches(bounds, side))
+            let reaches_all = || triangle.sides().into_iter().all(|side| reaches(bounds, side));
+            intersect(bounds, &window) && (intersect(bounds, &[triangle.0[0]; 2]) || reaches_all())
         };
         let mut found = Vec::new();
         collect(&self.nodes, &meets, &mut found);

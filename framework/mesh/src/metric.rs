@@ -86,6 +86,7 @@ impl LogMetric {
     }
 
     /// The matrix exponential.
+    #[inline]
     pub fn exp(&self) -> Metric {
         let [diagonal, off] = self.stretch;
         let radius = (diagonal * diagonal + off * off).sqrt();

@@ -40,20 +40,23 @@ impl Topology {
             let corners = mesh.triangles[triangle];
             [corners[side], corners[(side + 1) % 3]]
         };
-        let mut sides: Vec<_> = (0..mesh.triangles.len())
-            .flat_map(|triangle| (0..3).map(move |side| Side { triangle, side }))
-            .map(|side| (key(ends(side)), side))
-            .collect();
-        sides.sort_unstable_by_key(|&(key, side)| (key, side.triangle));
-
-        let mut edges = Vec::with_capacity(sides.len() / 2 + mesh.tagged_edges.len());
-        let mut triangle_edges = vec![[0; 3]; mesh.triangles.len()];
-        for shared in sides.chunk_by(|a, b| a.0 == b.0) {
-            for (_, side) in shared {
-                triangle_edges[side.triangle][side.side] = edges.len();
+        let (mut edges, mut triangle_edges) = (Vec::new(), vec![[0; 3]; mesh.triangles.len()]);
+        edges.reserve_exact(3 * mesh.triangles.len() / 2 + mesh.tagged_edges.len());
+        let (mut sides, mut first) = (SidesByVertex::new(mesh), 0);
+        for &end in &sides.ends {
+            let own = &mut sides.sides[std::mem::replace(&mut first, end)..end];
+            own.sort_unstable();
+            for shared in own.chunk_by(|a, b| a.0 == b.0) {
+                let mut beside =
+                    shared.iter().map(|&(_, index)| Side { triangle: index / 3, side: index % 3 });
+                beside.clone().for_each(|side| triangle_edges[side.triangle][side.side] = edges.len());
+                edges.extend(beside.next().map(|left| Edge {
+                    vertices: ends(left),
+                    left,
+                    right: beside.next(),
+                    tag: None,
+                }));
             }
-            let (left, right) = (shared[0].1, shared.get(1).map(|&(_, side)| side));
-            edges.push(Edge { vertices: ends(left), left, right, tag: None });
         }
         let mut topology = Self { edges, triangle_edges };
         for tagged in &mesh.tagged_edges {
@@ -99,6 +102,32 @@ impl Topology {
             pieces.push(piece);
         }
         pieces
+    }
+}
+
+/// The triangles' sides, counted into one run for each lower vertex.
+struct SidesByVertex {
+    /// The higher vertex, and `3 triangle + side`.
+    sides: Vec<(usize, usize)>,
+    /// Where each vertex's run ends.
+    ends: Vec<usize>,
+}
+
+impl SidesByVertex {
+    fn new(mesh: &Mesh) -> Self {
+        let keys = || mesh.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]).map(key);
+        let mut ends = vec![0; mesh.vertices.len()];
+        keys().for_each(|(lower, _)| ends[lower] += 1);
+        let mut total = 0;
+        for end in &mut ends {
+            total += std::mem::replace(end, total);
+        }
+        let mut sides = vec![(0, 0); total];
+        keys().enumerate().for_each(|(index, (lower, higher))| {
+            sides[ends[lower]] = (higher, index);
+            ends[lower] += 1;
+        });
+        Self { sides, ends }
     }
 }
 

@@ -10,29 +10,34 @@ pub struct Triangle(pub [Point; 3]);
 
 impl Triangle {
     /// The signed area, whose sign is exact.
+    #[inline]
     pub fn area(&self) -> f64 {
         let [a, b, c] = self.0.map(|[x, y]| robust::Coord { x, y });
         0.5 * robust::orient2d(a, b, c)
     }
 
     /// The mean of the corners.
+    #[inline]
     pub fn centroid(&self) -> Point {
         self.point([1.0 / 3.0; 2])
     }
 
     /// The image of a point of the reference triangle (0, 0), (1, 0), (0, 1).
+    #[inline]
     pub fn point(&self, [xi, eta]: Point) -> Point {
         let [a, b, c] = self.0;
         [0, 1].map(|axis| a[axis] + (xi * (b[axis] - a[axis]) + eta * (c[axis] - a[axis])))
     }
 
     /// The three sides.
+    #[inline]
     pub fn sides(&self) -> [Segment; 3] {
         let [a, b, c] = self.0;
         [[a, b], [b, c], [c, a]].map(Segment)
     }
 
     /// The vector along a side.
+    #[inline]
     pub fn side(&self, side: usize) -> Point {
         let (from, to) = (self.0[side], self.0[(side + 1) % 3]);
         [to[0] - from[0], to[1] - from[1]]

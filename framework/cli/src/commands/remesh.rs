@@ -36,8 +36,8 @@ impl Remesh {
         let read =
             || io::read(&self.mesh).and_then(|loaded| Ok((io::read_metric(&self.metric, &loaded)?, loaded)));
         let (registry, files) = thread::scope(|scope| {
-            let files = scope.spawn(read);
-            (common.registry(), files.join().expect("reading does not panic"))
+            let (registry, files) = (scope.spawn(|| common.registry()), read());
+            (registry.join().expect("loading does not panic"), files)
         });
         let (registry, (metric, loaded)) = (registry?, files?);
         warn(loaded.warnings.iter().map(|warning| format!("{}: {warning}", self.mesh.display())));

@@ -79,6 +79,7 @@ pub(super) fn assemble(listing: Listing) -> Result<Loaded, ParseError> {
     mesh.vertices.iter_mut().zip(&kept_nodes).filter(|(_, kept)| !**kept).for_each(|(at, _)| *at = [0.0; 2]);
     let slit = slits::check(&mesh, &topology).map_err(locate)?;
     warnings.extend(slit);
+    drop((topology, nodes));
     mesh.drop_unused_vertices();
     mesh.validate().map_err(locate)?;
     Ok(Loaded { mesh, warnings, kept_nodes })
@@ -88,7 +89,12 @@ fn resolve<const N: usize>(elements: Vec<Element<N>>, nodes: &[Node]) -> Result<
     let cell = |Element { nodes: numbers, groups, place }: Element<N>| {
         let mut corners = [0; N];
         for (corner, number) in corners.iter_mut().zip(numbers) {
-            let found = nodes.binary_search_by_key(&number, |node| node.number);
+            // Most files number their nodes without gaps.
+            let guess = nodes.first().map_or(0, |first| number.wrapping_sub(first.number) as usize);
+            let found = match nodes.get(guess) {
+                Some(node) if node.number == number => Ok(guess),
+                _ => nodes.binary_search_by_key(&number, |node| node.number),
+            };
             *corner = found.map_err(|_| Cause::MissingNode(number).at(place))?;
         }
         Ok(Cell { corners, groups, place })

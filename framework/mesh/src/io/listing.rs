@@ -73,10 +73,14 @@ pub(super) fn element_rows<const N: usize>(
     count: usize,
     width: usize,
 ) -> Result<Vec<Element<N>>, ParseError> {
+    let mut groups = membership([]);
     let row = |_| {
         let nodes = corners(width, || scanner.integer("a vertex number"))?;
-        let groups = membership([scanner.integer("an element's label")?]);
-        Ok(Element { nodes, groups, place: scanner.place() })
+        let label = scanner.integer("an element's label")?;
+        if label != groups.first().copied().unwrap_or(UNTAGGED) {
+            groups = membership([label]);
+        }
+        Ok(Element { nodes, groups: groups.clone(), place: scanner.place() })
     };
     (0..count).map(row).collect()
 }

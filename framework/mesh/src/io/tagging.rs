@@ -15,7 +15,7 @@ pub(super) fn assign(
     warnings: &mut Vec<Warning>,
 ) -> (Vec<Tag>, Groups) {
     let Legend { mut names, declared } = legend;
-    let combinations: BTreeSet<&[Tag]> = members.iter().map(|groups| &groups[..]).collect();
+    let combinations: BTreeSet<&[Tag]> = members.chunk_by(PartialEq::eq).map(|run| &run[0][..]).collect();
     let mut taken: BTreeSet<Tag> = combinations.iter().copied().flatten().copied().collect();
     taken.extend(declared.iter().map(|group| group.number));
     let last = taken.last().map_or(0, |&last| last.max(0));

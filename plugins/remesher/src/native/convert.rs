@@ -66,7 +66,7 @@ impl<'a> Workspace<'a> {
 
         let moved = |edge: HalfEdge| HalfEdge::new(face_numbers[edge.face()] as usize, edge.side());
         let mut vertex_numbers = vec![None; self.vertices.len()];
-        let mut vertices = Vec::new();
+        let mut vertices = Vec::with_capacity(self.vertices.len());
         let renumbered = |index: usize| {
             let mut face = self.faces[index];
             face.sides.iter_mut().for_each(|side| side.twin = side.twin.map(moved));

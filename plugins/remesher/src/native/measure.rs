@@ -45,6 +45,7 @@ impl Face {
 
 impl Workspace<'_> {
     /// The shape of a triangle, unless it is inverted or flat.
+    #[inline]
     pub fn shape(&self, corners: [u32; 3]) -> Option<Shape> {
         let [a, b, c] = corners.map(|corner| self.vertex(corner));
         let triangle = Triangle([a.site.point, b.site.point, c.site.point]);
@@ -67,6 +68,7 @@ impl Workspace<'_> {
     }
 
     /// The metric length of the edge from `a` to `b` of a triangle whose third corner is `apex`.
+    #[inline]
     pub fn length(&self, a: u32, b: u32, apex: u32) -> f64 {
         let (from, to, speeds) = self.walking_order(a, b);
         let mean = 0.5 * (speeds[0] + speeds[1]);
@@ -102,6 +104,7 @@ impl Workspace<'_> {
     /// The ends of an edge, and its length in the metric of each. The order does not depend on the
     /// edge's direction. A corner comes last, unless its sizes are far smaller: a walk's parameter has
     /// all its digits only near 0.
+    #[inline]
     fn walking_order(&self, a: u32, b: u32) -> (&Vertex, &Vertex, [f64; 2]) {
         let (first, second) = (self.vertex(a.min(b)), self.vertex(a.max(b)));
         let vector = between(first.site.point, second.site.point);
