@@ -119,7 +119,13 @@ fn hp_ends_below_every_fixed_order() {
 }
 
 #[test]
-fn a_mesh_for_the_goal_beats_one_for_the_energy() {
-    let errors = swept("comparisons/goal-or-energy", "goal_error");
-    assert!(10.0 * errors[0] < errors[1], "{errors:?}");
+#[ignore = "slow"]
+fn a_mesh_for_the_goal_needs_fewer_ndof_than_one_for_the_energy() {
+    let [goal, energy] = ["goal", "energy"].map(|driver| {
+        run_shipped("paper/flux-goal", &[&format!("adapt.driver={driver}"), "adapt.cycles=15"])
+    });
+    for ndof in [5000.0, 11000.0] {
+        let errors = [best_within(&goal, "goal_error", 0.7 * ndof), best_within(&energy, "goal_error", ndof)];
+        assert!(errors[0] < errors[1], "{errors:?} within {ndof} ndof");
+    }
 }

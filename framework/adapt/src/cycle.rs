@@ -91,8 +91,7 @@ impl Cycle {
 
     /// The size of [`Cycle::estimate`] below which it is round-off.
     pub fn round_off(&self) -> f64 {
-        let elements = 0..self.state.orders.len();
-        let energy = || elements.map(|element| self.solution.round_off(element).powi(2)).sum::<f64>().sqrt();
+        let energy = || self.solution.total_round_off();
         self.goal.as_ref().map_or_else(energy, |goal| 1e3 * f64::EPSILON * goal.value.abs())
     }
 

@@ -100,6 +100,16 @@ impl Solution {
         ROUND_OFF * norm(&terms)
     }
 
+    /// The same for the whole domain.
+    pub fn total_round_off(&self) -> f64 {
+        norm(
+            &(0..self.errors.len())
+                .into_par_iter()
+                .map(|element| self.round_off(element))
+                .collect::<Vec<_>>(),
+        )
+    }
+
     /// A field's coefficients on an element, in an orthonormal basis of the reference triangle sorted by degree.
     pub fn field_coefficients(&self, element: usize, field: usize) -> &[f64] {
         let size = dimension(self.space().orders[element]);

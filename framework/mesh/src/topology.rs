@@ -116,7 +116,7 @@ struct SidesByVertex {
 impl SidesByVertex {
     fn new(mesh: &Mesh) -> Self {
         let keys = || mesh.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]).map(key);
-        let mut ends = vec![0; mesh.vertices.len()];
+        let mut ends = vec![0; mesh.triangles.as_flattened().iter().max().map_or(0, |last| last + 1)];
         keys().for_each(|(lower, _)| ends[lower] += 1);
         let mut total = 0;
         for end in &mut ends {

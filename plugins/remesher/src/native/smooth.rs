@@ -8,7 +8,11 @@ use crate::outline::Place;
 use crate::plane::{advance, between, cross, dot};
 
 /// A step of less than this metric length is not worth taking.
-const LEAST_STEP: f64 = 0.02;
+const LEAST_STEP: f64 = 0.03;
+/// A shorter step than this gives the neighbours no reason to move.
+const FELT_STEP: f64 = 0.06;
+/// A star with this much energy has a sliver, in which even a tiny step matters.
+const SLIVER_ENERGY: f64 = 5.0;
 /// The longest step, in metric length.
 const LONGEST_STEP: f64 = 0.5;
 /// The multiples of the Newton step that are tried. Overshooting spreads a change over fewer sweeps.
@@ -74,8 +78,7 @@ impl Workspace<'_> {
             _ => before.frame.inverse().apply(model.minimum()),
         };
         let length = before.frame.length(step);
-        // In a sliver even a tiny step matters.
-        if !length.is_finite() || length < LEAST_STEP && energy < 5.0 {
+        if !length.is_finite() || length < LEAST_STEP && energy < SLIVER_ENERGY {
             return;
         }
         for factor in STEP_FACTORS {
@@ -83,7 +86,7 @@ impl Workspace<'_> {
             let moved = self.vertex_at(before.site, point, before.place);
             self.vertices[index as usize] = Vertex { edge: before.edge, ..moved };
             if self.measure_star(index, energy, star).is_some() {
-                return self.commit_move(star);
+                return self.commit_move(star, factor * length > FELT_STEP || energy >= SLIVER_ENERGY);
             }
         }
         self.vertices[index as usize] = Vertex { settled: true, ..before };
@@ -152,16 +155,16 @@ impl Workspace<'_> {
         (allowance > 0.0).then_some(())
     }
 
-    fn commit_move(&mut self, star: &[Moved]) {
+    fn commit_move(&mut self, star: &[Moved], is_felt: bool) {
         for &Moved { edge, shape, outgoing, incoming } in star {
             let (end, apex) = (self.end(edge), self.apex(edge));
-            self.vertex_mut(end).settled = false;
+            self.vertex_mut(end).settled &= !is_felt;
             let face = self.face_mut(edge.face());
             (face.shape, face.settled, face.sides[edge.side()].length) = (shape, false, outgoing);
             let twin = face.sides[edge.side()].twin;
             if let Some(length) = incoming {
                 face.sides[edge.previous().side()].length = length;
-                self.vertex_mut(apex).settled = false;
+                self.vertex_mut(apex).settled &= !is_felt;
             }
             if let Some(twin) = twin {
                 self.face_mut(twin.face()).sides[twin.side()].length = outgoing;
