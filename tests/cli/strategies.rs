@@ -7,6 +7,14 @@ fn assert_reaches(history: &History, name: &str, error: f64, ndof: f64) {
     assert!(history.len() <= 26 && best_within(history, name, ndof) <= error, "{}", history.to_csv());
 }
 
+#[track_caller]
+fn assert_energy_never_doubles(history: &History) {
+    let energy = column(history, "energy_error");
+    for row in 1..energy.len() {
+        assert!(energy[..row].iter().all(|earlier| energy[row] <= 2.0 * earlier), "{energy:?}");
+    }
+}
+
 #[test]
 fn the_default_resolves_the_boundary_layer() {
     assert_reaches(
@@ -36,9 +44,7 @@ fn the_default_beats_the_papers_l_shape_and_never_doubles_its_error() {
         "{}",
         history.to_csv()
     );
-    for row in 1..history.len() {
-        assert!(energy[..row].iter().all(|earlier| energy[row] <= 2.0 * earlier), "{energy:?}");
-    }
+    assert_energy_never_doubles(&history);
 }
 
 #[test]
@@ -50,7 +56,8 @@ fn the_default_takes_the_l_shape_to_eight_digits() {
 #[test]
 #[ignore = "slow"]
 fn the_default_holds_the_gaussian_goal_for_three_new_meshes_running() {
-    let history = run_shipped("default/default-gaussian-goal", &[]);
+    let history = run_shipped("default/default-gaussian-goal", &["adapt.cycles=22"]);
+    assert_energy_never_doubles(&history);
     let mut rows: Vec<_> = column(&history, "goal_error").into_iter().zip(column(&history, "ndof")).collect();
     rows.dedup();
     assert!(

@@ -26,13 +26,15 @@ pub struct Memory {
     pub budget: f64,
     /// The guarded scheme's least error at this budget, before this mesh.
     pub best: Option<f64>,
+    /// Likewise its least energy error, which is another error if a goal drives the mesh.
+    pub best_energy: Option<f64>,
     /// How many meshes it has rejected since it last took one.
     pub rejections: usize,
 }
 
 impl Memory {
     pub(crate) fn new(budget: f64) -> Self {
-        Self { budget, best: None, rejections: 0 }
+        Self { budget, best: None, best_energy: None, rejections: 0 }
     }
 }
 

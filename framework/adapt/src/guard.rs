@@ -15,6 +15,11 @@ use crate::{Cycle, Memory, Method, Result, Scheme, Seconds, State};
 /// How far the error may rise above its best. Some rise lets the mesh leave a local optimum.
 const ALLOWED_RISE: f64 = 1.5;
 
+/// How far the energy error may rise above its best while a goal drives the mesh,
+const ALLOWED_ENERGY_RISE: f64 = 2.0;
+/// unless the step lowers the goal's merit to this share of its best, which halves the bound on its error.
+const REAL_GAIN: f64 = std::f64::consts::FRAC_1_SQRT_2;
+
 const SHORTEST_STEP: f64 = 0.25;
 
 /// Where the data are resolved, more test functions raise an estimate by a few percent.
@@ -23,10 +28,18 @@ const BLIND_RISE: f64 = 1.2;
 /// Within this factor of round-off, an estimate rises and falls by chance.
 const NOISE_MARGIN: f64 = 100.0;
 
+/// What the new meshes are sorted by, the best first.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct Rank {
+    is_refused: bool,
+    merit: f64,
+}
+
 pub(crate) struct Guard<'a> {
     method: &'a Method,
     present: f64,
     best: f64,
+    best_energy: f64,
 }
 
 impl<'a> Guard<'a> {
@@ -36,27 +49,31 @@ impl<'a> Guard<'a> {
         let is_comparable =
             budget == state.memory.budget && (state.cycle > 0 || ndof(&state.orders) <= budget);
         (method.settings.scheme == Scheme::Guarded && is_comparable).then(|| {
-            let present = method.merit(cycle);
-            Self { method, present, best: state.memory.best.map_or(present, |best| best.min(present)) }
+            let (present, energy) = (method.merit(cycle), cycle.solution.energy_error());
+            let best = state.memory.best.map_or(present, |best| best.min(present));
+            let best_energy = state.memory.best_energy.map_or(energy, |best| best.min(energy));
+            Self { method, present, best, best_energy }
         })
     }
 
     pub fn advance(&self, state: State, targets: &[Target], mut seconds: Seconds) -> Result<Cycle> {
-        let memory = Memory { best: Some(self.best), ..Memory::new(state.memory.budget) };
-        let (mut least, mut tried, mut solves): (Option<(f64, Cycle)>, _, _) = (None, 0, 0);
+        let (best, best_energy) = (Some(self.best), Some(self.best_energy));
+        let memory = Memory { best, best_energy, ..Memory::new(state.memory.budget) };
+        let (mut least, mut tried, mut solves): (Option<(Rank, Cycle)>, _, _) = (None, 0, 0);
+        let as_present = Rank { is_refused: false, merit: self.present };
         while tried <= self.method.settings.retries
-            && least.as_ref().is_none_or(|least| least.0 >= self.present)
+            && least.as_ref().is_none_or(|least| least.0 >= as_present)
         {
             let targets = shortened(&state, targets, step(state.memory.rejections + tried));
             let cycle = self.method.remesh_and_solve(&state, &targets, memory.clone(), seconds)?;
-            let error = self.method.merit(&cycle);
+            let rank = self.rank(&cycle);
             (seconds, tried, solves) = (cycle.seconds, tried + 1, solves + 1 + cycle.extra_solves);
-            if least.as_ref().is_none_or(|least| error < least.0) {
-                least = Some((error, cycle));
+            if least.as_ref().is_none_or(|least| rank < least.0) {
+                least = Some((rank, cycle));
             }
         }
-        let (error, cycle) = least.expect("the first step is always tried");
-        if error <= ALLOWED_RISE * self.best {
+        let (rank, cycle) = least.expect("the first step is always tried");
+        if !rank.is_refused {
             return Ok(Cycle { seconds, extra_solves: solves - 1, ..cycle });
         }
         if state.memory.rejections == 0 {
@@ -72,12 +89,22 @@ impl<'a> Guard<'a> {
         Ok(Cycle { extra_solves: solves, ..kept })
     }
 
+    fn rank(&self, cycle: &Cycle) -> Rank {
+        let merit = self.method.merit(cycle);
+        let is_real_gain = merit < REAL_GAIN * self.best && is_above_noise(cycle);
+        let neglects_energy = cycle.solution.energy_error() > ALLOWED_ENERGY_RISE * self.best_energy;
+        Rank { is_refused: merit > ALLOWED_RISE * self.best || (neglects_energy && !is_real_gain), merit }
+    }
+
     /// Whether more test functions find a larger error on the present mesh. The data are then too
     /// sharp for the usual ones, and the estimate has to rise before the true error can fall.
     fn was_blind(&self, richer: &Cycle) -> bool {
-        self.method.merit(richer) > BLIND_RISE * self.present
-            && richer.estimate() > NOISE_MARGIN * richer.round_off()
+        self.method.merit(richer) > BLIND_RISE * self.present && is_above_noise(richer)
     }
+}
+
+fn is_above_noise(cycle: &Cycle) -> bool {
+    cycle.estimate() > NOISE_MARGIN * cycle.round_off()
 }
 
 /// 1, then a golden-ratio sequence of shorter steps, so that a kept mesh is never tried the same way twice.
