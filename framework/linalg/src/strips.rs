@@ -156,8 +156,8 @@ fn products<S: Simd, const HEIGHT: usize>(
     let mut sums = [zero(simd); COLUMNS];
     for step in 0..left.ncols() {
         let vectors = load(simd, left.col(step).as_slice());
-        for at in 0..COLUMNS {
-            sums[at] = plus_multiple(simd, sums[at], columns[at][step], vectors);
+        for (sum, column) in sums.iter_mut().zip(columns) {
+            *sum = plus_multiple(simd, *sum, column[step], vectors);
         }
     }
     sums
