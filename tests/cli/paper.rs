@@ -121,11 +121,13 @@ fn hp_ends_below_every_fixed_order() {
 #[test]
 #[ignore = "slow"]
 fn a_mesh_for_the_goal_needs_fewer_ndof_than_one_for_the_energy() {
-    let [goal, energy] = ["goal", "energy"].map(|driver| {
-        run_shipped("paper/flux-goal", &[&format!("adapt.driver={driver}"), "adapt.cycles=15"])
-    });
-    for ndof in [5000.0, 11000.0] {
-        let errors = [best_within(&goal, "goal_error", 0.7 * ndof), best_within(&energy, "goal_error", ndof)];
-        assert!(errors[0] < errors[1], "{errors:?} within {ndof} ndof");
+    let [goal, energy] =
+        ["goal", "energy"].map(|driver| run_shipped("paper/flux-goal", &[&format!("adapt.driver={driver}")]));
+    for level in [1e-2, 1e-4, 1e-6] {
+        let needed = [&goal, &energy].map(|history| {
+            let mut rows = column(history, "goal_error").into_iter().zip(column(history, "ndof"));
+            rows.find(|row| row.0 <= level).map_or(f64::INFINITY, |row| row.1)
+        });
+        assert!(needed[0] < needed[1], "{needed:?} ndof reach {level:e}");
     }
 }

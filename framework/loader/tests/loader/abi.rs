@@ -83,9 +83,12 @@ fn append(text: &str, item: &str, member: &str) -> String {
     format!("{before}\n{member}{after}")
 }
 
-/// Adds the real loader, with no stock plugins.
+/// Adds the real loader, with no stock plugins, and of the SDK only the kinds.
 fn with_loader(mut scratch: Scratch) -> Scratch {
     scratch.copy_crate("loader");
+    let package = "[package]\nname = \"hpdpg-sdk\"\nedition = \"2024\"";
+    scratch.write("sdk/Cargo.toml", format!("{package}\n[dependencies]\nthiserror.workspace = true"));
+    scratch.write("sdk/src/lib.rs", source("framework/sdk/src/kind.rs"));
     scratch.write("stock/Cargo.toml", "[package]\nname = \"hpdpg-stock\"\nedition = \"2024\"");
     scratch.write("stock/src/lib.rs", source("framework/stock/src/lib.rs"));
     scratch.edit("stock/src/lib.rs", |text| format!("{}&[];", text.split_once("include!").unwrap().0));

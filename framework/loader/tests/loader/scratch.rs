@@ -16,7 +16,7 @@ pub fn source(path: &str) -> String {
     fs::read_to_string(repository(path)).unwrap()
 }
 
-/// The sources of a workspace whose crates are in the folders `abi`, `loader`, `stock` and `top`.
+/// The sources of a workspace whose crates are in the folders `abi`, `loader`, `sdk`, `stock` and `top`.
 pub struct Scratch {
     name: String,
     files: BTreeMap<String, String>,
