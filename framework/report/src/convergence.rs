@@ -9,7 +9,7 @@ use crate::curves::{Abscissa, is_positive};
 
 /// How the error falls with `N`, the ndof.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Law {
+enum Law {
     /// `C exp(-b N^(1/3))`
     Exponential,
     /// `C N^-b`
@@ -57,13 +57,14 @@ impl Line {
     }
 }
 
-/// A law fitted to a stretch of cycles.
+/// The exponential law fitted to a stretch of cycles.
 #[derive(Clone, Debug)]
 pub(crate) struct Fit {
-    pub law: Law,
     pub cycles: [f64; 2],
     pub ndof: [f64; 2],
     line: Line,
+    /// The rate of the algebraic law, if that fits far better.
+    algebraic_rate: Option<f64>,
 }
 
 impl Fit {
@@ -84,15 +85,14 @@ impl Fit {
         if samples.len() < Self::MIN_SAMPLES || last.ndof < 1.5 * first.ndof {
             return None;
         }
-        let (exponential, algebraic) = (Law::Exponential.fit(samples), Law::Algebraic.fit(samples));
-        // Over a short or noisy stretch both laws fit, and the hp-method's own is preferred.
-        let (law, line) = if algebraic.unexplained < exponential.unexplained / 3.0 {
-            (Law::Algebraic, algebraic)
-        } else {
-            (Law::Exponential, exponential)
-        };
-        let fit = Self { law, cycles: [first.cycle, last.cycle], ndof: [first.ndof, last.ndof], line };
-        (line.slope < 0.0 && line.unexplained < 0.2).then_some(fit)
+        let (line, algebraic) = (Law::Exponential.fit(samples), Law::Algebraic.fit(samples));
+        // Over a short or noisy stretch both laws fit.
+        let algebraic_rate = (algebraic.unexplained < line.unexplained / 3.0).then_some(-algebraic.slope);
+        let fit =
+            Self { cycles: [first.cycle, last.cycle], ndof: [first.ndof, last.ndof], line, algebraic_rate };
+        (line.slope < 0.0
+            && (line.unexplained < 0.2 || algebraic_rate.is_some() && algebraic.unexplained < 0.2))
+            .then_some(fit)
     }
 
     /// `b`
@@ -101,16 +101,14 @@ impl Fit {
     }
 
     pub fn error_at(&self, ndof: f64) -> f64 {
-        (self.line.intercept + self.line.slope * self.law.abscissa(ndof)).exp()
+        (self.line.intercept + self.line.slope * Law::Exponential.abscissa(ndof)).exp()
     }
 }
 
 impl fmt::Display for Fit {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self.law {
-            Law::Exponential => write!(f, "exp(−{:.3} ndof^(1/3))", self.rate()),
-            Law::Algebraic => write!(f, "ndof^(−{:.2})", self.rate()),
-        }
+        write!(f, "exp(−{:.3} ndof^(1/3))", self.rate())?;
+        self.algebraic_rate.map_or(Ok(()), |rate| write!(f, "; ndof^(−{rate:.2}) fits better"))
     }
 }
 

@@ -1,6 +1,6 @@
 //! The line charts of one run.
 
-use crate::convergence::{Fit, Law, has_fixed_budget};
+use crate::convergence::{Fit, has_fixed_budget};
 use crate::curves::Abscissa;
 use crate::figure::{Axis, Chart, Scale, Series, Style};
 use crate::measure::Measure;
@@ -34,7 +34,7 @@ fn errors(history: &History, name: &str, quantity: &str, measures: &[&Measure], 
         let style = Style::nth(index);
         let mut label = measure.label.clone();
         if against == Abscissa::Ndof
-            && let Some(fit) = Fit::new(history, &measure.column).filter(|fit| fit.law == Law::Exponential)
+            && let Some(fit) = Fit::new(history, &measure.column)
         {
             label += &format!(", b = {:.3}", fit.rate());
             let points = fit.ndof.map(|ndof| [ndof, fit.error_at(ndof)]).to_vec();

@@ -28,8 +28,9 @@ fn the_round_off_floor_is_not_fitted() {
 }
 
 #[test]
-fn algebraic_convergence_is_not_called_exponential() {
-    assert_eq!(fit(history(15, 1.3, |ndof| 1.0 / ndof)), ["ndof^(−1.00)", "0 to 14"]);
+fn algebraic_convergence_is_pointed_out() {
+    let fit = fit(history(15, 1.3, |ndof| 1.0 / ndof));
+    assert!(fit[0].ends_with("; ndof^(−1.00) fits better") && fit[1] == "0 to 14", "{fit:?}");
 }
 
 #[test]
