@@ -77,7 +77,8 @@ fn a_rejected_mesh_is_counted_and_the_run_resumes_alike() {
     let (sandbox, manifest) = (Sandbox::new(), repository("experiments/nist/09-wave-front-mild.toml"));
     let fixed = ["adapt.growth=1", "adapt.dofs=200", "output.report=false"];
     let history = sandbox.run(&manifest, "whole", &[&fixed[..], &["adapt.cycles=16"]].concat());
-    assert!(column(&history, "extra_solves")[..12].iter().any(|&solves| solves > 1.0));
+    // One mesh takes four extra solves at most.
+    assert!(column(&history, "extra_solves")[..12].iter().any(|&solves| solves > 4.0));
     sandbox.run(&manifest, "parts", &[&fixed[..], &["adapt.cycles=11"]].concat());
     let sets = fixed.iter().chain(&["adapt.cycles=16"]).flat_map(|set| ["--set", set]);
     sandbox

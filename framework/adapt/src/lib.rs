@@ -11,6 +11,7 @@ mod guard;
 mod method;
 mod plan;
 mod refit;
+mod relocate;
 mod remesh;
 mod settings;
 mod transfer;

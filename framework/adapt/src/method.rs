@@ -8,6 +8,7 @@ use hpdpg_dpg::{Domain, GoalEstimate, Problem, Solution, Space};
 use crate::cycle::timed;
 use crate::density::{Target, targets};
 use crate::guard::Guard;
+use crate::plan::Purpose;
 use crate::{Cycle, Driver, Memory, Result, Scheme, Seconds, Settings, State};
 
 /// A problem with the plugins that adapt to it.
@@ -41,7 +42,7 @@ impl Method {
     pub fn advance(&self, cycle: Cycle) -> Result<Cycle> {
         let mut seconds = Seconds::default();
         let budget = (cycle.state.memory.budget * self.settings.growth).min(self.settings.max_dofs);
-        let wishes = timed(&mut seconds.select, || self.choose_orders_and_shapes(&cycle))?;
+        let wishes = timed(&mut seconds.select, || self.wishes(&cycle, Purpose::Remesh))?;
         let targets = timed(&mut seconds.remesh, || targets(&cycle.state.mesh, &wishes, budget));
         let guard = Guard::new(self, &cycle, budget);
         let Cycle { state, solution, .. } = cycle;
@@ -72,9 +73,14 @@ impl Method {
     /// What solves are compared by: the energy error, or the root of a bound on the goal's. The signed
     /// DWR estimate would reward meshes on which errors happen to cancel.
     pub(crate) fn merit(&self, cycle: &Cycle) -> f64 {
+        self.summands(cycle).iter().sum::<f64>().sqrt()
+    }
+
+    /// Each element's part of the merit's square.
+    pub(crate) fn summands(&self, cycle: &Cycle) -> Vec<f64> {
         let errors = cycle.solution.element_errors();
         let weights = self.driving_goal(cycle).map_or(errors, |goal| &goal.dual_errors);
-        errors.iter().zip(weights).map(|(error, weight)| error * weight).sum::<f64>().sqrt()
+        errors.iter().zip(weights).map(|(error, weight)| error * weight).collect()
     }
 
     /// The goal's estimate, if the mesh adapts to it.

@@ -24,26 +24,22 @@ pub(crate) struct Wish {
     pub shape: Shape,
 }
 
+/// What wishes are asked for. Only remeshing gives an element its wished shape, and so the gain from that.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    Remesh,
+    Refit,
+}
+
 impl Method {
-    pub(crate) fn choose_orders_and_shapes(&self, cycle: &Cycle) -> Result<Vec<Wish>> {
+    pub(crate) fn wishes(&self, cycle: &Cycle, purpose: Purpose) -> Result<Vec<Wish>> {
         let view = SolveView::new(cycle, self);
         try_map(cycle.state.orders.len(), |element| {
             let choice = self.select(&view, element)?;
             let shape = view.lend(Kind::Anisotropy, |view| self.anisotropy.shape(view, element, choice))?;
             check_shape(element, shape)?;
-            Ok(Wish {
-                candidates: self.candidates(&view, element, choice, shape.gain),
-                rate: choice.rate,
-                shape,
-            })
-        })
-    }
-
-    /// The orders that each element could take, with its shape as it is.
-    pub(crate) fn offer_orders(&self, cycle: &Cycle) -> Result<Vec<Vec<Candidate>>> {
-        let view = SolveView::new(cycle, self);
-        try_map(cycle.state.orders.len(), |element| {
-            Ok(self.candidates(&view, element, self.select(&view, element)?, 1.0))
+            let gain = if purpose == Purpose::Remesh { shape.gain } else { 1.0 };
+            Ok(Wish { candidates: self.candidates(&view, element, choice, gain), rate: choice.rate, shape })
         })
     }
 

@@ -36,7 +36,7 @@ pub struct Settings {
     pub scheme: Scheme,
     /// Which error the mesh adapts to.
     pub driver: Driver,
-    /// Whether the guarded scheme fits the orders to each new mesh, with a second selection and solve.
+    /// Whether the guarded scheme fits the orders and vertices of each new mesh, with a second selection and further solves.
     pub refit: bool,
     /// How many further meshes the guarded scheme may try in a cycle at a fixed budget.
     pub retries: usize,
