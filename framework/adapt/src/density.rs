@@ -125,6 +125,7 @@ mod tests {
         Wish {
             rate: candidates[0].order as f64 + 1.0,
             candidates,
+            importance: 1.0,
             shape: Shape { aspect_ratio: 1.0, angle: 0.0, gain: 1.0 },
         }
     }

@@ -21,6 +21,8 @@ pub(crate) struct Wish {
     /// The selection's own choice comes first.
     pub candidates: Vec<Candidate>,
     pub rate: f64,
+    /// The selection's factor on the squared error.
+    pub importance: f64,
     pub shape: Shape,
 }
 
@@ -39,7 +41,12 @@ impl Method {
             let shape = view.lend(Kind::Anisotropy, |view| self.anisotropy.shape(view, element, choice))?;
             check_shape(element, shape)?;
             let gain = if purpose == Purpose::Remesh { shape.gain } else { 1.0 };
-            Ok(Wish { candidates: self.candidates(&view, element, choice, gain), rate: choice.rate, shape })
+            Ok(Wish {
+                candidates: self.candidates(&view, element, choice, gain),
+                rate: choice.rate,
+                importance: choice.importance.unwrap_or(1.0),
+                shape,
+            })
         })
     }
 

@@ -25,7 +25,11 @@ impl Method {
         let state = State { orders: best_orders(&wishes, cycle.state.memory.budget), ..cycle.state.clone() };
         cycle = self.better(Cycle { seconds, ..cycle }, state)?;
         for _ in 0..RELOCATIONS {
-            let (summands, State { mesh, orders, .. }) = (self.summands(&cycle), &cycle.state);
+            let (mut summands, State { mesh, orders, .. }) = (self.summands(&cycle), &cycle.state);
+            // With a goal the importance stands for the dual error, which the summands have already.
+            if self.driving_goal(&cycle).is_none() {
+                summands.iter_mut().zip(&wishes).for_each(|(summand, wish)| *summand *= wish.importance);
+            }
             let mesh = timed(&mut cycle.seconds.remesh, || relocated(mesh, orders, &summands, &wishes));
             let (state, before) = (State { mesh, ..cycle.state.clone() }, self.merit(&cycle));
             cycle = self.better(cycle, state)?;

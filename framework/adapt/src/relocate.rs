@@ -127,6 +127,7 @@ mod tests {
         let wish = Wish {
             candidates: Vec::new(),
             rate: 9.0,
+            importance: 1.0,
             shape: Shape { aspect_ratio: 1.0, angle: 0.0, gain: 1.0 },
         };
         relocated(mesh, &vec![8; count], &(0..count).map(summand).collect::<Vec<_>>(), &vec![wish; count])

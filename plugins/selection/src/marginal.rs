@@ -17,6 +17,8 @@ const LEAST_SHARE: f64 = 1e-30;
 
 pub struct Marginal {
     hedge: f64,
+    /// What a unit of area adds to an element's importance.
+    area_weight: f64,
 }
 
 impl Plugin for Marginal {
@@ -29,13 +31,21 @@ impl Plugin for Marginal {
         let hedge = "With a goal, an element counts as `E E* cosh(hedge ln(E* / E))`, where `E` and `E*` are its \
             shares of the primal and the dual error. Above 0, an error that is large on one side only, and so pollutes \
             other elements, keeps some weight.";
-        vec![OptionSpec::new("hedge", "number from 0 to 1", hedge).with_default(0.4)]
+        let size_weight = "Without a goal, an element's squared error counts `1 + size_weight a` times, where `a` is its \
+            share of the domain's area. The largest elements hold most of the L2 error; 0 minimises the energy error alone.";
+        vec![
+            OptionSpec::new("hedge", "number from 0 to 1", hedge).with_default(0.4),
+            OptionSpec::new("size_weight", "number from 0 to 1e6", size_weight).with_default(200),
+        ]
     }
 }
 
 impl Selection for Marginal {
     fn new(setup: &Setup) -> Result<Self> {
-        Ok(Self { hedge: setup.get::<Given>("hedge")?.within(0.0..=1.0)? })
+        Ok(Self {
+            hedge: setup.get::<Given>("hedge")?.within(0.0..=1.0)?,
+            area_weight: setup.get::<Given>("size_weight")?.within(0.0..=1e6)? / setup.domain().mesh.area(),
+        })
     }
 
     fn select(&self, view: &View, element: usize) -> Result<OrderChoice> {
@@ -62,6 +72,8 @@ impl Selection for Marginal {
             let ratio = share(dual_errors[element], view.total_dual_error())
                 / share(view.errors()[element].max(floor), view.total_error().max(floor));
             choice.importance = Some(ratio * (self.hedge * ratio.ln()).cosh()).into();
+        } else {
+            choice.importance = Some(1.0 + self.area_weight * view.element(element).area).into();
         }
         Ok(choice)
     }
