@@ -29,7 +29,7 @@ struct Cut {
     cost: f64,
     normal: [f64; 2],
     /// The elements in order along the normal, of which the first `at` lie on one side.
-    sorted: Vec<(f64, usize)>,
+    sorted: Vec<usize>,
     at: usize,
     /// The first and last place in that order of each block's elements.
     extents: Vec<[usize; 2]>,
@@ -71,15 +71,25 @@ fn dissect(part: Part, order: &mut [usize]) -> Option<()> {
     first.and(second)
 }
 
+/// The indices of some heights from the lowest up, to 32 bits of their range: integers sort much faster.
+fn ranking(heights: &[f64]) -> Vec<usize> {
+    let (low, high) =
+        heights.iter().fold((f64::MAX, f64::MIN), |(low, high), &at| (low.min(at), high.max(at)));
+    let scale = f64::from(u32::MAX) / (high - low);
+    let key = |(height, index): (&f64, u64)| u64::from(((height - low) * scale) as u32) << 32 | index;
+    let mut keys: Vec<u64> = heights.iter().zip(0..).map(key).collect();
+    keys.sort_unstable();
+    keys.into_iter().map(|key| key as u32 as usize).collect()
+}
+
 impl Part {
     /// The place in the middle third where the fewest blocks are cut, for the balance that it gives.
     fn best_cut(&self, normal: [f64; 2]) -> Cut {
         let count = self.elements.len();
         let heights = self.elements.iter().map(|([x, y], _)| normal[0] * x + normal[1] * y);
-        let mut sorted: Vec<(f64, usize)> = heights.zip(0..).collect();
-        sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let sorted = ranking(&heights.collect::<Vec<_>>());
         let mut extents = vec![[usize::MAX, 0]; self.blocks.len()];
-        for (place, &(_, element)) in sorted.iter().enumerate() {
+        for (place, &element) in sorted.iter().enumerate() {
             for &block in self.elements[element].1.iter().filter(|&&block| block != OUTSIDE) {
                 extents[block as usize] = [extents[block as usize][0].min(place), place];
             }
@@ -105,7 +115,7 @@ impl Part {
         let (mut sides, mut between) = ([Self::default(), Self::default()], Vec::new());
         let renumber = |(&block, &[first, last]): (&usize, &[usize; 2])| {
             if first < cut.at && cut.at <= last {
-                let [x, y] = self.elements[cut.sorted[first].1].0;
+                let [x, y] = self.elements[cut.sorted[first]].0;
                 between.push((cut.normal[0] * y - cut.normal[1] * x, block));
                 return OUTSIDE;
             }
@@ -114,7 +124,7 @@ impl Part {
             blocks.len() as u32 - 1
         };
         let numbers: Vec<u32> = self.blocks.iter().zip(&cut.extents).map(renumber).collect();
-        for (place, &(_, element)) in cut.sorted.iter().enumerate() {
+        for (place, &element) in cut.sorted.iter().enumerate() {
             let (centre, blocks) = self.elements[element];
             let blocks = blocks.map(|block| if block == OUTSIDE { OUTSIDE } else { numbers[block as usize] });
             sides[usize::from(place >= cut.at)].elements.push((centre, blocks));
