@@ -10,11 +10,11 @@ fn every_shipped_problem_of_a_stock_pde_starts_to_converge() {
         let names: Vec<String> = files.map(|name| name.into_string().unwrap()).collect();
         assert!(names.len() >= 3, "{folder} holds {names:?}");
         for name in names.iter().filter(|name| name.ends_with(".toml") && !name.contains("crack")) {
-            let history = Case::shipped(&format!("{folder}/{name}")).set("adapt.cycles=3").run();
+            let history = Case::shipped(&format!("{folder}/{name}")).set("adapt.cycles=8").run();
             // The energy error grows at first where sharp data come into view.
             let measure = if history.applies("l2_error") { "l2_error" } else { "energy_error" };
             let errors = column(&history, measure);
-            assert!(errors[3] < errors[0], "{name}: {errors:?}");
+            assert!(errors[8] < 0.9 * errors[0], "{name}: {errors:?}");
         }
     }
 }
