@@ -4,6 +4,7 @@ mod box_tree;
 mod check;
 mod groups;
 pub mod io;
+mod locator;
 mod mesh;
 mod metric;
 #[cfg(feature = "polygon")]
@@ -16,6 +17,7 @@ mod triangle;
 
 pub use check::{DomainError, MAX_COORDINATE, MeshError};
 pub use groups::{Group, Groups};
+pub use locator::{Location, Locator};
 pub use mesh::{Mesh, Point, Tag, TaggedEdge, UNTAGGED};
 pub use metric::{LogMetric, Metric};
 pub use segment::Segment;

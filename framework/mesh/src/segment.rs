@@ -35,7 +35,8 @@ impl Segment {
 
     /// How far a point is to the left of the line; the sign is exact.
     pub fn offset(&self, point: Point) -> f64 {
-        2.0 * Triangle([self.0[0], self.0[1], point]).area() / self.length()
+        // Differences are taken from the last corner, which must be an end for a far point to be accurate.
+        2.0 * Triangle([self.0[1], point, self.0[0]]).area() / self.length()
     }
 
     /// How far along the line, from the start, a point's projection is.

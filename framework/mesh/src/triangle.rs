@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use nalgebra::Vector2;
+
 use crate::{Point, Segment};
 
 /// Three corners, counter-clockwise. Side `i` runs from corner `i` to corner `i + 1`.
@@ -27,6 +29,25 @@ impl Triangle {
     pub fn point(&self, [xi, eta]: Point) -> Point {
         let [a, b, c] = self.0;
         [0, 1].map(|axis| a[axis] + (xi * (b[axis] - a[axis]) + eta * (c[axis] - a[axis])))
+    }
+
+    /// The inverse of [`Self::point`], which maps back to within round-off however thin the triangle is.
+    #[inline]
+    pub fn reference(&self, point: Point) -> Point {
+        let [a, b, c] = self.0.map(Vector2::from);
+        let offset = Vector2::from(point) - a;
+        match determinant(b - a, c - a) {
+            // Only its exact coordinates tell this triangle from a segment.
+            0.0 => [1.0 / 3.0; 2],
+            whole => [determinant(offset, c - a) / whole, determinant(b - a, offset) / whole],
+        }
+    }
+
+    /// Whether a point is inside or on a side, decided exactly.
+    #[inline]
+    pub fn holds(&self, point: Point) -> bool {
+        let [a, b, c] = self.0;
+        [[a, b, point], [b, c, point], [c, a, point]].into_iter().all(|part| Self(part).area() >= 0.0)
     }
 
     /// The three sides.
@@ -60,6 +81,13 @@ impl Triangle {
         let (first, last, determinant) = (self.side(0), self.side(2), 2.0 * self.area());
         [[-last[1] / determinant, last[0] / determinant], [-first[1] / determinant, first[0] / determinant]]
     }
+}
+
+/// The determinant of two columns, by Kahan's method, which is free of cancellation.
+#[inline]
+fn determinant(first: Vector2<f64>, second: Vector2<f64>) -> f64 {
+    let product = first.y * second.x;
+    first.x.mul_add(second.y, -product) - first.y.mul_add(second.x, -product)
 }
 
 impl fmt::Display for Triangle {
