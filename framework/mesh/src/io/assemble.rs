@@ -33,7 +33,8 @@ pub(super) fn assemble(listing: Listing) -> Result<Loaded, ParseError> {
     let listed_triangles = listing.triangles.len();
     let mut triangles = resolve(listing.triangles, &nodes)?;
     if listing.repeats_triangles {
-        triangles = merge(triangles, |first, again| first.groups != again.groups)?;
+        // In format 4.1 each copy is in all the groups of its entity.
+        triangles = merge(triangles, |first, again| first.groups != again.groups || again.groups.len() > 1)?;
     }
     let lines = merge(resolve(listing.lines, &nodes)?, |_, _| true)?;
     if triangles.is_empty() {

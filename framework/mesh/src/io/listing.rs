@@ -38,7 +38,7 @@ pub(super) struct Listing {
     pub nodes: Vec<Node>,
     pub lines: Vec<Element<2>>,
     pub triangles: Vec<Element<3>>,
-    /// Whether the format lists a triangle once for each of its groups.
+    /// Whether the format may list a triangle once for each of its groups.
     pub repeats_triangles: bool,
     /// How many of the triangles had more than three nodes.
     pub curved_triangles: usize,

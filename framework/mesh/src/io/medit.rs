@@ -73,6 +73,7 @@ pub(super) fn end_section(scanner: &Scanner) -> Result<(), ParseError> {
 pub(super) fn parse(mut scanner: Scanner) -> Result<Listing, ParseError> {
     let mut listing = Listing::default();
     read_group_comments(scanner.clone(), &mut listing)?;
+    listing.warnings.extend(is_by_gmsh(scanner.clone()).then_some(Warning::EntityNumbers));
     let ends_in_blank = scanner.rest().last().is_some_and(u8::is_ascii_whitespace);
     let (scanner, mut axes) = (&mut scanner, 2);
     while let Some(keyword) = next_keyword(scanner) {
@@ -94,12 +95,14 @@ pub(super) fn parse(mut scanner: Scanner) -> Result<Listing, ParseError> {
             }
             "edges" => {
                 let count = scanner.count("edges")?;
-                listing.lines.extend(element_rows(scanner, count, order + 1)?);
+                let width = row_width(scanner, count, order + 1);
+                listing.lines.extend(element_rows(scanner, count, width)?);
             }
             "triangles" => {
                 let count = scanner.count("triangles")?;
-                listing.triangles.extend(element_rows(scanner, count, (order + 1) * (order + 2) / 2)?);
-                listing.curved_triangles += if order > 1 { count } else { 0 };
+                let width = row_width(scanner, count, (order + 1) * (order + 2) / 2);
+                listing.triangles.extend(element_rows(scanner, count, width)?);
+                listing.curved_triangles += if width > 3 { count } else { 0 };
             }
             _ => {
                 skip_section(scanner, kind)?;
@@ -113,6 +116,26 @@ pub(super) fn parse(mut scanner: Scanner) -> Result<Listing, ParseError> {
     }
     listing.warnings.extend((!ends_in_blank).then_some(Warning::AbruptEnd));
     Ok(listing)
+}
+
+/// Gmsh alone indents each keyword by one space.
+fn is_by_gmsh(mut scanner: Scanner) -> bool {
+    let version = scanner.rest_of_line();
+    scanner.next_line();
+    version == b" MeshVersionFormatted 2" && scanner.rest_of_line() == b" Dimension"
+}
+
+/// The nodes in each row of a section. Above order 2, Gmsh lists more than its keyword states.
+fn row_width(scanner: &Scanner, rows: usize, stated: usize) -> usize {
+    let numbers = |mut ahead: Scanner| {
+        std::iter::from_fn(|| ahead.word()).take_while(|word| !word[0].is_ascii_alphabetic()).count()
+    };
+    let mut first_row = scanner.clone();
+    first_row.next_line();
+    let columns = numbers(Scanner::new(first_row.rest_of_line()));
+    // One column is the label, and an element of order 3 has at least twice the nodes of a straight one.
+    let is_wider = columns > 2 * stated && numbers(scanner.clone()) == rows * columns;
+    if is_wider { columns - 1 } else { stated }
 }
 
 /// Passes over a section that we do not use, unless it holds part of the domain.

@@ -20,6 +20,7 @@ use std::path::Path;
 
 pub use error::{Cause, FileError, ParseError, Place};
 pub use metric::{mtr_to_string, parse_metric, read_metric};
+pub use text::decode;
 pub use warning::Warning;
 
 use crate::Mesh;

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::{Cause, ParseError, Warning};
 
 /// Strips a byte-order mark, and turns UTF-16 into UTF-8.
-pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, [u8]>, ParseError> {
+pub fn decode(bytes: &[u8]) -> Result<Cow<'_, [u8]>, ParseError> {
     let (body, unit): (_, fn([u8; 2]) -> u16) = match bytes {
         [0xEF, 0xBB, 0xBF, body @ ..] => return Ok(body.into()),
         [0xFF, 0xFE, body @ ..] => (body, u16::from_le_bytes),

@@ -21,6 +21,13 @@ pub enum Warning {
         "the name `{name}` is not UTF-8 and is read as Latin-1; if it looks wrong, save the file as UTF-8"
     )]
     Latin1Name { name: String },
+    #[error("`$Periodic` is ignored: the sides that it pairs are ordinary boundaries, and need conditions")]
+    Periodic,
+    #[error(
+        "Gmsh wrote this Medit file, so its tags are the numbers of curves and surfaces, not of physical \
+         groups, unless Mesh.SaveElementTagType was 2; a .msh file keeps the groups and their names"
+    )]
+    EntityNumbers,
     #[error("the file stops without `End` or a line break, so it may be truncated")]
     AbruptEnd,
 }

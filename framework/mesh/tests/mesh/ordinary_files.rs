@@ -155,3 +155,24 @@ fn pieces_may_be_close_and_touching_ones_get_a_warning() {
         assert_eq!((loaded.mesh.tagged_edges.len(), loaded.warnings.len()), (6, warnings));
     }
 }
+
+#[test]
+fn a_version_4_file_may_list_a_triangle_once_for_each_group() {
+    let two_groups = edited(GMSH4, &[("0 1 7 1 1", "0 2 7 8 1 1")]);
+    let repeats = [("2 3 1 3", "2 5 1 5"), ("2 1 2 2\n", "2 1 2 4\n4 1 2 3\n5 1 3 4\n")];
+    assert_eq!(assert_twin(&two_groups, &repeats), []);
+}
+
+#[test]
+fn periodic_sides_are_not_dropped_in_silence() {
+    for clean in [GMSH2, GMSH4] {
+        let section = ("$EndElements", "$EndElements\n$Periodic\n1\n1 3 1\n0\n$EndPeriodic");
+        assert_eq!(assert_twin(clean, &[section]), [Warning::Periodic]);
+    }
+}
+
+#[test]
+fn rows_of_third_order_are_read_under_the_keywords_of_the_first() {
+    let rows = [("1 2 5", "1 2 1 1 5"), ("3 7\n1 3 4 7", "3 1 1 1 1 1 1 1 7\n1 3 4 1 1 1 1 1 1 1 7")];
+    assert_eq!(assert_twin(MEDIT, &rows), [Warning::Straightened { count: 2 }]);
+}

@@ -75,10 +75,35 @@ fn every_gmsh_format_and_option_gives_the_same_groups() {
 #[ignore = "needs gmsh"]
 fn gmsh_files_without_groups_or_far_from_the_origin_are_read() {
     let script = format!("{PLATES}Translate {{1e6, 1e6, 3}} {{ Surface{{1, 2}}; }}\n");
-    for format in ["msh22", "msh41", "mesh", "mesh -order 2"] {
+    for format in ["msh22", "msh41", "mesh", "mesh -order 2", "mesh -order 3", "mesh -order 5"] {
         let mesh = gmsh(&script, &format!("-2 -format {format}")).expect(format).mesh;
         assert_close(mesh.area(), 2.0);
     }
+}
+
+#[test]
+#[ignore = "needs gmsh"]
+fn what_a_gmsh_file_does_not_hand_over_gets_a_warning() {
+    let medit = gmsh(&format!("{PLATES}{GROUPS}"), "-2 -format mesh").unwrap();
+    assert_eq!(medit.warnings, [io::Warning::EntityNumbers]);
+    for format in ["msh22", "msh41", "msh41 -bin"] {
+        let periodic =
+            gmsh(&format!("{PLATES}Periodic Curve{{3}} = {{-6}};\n"), &format!("-2 -format {format}"));
+        assert_eq!(periodic.unwrap().warnings, [io::Warning::Periodic]);
+    }
+}
+
+#[test]
+#[ignore = "needs gmsh"]
+fn a_file_that_gmsh_converts_to_version_4_keeps_its_overlapping_groups() {
+    let folder = TempDir::new().unwrap();
+    let mesh = gmsh(&format!("{PLATES}{GROUPS}"), "-2 -format msh22").unwrap().mesh;
+    io::write(folder.path().join("in.msh"), &mesh).unwrap();
+    run(folder.path(), "gmsh", ["in.msh", "-save", "-format", "msh41", "-o", "out.msh"]);
+    let converted = io::read(folder.path().join("out.msh")).unwrap().mesh;
+    assert_eq!(converted.triangles.len(), mesh.triangles.len());
+    assert_close(area(&converted, "both"), 2.0);
+    assert_close(area(&converted, "second"), 1.0);
 }
 
 #[test]

@@ -6,11 +6,10 @@ use std::path::Path;
 use hpdpg_mesh::{Topology, io};
 
 #[test]
+#[ignore = "needs ../shared/meshes"]
 fn files_from_other_projects_give_their_known_counts_and_areas() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/meshes");
-    let Ok(table) = std::fs::read_to_string(folder.join("SOURCES.tsv")) else {
-        return println!("skipped: {} is absent", folder.display());
-    };
+    let table = std::fs::read_to_string(folder.join("SOURCES.tsv")).expect("../shared/meshes is there");
     let rows: Vec<Vec<_>> = table.lines().map(|line| line.split('\t').collect()).collect();
     assert!(rows.len() > 1);
     for row in &rows[1..] {

@@ -10,7 +10,7 @@ pub use write::to_string;
 
 use super::listing::Listing;
 use super::scanner::Scanner;
-use super::{Cause, ParseError, text};
+use super::{Cause, ParseError, Warning, text};
 use elements::Elements;
 use stream::Stream;
 
@@ -19,7 +19,7 @@ pub(super) fn parse(mut scanner: Scanner) -> Result<Listing, ParseError> {
     let stream = &mut Stream::new(scanner)?;
     end_section(&mut stream.scanner, b"MeshFormat")?;
 
-    let mut listing = Listing { repeats_triangles: is_version2, ..Listing::default() };
+    let mut listing = Listing { repeats_triangles: true, ..Listing::default() };
     let (mut entities, mut elements) = (version4::Entities::new(), None);
     while let Some(word) = stream.scanner.word() {
         // Gmsh ignores text between sections.
@@ -37,6 +37,7 @@ pub(super) fn parse(mut scanner: Scanner) -> Result<Listing, ParseError> {
                 version4::read_elements(stream, &entities, elements.get_or_insert_default())?
             }
             _ => {
+                listing.warnings.extend((section == b"Periodic").then_some(Warning::Periodic));
                 skip_section(&mut stream.scanner, section)?;
                 continue;
             }
