@@ -91,10 +91,70 @@ fn resuming_refuses_a_changed_problem_and_touches_nothing() {
     assert_eq!(contents(), before);
     write_mesh(2).unwrap();
     resume("constants.k=2.0").succeeds();
-    sandbox.write("out/run.json", before[2].replacen("\"sha256\": \"", "\"sha256\": \"0", 1));
+    let other_build = before[2].replacen("\"sha256\": \"", "\"sha256\": \"0", 1);
+    sandbox.write("out/run.json", other_build.replacen("\"stock\"", "\"/lib/mine.so\"", 1));
     resume("adapt.cycles=3").is_refused(&["library of the pde plugin `poisson`"]);
     sandbox.write("out/run.json", before[2].replace("\"format\": 1", "\"format\": 2"));
     resume("adapt.cycles=3").is_refused(&["has format 2"]);
+}
+
+#[test]
+fn resuming_after_an_upgrade_goes_on_with_a_note_that_stays() {
+    let sandbox = Sandbox::new();
+    sandbox.run("small.toml", "out", &[]);
+    assert!(!sandbox.hpdpg(&with(&["--resume"])).succeeds().stdout.contains("may differ"));
+    sandbox.write("out/run.json", sandbox.read("out/run.json").replace("\"sha256\": \"", "\"sha256\": \"0"));
+    for cycles in [3, 4] {
+        let outcome =
+            sandbox.hpdpg(&with(&["--resume", "--set", &format!("adapt.cycles={cycles}")])).succeeds();
+        assert_eq!(sandbox.history("out").len(), cycles + 1);
+        for text in [outcome.stdout, sandbox.read("out/run.json")] {
+            assert_eq!(text.matches("may differ from an unbroken run").count(), 1, "{text}");
+        }
+    }
+}
+
+#[test]
+fn resuming_takes_the_choices_that_the_manifest_leaves_open_from_the_folder() {
+    let sandbox = Sandbox::new();
+    let choices = ["test_norm.plugin=graph", "adapt.growth=2", "space.max_order=3"];
+    sandbox.run("small.toml", "whole", &[&choices[..], &["adapt.cycles=3"]].concat());
+    sandbox.run("small.toml", "out", &choices);
+    // A key that the earlier version did not know is no change.
+    let stored = sandbox.read("out/manifest.toml");
+    assert!(stored.contains("driver = \"goal\"\n"));
+    sandbox.write("out/manifest.toml", stored.replace("driver = \"goal\"\n", ""));
+    sandbox.hpdpg(&with(&["--resume", "--set", "adapt.cycles=3"])).succeeds();
+    assert_eq!(sandbox.results("out"), sandbox.results("whole"));
+}
+
+/// A library to preload, in which every lock fails with the number in `LOCK_ERRNO`.
+const FAILING_LOCKS: &str = r#"
+    unsafe extern "C" { fn __errno_location() -> *mut i32; }
+    #[unsafe(no_mangle)]
+    extern "C" fn flock(_: i32, _: i32) -> i32 {
+        let number = std::env::var("LOCK_ERRNO").unwrap().parse().unwrap();
+        unsafe { *__errno_location() = number };
+        -1
+    }
+"#;
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "builds a library"]
+fn a_file_system_without_locks_does_not_stop_a_run() {
+    let sandbox = Sandbox::new();
+    sandbox.write("locks.rs", FAILING_LOCKS);
+    Outcome::of(
+        sandbox.tool("rustc", &["--edition=2024", "--crate-type=cdylib", "locks.rs"]).spawn().unwrap(),
+    )
+    .succeeds();
+    // ENOLCK, ENOSYS, EOPNOTSUPP and ENOTSUPP; then EIO, which is a fault.
+    for (number, status) in [("37", 0), ("38", 0), ("95", 0), ("524", 0), ("5", 1)] {
+        let mut command = sandbox.command(&with(&["--force"]));
+        command.env("LD_PRELOAD", sandbox.path("liblocks.so")).env("LOCK_ERRNO", number);
+        Outcome::of(command.spawn().unwrap()).exits(status, &[]);
+    }
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod console;
 mod failure;
 mod interrupt;
 mod options;
+mod points;
 mod workers;
 
 use std::panic;
@@ -32,7 +33,8 @@ struct Arguments {
 
 /// Does what the command line asks for.
 pub fn main() -> ExitCode {
-    let Arguments { command, common } = Arguments::parse();
+    let Arguments { command, common } =
+        Arguments::parse_from(std::env::args_os().map(commands::shield_coordinates));
     match panic::catch_unwind(|| command.execute(&common)) {
         Ok(Ok(())) => ExitCode::SUCCESS,
         Ok(Err(failure)) => failure.report(),

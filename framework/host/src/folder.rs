@@ -4,6 +4,8 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use rustix::io::Errno;
+
 use crate::{Error, FolderFault, Result};
 
 /// Ends the name of a file while it is being written.
@@ -50,16 +52,17 @@ impl Folder {
         }
         let lock =
             File::options().create(true).append(true).open(&lock_path).map_err(Error::writing(&lock_path))?;
-        match lock.try_lock() {
+        let locked = match lock.try_lock() {
             Err(TryLockError::WouldBlock) if if_locked == IfLocked::Refuse => {
-                Err(FolderFault::Locked.at(path))
+                return Err(FolderFault::Locked.at(path));
             }
-            Err(TryLockError::WouldBlock) => lock.lock().map_err(Error::writing(&lock_path)),
-            // Some clusters mount their file systems without locks.
-            Err(TryLockError::Error(cause)) if cause.kind() == ErrorKind::Unsupported => Ok(()),
-            Err(TryLockError::Error(cause)) => Err(Error::Write { path: lock_path, cause }),
+            Err(TryLockError::WouldBlock) => lock.lock(),
+            Err(TryLockError::Error(cause)) => Err(cause),
             Ok(()) => Ok(()),
-        }?;
+        };
+        if let Some(cause) = locked.err().filter(|cause| !means_no_locks(cause)) {
+            return Err(Error::Write { path: lock_path, cause });
+        }
         Ok(Self { path: path.to_owned(), _lock: lock })
     }
 
@@ -107,6 +110,14 @@ impl Folder {
         fs::remove_dir(self.path.join("plots")).ok();
         Ok(())
     }
+}
+
+/// Whether a lock failed because the file system has none, as NFS and Lustre are often mounted.
+fn means_no_locks(cause: &io::Error) -> bool {
+    /// `ENOTSUPP`, which is internal to Linux and so has no name in libc.
+    const NOT_SUPPORTED: Errno = Errno::from_raw_os_error(524);
+    cause.kind() == ErrorKind::Unsupported
+        || matches!(Errno::from_io_error(cause), Some(Errno::NOLCK | Errno::OPNOTSUPP | NOT_SUPPORTED))
 }
 
 /// Writes beside the file and renames, so that a reader or a crash never meets half of it.

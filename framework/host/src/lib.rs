@@ -39,7 +39,10 @@ pub use hpdpg_loader::Registry;
 pub use hpdpg_report::History;
 pub use manifest::{MANIFEST_FORMAT, Manifest};
 pub use remesh::{MeshOutput, remesh};
-pub use run::{Observer, PluginRecord, RUN_FORMAT, Record, Run, Start, Status, UNTRUSTED_BY, read_history};
+pub use run::{
+    Field, Observer, PluginRecord, RUN_FORMAT, Record, Run, Snapshot, Start, Status, UNTRUSTED_BY,
+    read_history,
+};
 pub use sweep::{Case, Shard, ShardError, SlurmJobs, SlurmRequest, Sweep};
 
 /// The version of the program.

@@ -3,6 +3,7 @@
 mod check;
 mod check_plugin;
 mod compare;
+mod eval;
 mod init;
 mod mesh_info;
 mod new_plugin;
@@ -13,6 +14,8 @@ mod sweep;
 
 use clap::Subcommand;
 
+pub(crate) use eval::shield_coordinates;
+
 use crate::failure::Result;
 use crate::options::Common;
 
@@ -20,6 +23,8 @@ use crate::options::Common;
 pub(crate) enum Command {
     /// Runs one experiment
     Run(run::Run),
+    /// Prints the fields of a run at points, as CSV
+    Eval(eval::Eval),
     /// Validates a manifest, its mesh and its plugins' options without solving
     Check(check::Check),
     /// Runs every combination in a manifest's [sweep] table, and compares them
@@ -44,6 +49,7 @@ impl Command {
     pub fn execute(self, common: &Common) -> Result {
         match self {
             Self::Run(command) => command.execute(common),
+            Self::Eval(command) => command.execute(common),
             Self::Check(command) => command.execute(common),
             Self::Sweep(command) => command.execute(common),
             Self::Compare(command) => command.execute(),

@@ -59,6 +59,8 @@ pub struct Manifest<'r> {
     pub(crate) exact_goal: Option<f64>,
     pub(crate) adapt: Adapt,
     pub(crate) output: Output,
+    pub(crate) written: Document,
+    pub(crate) registry: &'r Registry,
     pub(crate) resolved: Node,
     pub(crate) warnings: Vec<String>,
 }
@@ -107,6 +109,8 @@ impl<'r> Manifest<'r> {
             exact_goal,
             adapt,
             output,
+            written: document.clone(),
+            registry,
             resolved,
             warnings,
         })

@@ -10,6 +10,7 @@ pub(crate) const INPUT_MSH: &str = "input.msh";
 pub(crate) const INPUT_MESH: &str = "input.mesh";
 pub(crate) const FINAL_MESH: &str = "final.mesh";
 pub(crate) const FINAL_VTU: &str = "final.vtu";
+const SERIES: &str = "cycles.pvd";
 pub(crate) const REPORT: &str = "report.html";
 const CHECKPOINTS: &str = "checkpoints";
 
@@ -32,6 +33,7 @@ fn uses(name: &str) -> bool {
         INPUT_MESH,
         FINAL_MESH,
         FINAL_VTU,
+        SERIES,
         REPORT,
         CHECKPOINTS,
         "plots",
@@ -51,7 +53,7 @@ pub(super) fn clear(folder: &Folder, plots: &[String]) -> Result<()> {
     remove_cycles_from(folder, 0)
 }
 
-/// Removes the checkpoints and fields of this cycle and later ones.
+/// Removes the checkpoints and fields of this cycle and later ones, and lists the fields that stay.
 pub(super) fn remove_cycles_from(folder: &Folder, first: usize) -> Result<()> {
     let checkpoints = names_in(&folder.path.join(CHECKPOINTS))?;
     for name in names_in(&folder.path)?.iter().chain(&checkpoints) {
@@ -60,5 +62,10 @@ pub(super) fn remove_cycles_from(folder: &Folder, first: usize) -> Result<()> {
             folder.remove(&if is_vtu { vtu(cycle) } else { checkpoint(cycle) })?;
         }
     }
-    Ok(())
+    let kept: Vec<usize> = (0..first).filter(|&cycle| folder.has(&vtu(cycle))).collect();
+    if kept.is_empty() {
+        folder.remove(SERIES)
+    } else {
+        folder.save_derived(SERIES, super::vtu::series(&kept))
+    }
 }

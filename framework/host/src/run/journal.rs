@@ -22,6 +22,7 @@ pub(crate) struct Journal<'a> {
     manifest: &'a Manifest<'a>,
     folder: Arc<Folder>,
     record: Record,
+    upgrade_note: Option<String>,
     pub(super) history: History,
     /// The disk is waited for on another thread, while the next cycle is computed.
     saving: Option<JoinHandle<Result<()>>>,
@@ -36,12 +37,14 @@ impl<'a> Journal<'a> {
             // A run that finished no cycle leaves nothing to lose.
             Start::New if folder.has(files::HISTORY) => return Err(FolderFault::Occupied.at(path)),
             Start::New | Start::Replace => None,
-            Start::Resume => resume::finished(path, manifest, resume::FREE_TO_RESUME)?,
-            Start::Update => resume::finished(path, manifest, resume::FREE_TO_UPDATE).unwrap_or(None),
+            Start::Resume => resume::finished(path, manifest, start)?,
+            Start::Update => resume::finished(path, manifest, start).unwrap_or(None),
         };
         let (history, state) = finished.unzip();
         let earlier = Record::read(path).ok();
         let had_copy = earlier.as_ref().is_some_and(|record| record.mesh_sha256.is_some());
+        let resumed = earlier.as_ref().filter(|_| state.is_some());
+        let upgrade_note = resumed.and_then(|earlier| resume::upgrade_note(earlier, manifest));
         let mut record =
             Record { plots: earlier.map(|record| record.plots).unwrap_or_default(), ..Record::new(manifest) };
         if let MeshSource::File { bytes, copy, .. } = &manifest.mesh
@@ -55,9 +58,10 @@ impl<'a> Journal<'a> {
             copy_mesh(&folder, &manifest.mesh, had_copy)?;
         }
         folder.save(files::MANIFEST, manifest.to_toml())?;
+        record.notes.extend(upgrade_note.clone());
         record.save(&folder)?;
         let history = history.unwrap_or_default();
-        Ok((Self { manifest, folder: Arc::new(folder), record, history, saving: None }, state))
+        Ok((Self { manifest, folder: Arc::new(folder), record, upgrade_note, history, saving: None }, state))
     }
 
     /// Saves the cycle whose row was last added to the history.
@@ -110,6 +114,7 @@ impl<'a> Journal<'a> {
             let corners = last.map(|last| last.state.mesh.bounding_box()).unwrap_or_default();
             let reach = corners.as_flattened().iter().map(|value| value.abs()).fold(0.0, f64::max);
             record.notes = verdict.notes(self.manifest.adapt.tolerance, reach, ending.is_err());
+            record.notes.extend(self.upgrade_note.clone());
             (record.best_cycle, record.untrusted_cycles) = (Some(verdict.best), verdict.untrusted);
         }
     }

@@ -3,10 +3,12 @@
 mod checkpoint;
 pub(crate) mod files;
 mod journal;
+mod nodal;
 mod page;
 mod record;
 mod resume;
 mod row;
+mod snapshot;
 mod verdict;
 mod vtu;
 
@@ -17,8 +19,10 @@ use hpdpg_adapt::{AdaptError, Cycle, State};
 use hpdpg_report::{History, column};
 
 pub(crate) use journal::Journal;
+pub use nodal::Field;
 pub use record::{PluginRecord, RUN_FORMAT, Record, Status, read_history};
 pub use row::UNTRUSTED_BY;
+pub use snapshot::Snapshot;
 
 use crate::{Error, Experiment, Result};
 
@@ -60,6 +64,9 @@ pub struct Run {
 impl Experiment<'_> {
     /// Runs the cycles on rayon's threads. Whatever happens, those that finish stay in the folder.
     pub fn run(&self, folder: &Path, start: Start, observer: &mut dyn Observer) -> Result<Run> {
+        if let Some(begun) = self.as_begun(folder, start)? {
+            return begun.run(folder, start, observer);
+        }
         let (mut journal, resumed) = Journal::open(folder, &self.manifest, start)?;
         let adapted = self.adapt(&mut journal, resumed, observer);
         let (ending, last) = match journal.wait().and(adapted) {

@@ -3,35 +3,85 @@
 use std::path::Path;
 
 use hpdpg_adapt::State;
+use hpdpg_loader::{LoadedPlugin, Origin};
 use hpdpg_report::{History, column};
 
-use super::{Record, checkpoint, files, read_history};
-use crate::document::{Document, Node};
-use crate::{FolderFault, Manifest, Result};
+use super::{Record, Start, checkpoint, files, read_history};
+use crate::document::{Document, Entry, Node, Section};
+use crate::{Experiment, FolderFault, Manifest, Result};
 
 /// The keys that a resumed run may change, since no finished cycle depends on them.
-pub(super) const FREE_TO_RESUME: &[&str] = &["name", "adapt.cycles", "adapt.tolerance", "output"];
+const FREE_TO_RESUME: &[&str] =
+    &["name", "adapt.cycles", "adapt.tolerance", "adapt.accuracy", "adapt.max_seconds", "output"];
 
 /// The keys whose change leaves the very folder that a fresh run would.
-pub(super) const FREE_TO_UPDATE: &[&str] = &["name", "adapt.cycles"];
+const FREE_TO_UPDATE: &[&str] = &["name", "adapt.cycles"];
+
+/// The tables that state the problem. The others choose the method, whose defaults change with the version.
+const PROBLEM: &[&str] = &["constants", "functions", "mesh", "pde", "goal"];
+
+const UPGRADE_NOTE: &str = "The run was resumed with other builds of the stock plugins, so its history may differ \
+                            from an unbroken run's.";
+
+impl<'r> Experiment<'r> {
+    /// The experiment to resume with, if the folder's run made other choices where the manifest makes none.
+    pub(super) fn as_begun(&self, folder: &Path, start: Start) -> Result<Option<Self>> {
+        if start != Start::Resume || !folder.join(files::HISTORY).exists() {
+            return Ok(None);
+        }
+        let Ok(stored) = Document::read(folder.join(files::MANIFEST)) else { return Ok(None) };
+        let mut document = self.manifest.written.clone();
+        let mut root = Section::new("", &mut document.root)?;
+        let is_method = |table: &&Entry| table.node.is_table() && !PROBLEM.contains(&table.key.as_str());
+        for table in stored.root.entries().iter().filter(is_method) {
+            fill_open_keys(root.section(&table.key)?, table);
+        }
+        // Keys that do not go together are a change of the manifest, which `finished` names.
+        let manifest = Manifest::new(&document, self.manifest.registry).ok();
+        manifest
+            .filter(|manifest| !manifest.resolved.same_as(&self.manifest.resolved))
+            .map(Self::new)
+            .transpose()
+    }
+}
+
+fn fill_open_keys(section: Section, stored: &Entry) {
+    let plugins = section.get("plugin").zip(stored.node.get("plugin"));
+    if plugins.is_some_and(|(given, stored)| !given.node.same_as(stored)) {
+        return;
+    }
+    for entry in stored.node.entries() {
+        let names = [stored.key.clone(), format!("{}.{}", stored.key, entry.key)];
+        let is_free = names.iter().any(|name| FREE_TO_RESUME.contains(&name.as_str()));
+        if !is_free && section.get(&entry.key).is_none() {
+            section.entries.push(entry.clone());
+        }
+    }
+}
 
 /// The finished cycles and the state of the last, unless there are none.
-pub(super) fn finished(
-    folder: &Path,
-    manifest: &Manifest,
-    free: &[&str],
-) -> Result<Option<(History, State)>> {
+pub(super) fn finished(folder: &Path, manifest: &Manifest, start: Start) -> Result<Option<(History, State)>> {
     if !folder.join(files::HISTORY).exists() {
         return Ok(None);
     }
-    let (record, mut history) = (Record::read(folder)?, read_history(folder)?);
-    let earlier = Document::read(folder.join(files::MANIFEST))?;
-    let surplus = history.len() > manifest.cycles() + 1;
-    let change = changed_key("", Some(&earlier.root), Some(&manifest.resolved), free)
-        .or_else(|| changed_file(&record, manifest))
-        .or_else(|| {
-            surplus.then(|| format!("it has done {} cycles, more than `adapt.cycles`", history.len() - 1))
-        });
+    let record = Record::read(folder)?;
+    let mut history = read_history(folder)?;
+    // Resolving the stored manifest again adds the keys that its version did not have.
+    let stored = Document::read(folder.join(files::MANIFEST))?;
+    let earlier = Manifest::new(&stored, manifest.registry).map_or(stored.root, |manifest| manifest.resolved);
+    let is_update = start == Start::Update;
+    let free = if is_update { FREE_TO_UPDATE } else { FREE_TO_RESUME };
+    let mut rebuilt = manifest.plugins().filter(|plugin| is_rebuilt(plugin, &record));
+    let change = if let Some(change) = changed_key("", Some(&earlier), Some(&manifest.resolved), free) {
+        Some(change)
+    } else if record.mesh_sha256 != manifest.mesh.sha256() {
+        Some("the mesh file has changed".to_owned())
+    } else if let Some(plugin) = rebuilt.find(|plugin| is_update || !stays_stock(plugin, &record)) {
+        Some(format!("the library of the {plugin} has changed"))
+    } else {
+        let done = history.len().saturating_sub(1);
+        (done > manifest.cycles()).then(|| format!("it has done {done} cycles, more than `adapt.cycles`"))
+    };
     if let Some(change) = change {
         return Err(FolderFault::Changed(change).at(folder));
     }
@@ -44,6 +94,26 @@ pub(super) fn finished(
         history.truncate(state.cycle + 1);
         (history, state)
     }))
+}
+
+/// The note of a run that goes on after an upgrade, now or at an earlier resumption.
+pub(super) fn upgrade_note(earlier: &Record, manifest: &Manifest) -> Option<String> {
+    let had_note = earlier.notes.iter().any(|note| note == UPGRADE_NOTE);
+    (had_note || manifest.plugins().any(|plugin| is_rebuilt(plugin, earlier)))
+        .then(|| UPGRADE_NOTE.to_owned())
+}
+
+fn is_rebuilt(plugin: &LoadedPlugin, earlier: &Record) -> bool {
+    let kind = plugin.kind().to_string();
+    !earlier.plugins.iter().any(|other| other.kind == kind && other.sha256 == plugin.sha256())
+}
+
+/// A kind that the earlier version lacked was built into it, and so counts as stock.
+fn stays_stock(plugin: &LoadedPlugin, earlier: &Record) -> bool {
+    let kind = plugin.kind().to_string();
+    let origin = plugin.origin().to_string();
+    let mut same_kind = earlier.plugins.iter().filter(|other| other.kind == kind);
+    matches!(plugin.origin(), Origin::Stock(_)) && same_kind.all(|other| other.origin == origin)
 }
 
 fn changed_key(name: &str, earlier: Option<&Node>, now: Option<&Node>, free: &[&str]) -> Option<String> {
@@ -61,13 +131,4 @@ fn changed_key(name: &str, earlier: Option<&Node>, now: Option<&Node>, free: &[&
             Some(format!("the manifest changes `{name}`, which was {} and is {}", shown(earlier), shown(now)))
         }
     }
-}
-
-fn changed_file(record: &Record, manifest: &Manifest) -> Option<String> {
-    if record.mesh_sha256 != manifest.mesh.sha256() {
-        return Some("the mesh file has changed".to_owned());
-    }
-    let rebuilt =
-        manifest.plugins().zip(&record.plugins).find(|(now, earlier)| now.sha256() != earlier.sha256);
-    rebuilt.map(|(plugin, _)| format!("the library of the {plugin} has changed"))
 }

@@ -4,48 +4,41 @@
 //! discontinuous polynomials exactly.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use hpdpg_adapt::Cycle;
+use hpdpg_adapt::{Cycle, State};
 use hpdpg_mesh::Point;
-use rayon::prelude::*;
+
+use super::files;
+use super::nodal::{Field, NodalValues, lattices};
 
 const LAGRANGE_TRIANGLE: u8 = 69;
 
-pub(super) fn encode(Cycle { state, solution, goal, .. }: &Cycle) -> String {
-    let (mesh, orders) = (&state.mesh, &state.orders);
-    let lattices: Vec<Vec<Point>> = (0..=orders.iter().copied().max().unwrap_or(0)).map(nodes).collect();
-    let lattice = |element: usize| &lattices[orders[element]];
-    let elements = || 0..orders.len();
-    let values: Vec<_> = elements().into_par_iter().map(|k| solution.evaluate(k, lattice(k))).collect();
-    let ends = elements().scan(0, |end, element| {
-        *end += lattice(element).len() as i64;
-        Some(*end)
-    });
-    let ends: Vec<i64> = ends.collect();
-    let points = ends.last().copied().unwrap_or(0);
+/// The ampersand is last, since it must be the last to be restored.
+const MARKUP: [char; 5] = ['<', '>', '"', '\'', '&'];
 
+pub(super) fn encode(Cycle { state, solution, goal, .. }: &Cycle) -> String {
+    let State { mesh, orders, .. } = state;
+    let nodal = NodalValues::of(solution, orders);
+    let points = nodal.nodes() as i64;
     let mut file = Xml(format!(
         "<?xml version=\"1.0\"?>\n\
          <VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n\
          <UnstructuredGrid>\n<Piece NumberOfPoints=\"{points}\" NumberOfCells=\"{}\">\n<Points>\n",
         orders.len()
     ));
-    let positions = elements().flat_map(|k| lattice(k).iter().map(move |&node| mesh.triangle(k).point(node)));
-    file.floats("Points", 3, positions.flat_map(|[x, y]| [x, y, 0.0]));
+    file.floats("Points", 3, coordinates(state).into_iter());
     file.0 += "</Points>\n<Cells>\n";
     file.array("connectivity", "Int64", 1, (0..points).map(i64::to_le_bytes));
-    file.array("offsets", "Int64", 1, ends.into_iter().map(i64::to_le_bytes));
-    file.array("types", "UInt8", 1, elements().map(|_| [LAGRANGE_TRIANGLE]));
-    file.0 += "</Cells>\n<PointData>\n";
-    for (name, fields) in solution.space().problem().system().field_groups() {
-        // ParaView takes an array for a vector only if it has three components.
-        let width = if fields.len() == 2 { 3 } else { fields.len() };
-        let tuples = values.iter().map(|all| &all[fields.clone()]).flat_map(|own| {
-            (0..own[0].len())
-                .flat_map(move |node| (0..width).map(move |c| own.get(c).map_or(0.0, |f| f[node])))
-        });
-        file.floats(name, width, tuples);
+    file.array("offsets", "Int64", 1, nodal.ends().iter().map(|&end| (end as i64).to_le_bytes()));
+    file.array("types", "UInt8", 1, orders.iter().map(|_| [LAGRANGE_TRIANGLE]));
+    file.0 += &format!("</Cells>\n<PointData{}>\n", active_attributes(&nodal.fields));
+    let mut rest = &nodal.columns[..];
+    for Field { name, components } in &nodal.fields {
+        let columns = rest.split_off(..*components).expect("each component has a column");
+        let slots = slots(*components);
+        let tuple = |node: usize| slots.iter().map(move |slot| slot.map_or(0.0, |own| columns[own][node]));
+        file.floats(name, slots.len(), (0..nodal.nodes()).flat_map(tuple));
     }
-    file.0 += "</PointData>\n<CellData>\n";
+    file.0 += "</PointData>\n<CellData Scalars=\"order\">\n";
     file.array("order", "Int32", 1, orders.iter().map(|&order| (order as i32).to_le_bytes()));
     file.array("region", "Int32", 1, mesh.regions.iter().map(|tag| tag.to_le_bytes()));
     file.floats("energy_error", 1, solution.element_errors().iter().copied());
@@ -55,20 +48,88 @@ pub(super) fn encode(Cycle { state, solution, goal, .. }: &Cycle) -> String {
     file.0 + "</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n"
 }
 
-/// The nodes of VTK's Lagrange triangle: the corners, the inside of each side, then likewise the next ring.
-fn nodes(order: usize) -> Vec<Point> {
-    let mut nodes = Vec::new();
-    for low in 0..=order / 3 {
-        let high = order - 2 * low;
-        nodes.push([low, low]);
-        if high > low {
-            nodes.extend([[high, low], [low, high]]);
-            nodes.extend((1..high - low).map(|step| [low + step, low]));
-            nodes.extend((1..high - low).map(|step| [high - step, low + step]));
-            nodes.extend((1..high - low).map(|step| [low, high - step]));
-        }
+/// The fields in a file that [`encode`] wrote, unless it is damaged or is of another mesh or other orders.
+pub(super) fn decode(text: &str, state: &State) -> Option<NodalValues> {
+    let between = |start: &str, end: &str| Some(text.split_once(start)?.1.split_once(end)?.0);
+    if read_array(between("<Points>", "</DataArray>")?)?.values != coordinates(state) {
+        return None;
     }
-    nodes.into_iter().map(|node| node.map(|steps| steps as f64 / order as f64)).collect()
+    let mut nodal = NodalValues::empty(&state.orders);
+    let arrays = between("<PointData", "</PointData>")?.rsplit_once("</DataArray>")?.0;
+    for array in arrays.split("</DataArray>") {
+        let Array { name, width, values } = read_array(array)?;
+        if width == 0 || Some(values.len()) != width.checked_mul(nodal.nodes()) {
+            return None;
+        }
+        let column = |slot: usize| values.iter().skip(slot).step_by(width).copied();
+        let fits = |slots: &Vec<Option<usize>>| {
+            let mut padding = (0..slots.len()).filter(|&slot| slots[slot].is_none());
+            slots.len() == width && padding.all(|slot| column(slot).all(|value| value == 0.0))
+        };
+        let own: Vec<usize> = match [2, 4].map(slots).into_iter().find(fits) {
+            Some(slots) => (0..width).filter(|&slot| slots[slot].is_some()).collect(),
+            None => (0..width).collect(),
+        };
+        nodal.fields.push(Field { name, components: own.len() });
+        nodal.columns.extend(own.into_iter().map(|slot| column(slot).collect()));
+    }
+    Some(nodal)
+}
+
+/// A `.pvd` file, which makes these cycles the times of one data set.
+pub(super) fn series(cycles: &[usize]) -> String {
+    let line = |&cycle: &usize| format!("<DataSet timestep=\"{cycle}\" file=\"{}\"/>\n", files::vtu(cycle));
+    format!(
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n{}\
+         </Collection>\n</VTKFile>\n",
+        cycles.iter().map(line).collect::<String>()
+    )
+}
+
+/// `x`, `y` and `z` of each node in turn.
+fn coordinates(State { mesh, orders, .. }: &State) -> Vec<f64> {
+    let lattices = lattices(orders);
+    let of_element = |(element, &order): (usize, &usize)| {
+        let triangle = mesh.triangle(element);
+        lattices[order].iter().map(move |&node| triangle.point(node))
+    };
+    orders.iter().enumerate().flat_map(of_element).flat_map(|[x, y]: Point| [x, y, 0.0]).collect()
+}
+
+/// The component in each slot of a tuple. ParaView knows vectors and tensors only in three dimensions.
+fn slots(components: usize) -> Vec<Option<usize>> {
+    match components {
+        2 => vec![Some(0), Some(1), None],
+        4 => vec![Some(0), Some(1), None, Some(2), Some(3), None, None, None, None],
+        _ => (0..components).map(Some).collect(),
+    }
+}
+
+/// Names the first scalar, vector and tensor, which ParaView and its filters then start with.
+fn active_attributes(fields: &[Field]) -> String {
+    let attribute = |(role, components): (&str, usize)| {
+        let field = fields.iter().find(|field| field.components == components)?;
+        Some(format!(" {role}=\"{}\"", escape(&field.name)))
+    };
+    [("Scalars", 1), ("Vectors", 2), ("Tensors", 4)].into_iter().filter_map(attribute).collect()
+}
+
+struct Array {
+    name: String,
+    width: usize,
+    values: Vec<f64>,
+}
+
+/// Reads the text up to the end of an array of floats.
+fn read_array(text: &str) -> Option<Array> {
+    let (tag, data) = text.split_once("<DataArray")?.1.split_once('>')?;
+    let attribute = |key: &str| tag.split_once(&format!(" {key}=\""))?.1.split('"').next();
+    let bytes = BASE64_STANDARD.decode(data).ok()?;
+    Some(Array {
+        name: unescape(attribute("Name")?),
+        width: attribute("NumberOfComponents").unwrap_or("1").parse().ok()?,
+        values: bytes.as_chunks().0.iter().skip(1).map(|&bytes| f64::from_le_bytes(bytes)).collect(),
+    })
 }
 
 struct Xml(String);
@@ -101,11 +162,19 @@ impl Xml {
 /// Text as the value of an attribute. XML cannot hold control characters at all.
 fn escape(text: &str) -> String {
     let escaped = text.chars().map(|letter| match letter {
-        '&' | '<' | '>' | '"' | '\'' => format!("&#{};", u32::from(letter)),
+        _ if MARKUP.contains(&letter) => reference(letter),
         _ if letter.is_control() => " ".to_owned(),
         _ => letter.to_string(),
     });
     escaped.collect()
+}
+
+fn unescape(text: &str) -> String {
+    MARKUP.iter().fold(text.to_owned(), |text, &letter| text.replace(&reference(letter), &letter.to_string()))
+}
+
+fn reference(letter: char) -> String {
+    format!("&#{};", u32::from(letter))
 }
 
 #[cfg(test)]
@@ -113,5 +182,6 @@ mod tests {
     #[test]
     fn markup_in_a_name_stays_text() {
         assert_eq!(super::escape("\"><a b='&\u{1}é"), "&#34;&#62;&#60;a b=&#39;&#38; é");
+        assert_eq!(super::unescape(&super::escape("<&#60;'é")), "<&#60;'é");
     }
 }

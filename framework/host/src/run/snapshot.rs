@@ -1,0 +1,157 @@
+//! The solution of one cycle of a stored run, at any points.
+
+use std::path::Path;
+use std::{fs, io};
+
+use hpdpg_adapt::State;
+use hpdpg_mesh::{Location, Locator, Mesh, Point};
+use hpdpg_report::{History, column};
+use rayon::prelude::*;
+
+use super::nodal::{Field, NodalValues};
+use super::{Record, Status, checkpoint, files, read_history, vtu};
+use crate::{Document, Error, Experiment, Manifest, Registry, Result};
+
+/// The share by which round-off may change the energy error of a cycle that is solved again.
+const SAME_SOLUTION: f64 = 1e-6;
+
+/// The fields of one cycle of a run's folder.
+///
+/// ```
+/// # use hpdpg_host::{Document, Experiment, Manifest, Registry, Snapshot, Start};
+/// # let text = "mesh.shape = 'rectangle'\npde = { plugin = 'poisson', exact = 'x * y' }\nadapt.cycles = 0";
+/// # let (document, registry) = (Document::parse("m.toml", text.as_bytes())?, Registry::load(&[])?);
+/// # let folder = tempfile::tempdir()?;
+/// # Experiment::new(Manifest::new(&document, &registry)?)?.run(folder.path(), Start::New, &mut ())?;
+/// let snapshot = Snapshot::open(folder.path(), None, &registry)?;
+/// assert_eq!(snapshot.columns(), ["u", "sigma_0", "sigma_1"]);
+/// let values = snapshot.evaluate(&[[0.3, 0.5], [2.0, 0.0]]);
+/// assert!((values[0] - 0.15).abs() < 1e-12 && values[3].is_nan());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Snapshot {
+    state: State,
+    locator: Locator,
+    nodal: NodalValues,
+    warnings: Vec<String>,
+}
+
+impl Snapshot {
+    /// Opens a cycle, by default the one that the run delivers, and writes nothing.
+    ///
+    /// The fields come from the cycle's `.vtu`. If it has none, the cycle is solved again from its
+    /// checkpoint, and only then does the registry need the run's plugins.
+    pub fn open(folder: &Path, cycle: Option<usize>, registry: &Registry) -> Result<Self> {
+        let record = Record::read(folder)?;
+        let history = read_history(folder)?;
+        let refuse = |reason: String| Error::reading(folder)(io::Error::other(reason));
+        let last = history.len().checked_sub(1).ok_or_else(|| refuse("it has no finished cycle".into()))?;
+        let mut warnings = Vec::new();
+        if cycle.is_none() && record.status != Status::Done {
+            warnings.push(format!("the run is not done: its status is `{}`", record.status));
+        }
+        let cycle = cycle.or_else(|| delivered_cycle(folder)).unwrap_or(last);
+        if cycle > last {
+            return Err(refuse(format!("it has no cycle {cycle}; its cycles are 0 to {last}")));
+        }
+        if record.untrusted_cycles.contains(&cycle) {
+            warnings.push(format!("the linear solve of cycle {cycle} is not trusted"));
+        }
+        let state = checkpoint::read(folder, cycle)?;
+        let stored = |name: &str| vtu::decode(&fs::read_to_string(folder.join(name)).ok()?, &state);
+        let nodal = match stored(&files::vtu(cycle)).or_else(|| stored(files::FINAL_VTU)) {
+            Some(nodal) => nodal,
+            None => solve_again(folder, &state, &history, registry, &mut warnings)?,
+        };
+        Ok(Self { locator: Locator::new(&state.mesh), state, nodal, warnings })
+    }
+
+    /// The cycle's number.
+    pub fn cycle(&self) -> usize {
+        self.state.cycle
+    }
+
+    /// Its mesh.
+    pub fn mesh(&self) -> &Mesh {
+        &self.state.mesh
+    }
+
+    /// The order of each triangle.
+    pub fn orders(&self) -> &[usize] {
+        &self.state.orders
+    }
+
+    /// The fields, in the order of the columns.
+    pub fn fields(&self) -> &[Field] {
+        &self.nodal.fields
+    }
+
+    /// A name for each component of each field: `u`, `sigma_0`, `sigma_1`.
+    pub fn columns(&self) -> Vec<String> {
+        let names = |Field { name, components }: &Field| match components {
+            1 => vec![name.clone()],
+            _ => (0..*components).map(|component| format!("{name}_{component}")).collect(),
+        };
+        self.fields().iter().flat_map(names).collect()
+    }
+
+    /// Why the values may not be what the user expects.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The element that holds a point of the user's coordinates, unless the point is outside the domain.
+    pub fn locate(&self, point: Point) -> Option<Location> {
+        self.locator.locate(point)
+    }
+
+    /// For each point in turn the value of each column, on rayon's threads. Outside the domain they are NaN.
+    pub fn evaluate(&self, points: &[Point]) -> Vec<f64> {
+        self.rows(points, |&point| self.locate(point))
+    }
+
+    /// Likewise at points of given elements, which tells apart the two sides of an edge.
+    pub fn evaluate_in_elements(&self, locations: &[Location]) -> Vec<f64> {
+        self.rows(locations, |&location| (location.element < self.orders().len()).then_some(location))
+    }
+
+    fn rows<T: Sync>(&self, places: &[T], locate: impl Fn(&T) -> Option<Location> + Sync) -> Vec<f64> {
+        let width = self.nodal.columns.len();
+        let mut values = vec![f64::NAN; places.len() * width];
+        values.par_chunks_mut(width).zip(places).for_each(|(row, place)| {
+            if let Some(location) = locate(place) {
+                self.nodal.interpolate(location, row);
+            }
+        });
+        values
+    }
+}
+
+/// `result.cycle` of `run.json`, which the folders of version 0.1.0 lack.
+fn delivered_cycle(folder: &Path) -> Option<usize> {
+    let record: serde_json::Value =
+        serde_json::from_slice(&fs::read(folder.join(files::RECORD)).ok()?).ok()?;
+    record["result"]["cycle"].as_u64().map(|cycle| cycle as usize)
+}
+
+fn solve_again(
+    folder: &Path,
+    state: &State,
+    history: &History,
+    registry: &Registry,
+    warnings: &mut Vec<String>,
+) -> Result<NodalValues> {
+    let document = Document::read(folder.join(files::MANIFEST))?;
+    let experiment = Experiment::new(Manifest::new(&document, registry)?)?;
+    let cycle = experiment.method.solve(state.clone()).map_err(|error| experiment.manifest.blame(error))?;
+    let now = cycle.solution.energy_error();
+    let then = history.get(state.cycle, column::ENERGY_ERROR).unwrap_or(now);
+    if (now - then).abs() > SAME_SOLUTION * then + 100.0 * cycle.solution.total_round_off() {
+        warnings.push(format!(
+            "cycle {} has no .vtu and was solved again, to an energy error of {now:.6e} where the run had \
+             {then:.6e}: the program or a plugin has changed, so the values are not quite the run's",
+            state.cycle
+        ));
+    }
+    Ok(NodalValues::of(&cycle.solution, &state.orders))
+}
