@@ -64,6 +64,11 @@ impl Expr {
         Self::apply(Operation::Select, &[condition.into(), then.into(), otherwise.into()])
     }
 
+    /// 0 where the magnitude is below `round_off`. Unlike the same by [`Expr::select`], it counts as no jump.
+    pub fn chop(&self, round_off: impl Into<Self>) -> Self {
+        Self::apply(Operation::Chop, &[self.abs().less_than(round_off), 0.0.into(), self.clone()])
+    }
+
     pub(crate) fn unary(&self, operation: Operation) -> Self {
         Self::apply(operation, std::slice::from_ref(self))
     }

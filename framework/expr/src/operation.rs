@@ -38,6 +38,8 @@ macro_rules! operations {
             $($unary,)*
             $($binary,)*
             Select,
+            /// A `Select` between 0 and a value that is round-off where the 0 is taken.
+            Chop,
         }
 
         impl Operation {
@@ -46,7 +48,7 @@ macro_rules! operations {
                 match self {
                     $(Self::$unary => update(out, operands[0], Column::Uniform(0.0), |_, $a, _| $f),)*
                     $(Self::$binary => update(out, operands[0], operands[1], |_, $a, $b| $g),)*
-                    Self::Select => select(out, operands[0], operands[1], operands[2]),
+                    Self::Select | Self::Chop => select(out, operands[0], operands[1], operands[2]),
                 }
             }
 
@@ -59,8 +61,8 @@ macro_rules! operations {
                         let $b = operands[1];
                         $g
                     })*
-                    Self::Select if $a.is_nan() => f64::NAN,
-                    Self::Select => operands[if $a == 0.0 { 2 } else { 1 }],
+                    Self::Select | Self::Chop if $a.is_nan() => f64::NAN,
+                    Self::Select | Self::Chop => operands[if $a == 0.0 { 2 } else { 1 }],
                 }
             }
         }
@@ -120,7 +122,7 @@ operations! {
 impl Operation {
     /// Whether the result is made of pieces, so that it can be flat on a whole area.
     pub(crate) fn is_piecewise(self) -> bool {
-        self.is_step() || matches!(self, Self::Abs | Self::Min | Self::Max | Self::Select)
+        self.is_step() || matches!(self, Self::Abs | Self::Min | Self::Max | Self::Select | Self::Chop)
     }
 
     /// Whether the result is constant between jumps.

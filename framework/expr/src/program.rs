@@ -87,7 +87,7 @@ impl Program {
         self.tape.len()
     }
 
-    fn run_prelude(&self, inputs: &Inputs, uniforms: &mut [f64]) {
+    pub(crate) fn run_prelude(&self, inputs: &Inputs, uniforms: &mut [f64]) {
         uniforms.copy_from_slice(&self.uniforms);
         uniforms[..UNIFORM_INPUTS].copy_from_slice(&[
             inputs.normal[0],

@@ -1,11 +1,13 @@
 //! Numbers, expressions and closures as coefficients.
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use hpdpg_abi::abi_stable::std_types::{ROption, RSliceMut};
-use hpdpg_abi::{Function, Outcome, Points};
-use hpdpg_expr::{Inputs, Program, Variable};
+use hpdpg_abi::{Enclosure, Function, Hull, Outcome, Points};
+use hpdpg_expr::{Bounds, Inputs, Program, Variable};
 
+use crate::enclosure::enclose_combination;
 use crate::export::guarded;
 use crate::{Coefficient, Error, Expr, Setup};
 
@@ -47,12 +49,14 @@ impl<T: IntoCoefficient + Clone> IntoCoefficient for &T {
     }
 }
 
-/// A coefficient given by a function of `[x, y]`.
+/// A coefficient given by a function of `[x, y]`. The host can only sample it, whereas it finds every
+/// narrow peak and jump of an [`Expr`].
 pub fn coefficient_from_fn(function: impl Fn([f64; 2]) -> f64 + Send + Sync + 'static) -> Coefficient {
     Coefficient::new(Pointwise(function))
 }
 
-/// A pointwise function of other coefficients; it is constant wherever they all are.
+/// A pointwise function of other coefficients; it is constant wherever they all are, and has their
+/// peaks and jumps.
 pub fn combine<const N: usize>(
     inputs: [Coefficient; N],
     function: impl Fn([f64; N]) -> f64 + Send + Sync + 'static,
@@ -63,6 +67,9 @@ pub fn combine<const N: usize>(
 struct Compiled {
     constant: Option<f64>,
     program: Program,
+    expression: Expr,
+    /// The program of [`Expr::piece_label`], which few runs need.
+    labels: OnceLock<Program>,
 }
 
 impl Compiled {
@@ -71,6 +78,8 @@ impl Compiled {
         Self {
             constant: expression.as_constant().filter(|value| value.is_finite()),
             program: expression.compile(),
+            expression: expression.clone(),
+            labels: OnceLock::new(),
         }
     }
 }
@@ -115,7 +124,7 @@ impl Function for Formula {
 
     fn evaluate(&self, points: Points<'_>, mut values: RSliceMut<'_, f64>) -> Outcome<()> {
         guarded(|| {
-            let inputs = Inputs { x: &points.x, y: &points.y, normal: points.normal, region: points.region };
+            let inputs = inputs_at(&points);
             self.on(points.region).program.evaluate(&inputs, &mut values);
             match values.iter().position(|value| !value.is_finite()) {
                 Some(at) => {
@@ -125,6 +134,24 @@ impl Function for Formula {
             }
         })
     }
+
+    fn enclose(&self, hull: &Hull) -> ROption<Enclosure> {
+        let [x, y] = [0, 1].map(|axis| hull.corners.map(|corner| corner[axis]));
+        let corners = Inputs { x: &x, y: &y, normal: hull.normal, region: hull.region };
+        let Bounds { low, high, peak, step, continuous, straight } =
+            self.on(hull.region).program.enclose(&corners, hull.margin);
+        ROption::RSome(Enclosure { low, high, peak, step, continuous, straight })
+    }
+
+    fn label_pieces(&self, points: Points<'_>, mut labels: RSliceMut<'_, f64>) {
+        let compiled = self.on(points.region);
+        let program = compiled.labels.get_or_init(|| compiled.expression.piece_label().compile());
+        program.evaluate(&inputs_at(&points), &mut labels);
+    }
+}
+
+fn inputs_at<'a>(points: &Points<'a>) -> Inputs<'a> {
+    Inputs { x: points.x.as_slice(), y: points.y.as_slice(), normal: points.normal, region: points.region }
 }
 
 struct Pointwise<F>(F);
@@ -171,5 +198,24 @@ impl<const N: usize, F: Fn([f64; N]) -> f64 + Send + Sync> Function for Combinat
             }
             Ok(())
         })
+    }
+
+    fn enclose(&self, hull: &Hull) -> ROption<Enclosure> {
+        let mut inputs = [Enclosure::smooth(0.0, 0.0); N];
+        for (enclosure, input) in inputs.iter_mut().zip(&self.inputs) {
+            let Some(known) = input.enclose(hull) else { return ROption::RNone };
+            *enclosure = known;
+        }
+        // The function may refuse bounds that its inputs never attain.
+        guarded(|| Ok(enclose_combination(&inputs, &self.function))).ok()
+    }
+
+    fn label_pieces(&self, points: Points<'_>, mut labels: RSliceMut<'_, f64>) {
+        for input in self.inputs.iter().filter(|input| input.constant_on(points.region).is_none()) {
+            for (label, own) in labels.iter_mut().zip(input.label_pieces(points)) {
+                // An irrational factor keeps opposite changes of two inputs from cancelling.
+                *label = std::f64::consts::LN_2 * *label + own;
+            }
+        }
     }
 }

@@ -44,7 +44,7 @@ pub fn sum_without_noise(terms: &[Expr], also: &[Expr]) -> Expr {
     if sum.as_constant() == Some(0.0) {
         return sum;
     }
-    Expr::select(sum.abs().less_than(CANCELLATION * size), 0.0, &sum)
+    sum.chop(CANCELLATION * size)
 }
 
 #[cfg(test)]

@@ -34,6 +34,7 @@ mod coefficient;
 pub mod convert;
 mod data;
 mod domain;
+mod enclosure;
 #[doc(hidden)]
 pub mod export;
 mod form;

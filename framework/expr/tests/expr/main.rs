@@ -2,6 +2,7 @@
 
 mod algebra;
 mod derivatives;
+mod enclosures;
 mod limits;
 mod properties;
 mod scopes;

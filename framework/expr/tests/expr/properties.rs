@@ -7,7 +7,7 @@ use crate::{parse, same, scope, value};
 
 /// Patterns in `A` and `B` that are smooth and tame for all real operands.
 #[rustfmt::skip]
-const SMOOTH: &[&str] = &[
+pub const SMOOTH: &[&str] = &[
     "A+B", "A-B", "A*B", "-A", "A/(2+B^2)", "sin(A)", "cos(A)", "tan(sin(A))", "asin(sin(A)/2)",
     "acos(cos(A)/2)", "atan(A)", "sinh(sin(A))", "cosh(sin(A))", "tanh(A)", "asinh(A)", "acosh(2+A^2)",
     "atanh(sin(A)/2)", "exp(-A^2)", "expm1(sin(A))", "ln(1+A^2)", "log1p(A^2)", "sqrt(1+A^2)", "cbrt(1+A^2)",
@@ -15,7 +15,7 @@ const SMOOTH: &[&str] = &[
 ];
 /// Patterns with jumps, poles and undefined values.
 #[rustfmt::skip]
-const ROUGH: &[&str] = &[
+pub const ROUGH: &[&str] = &[
     "A+B", "A*B", "A-A*B", "A/B", "A^B", "A^-3", "sqrt(A)", "ln(A)", "abs(A)", "sign(A)", "floor(A)",
     "mod(A,B)", "min(A,B)", "max(A,B)", "A<B", "A>=B", "A==B", "if(A,B,x)", "if(A>0,nx,B)", "if(ny<0,A,B)",
     "exp(A)",
@@ -26,7 +26,7 @@ const FRAGMENTS: &[&str] = &[
     ",", "<", "=", "!", " ", "if(", "max(", "sin(", "f(", "é", "²",
 ];
 
-fn formula(leaves: &'static [&str], patterns: &'static [&str]) -> impl Strategy<Value = String> {
+pub fn formula(leaves: &'static [&str], patterns: &'static [&str]) -> impl Strategy<Value = String> {
     select(leaves).prop_map(String::from).prop_recursive(4, 24, 2, move |inner| {
         (select(patterns), inner.clone(), inner)
             .prop_map(|(pattern, a, b)| format!("({})", pattern.replace('A', &a).replace('B', &b)))
@@ -46,7 +46,7 @@ fn difference(f: impl Fn(f64) -> f64) -> f64 {
     (8.0 * (f(h) - f(-h)) - (f(2.0 * h) - f(-2.0 * h))) / (12.0 * h)
 }
 
-fn seeded() -> Config {
+pub fn seeded() -> Config {
     Config { cases: 1000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 

@@ -1,0 +1,212 @@
+//! What an expression can do on the convex hull of four points: its range, its narrow peaks and its jumps.
+//!
+//! Each value on the tape is enclosed twice, by an interval and by an affine function with a remainder.
+//! The second sees that `x + y` is constant along a slanted side. An operation whose argument spans far
+//! more than its own scale, like `exp` over a range of 100, may hide a peak. A comparison that the
+//! bounds do not decide may jump. The heights of both travel to the result by the chain rule.
+
+mod arithmetic;
+mod elementary;
+mod piecewise;
+
+use std::cell::RefCell;
+
+use crate::interval::Interval;
+use crate::operation::Operation;
+use crate::program::{Inputs, Program, Slot};
+
+/// A value is monotone if its remainder is below this share of the range of its affine part.
+const NEARLY_AFFINE: f64 = 0.25;
+
+thread_local! {
+    static SCRATCH: RefCell<(Vec<f64>, Vec<Model>)> = const { RefCell::new((Vec::new(), Vec::new())) };
+}
+
+/// What an expression can do on a set, up to round-off.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    /// No value is below this.
+    pub low: f64,
+    /// No value is above this.
+    pub high: f64,
+    /// A bound on the height of peaks and layers that are far narrower than the set.
+    pub peak: f64,
+    /// A bound on how far jumps and kinks take the expression from a smooth one.
+    pub step: f64,
+    /// Whether its pieces are known to meet in kinks only.
+    pub continuous: bool,
+    /// Whether the borders between its pieces are so nearly straight that no piece is an island.
+    pub straight: bool,
+}
+
+impl Program {
+    /// Bounds on the convex hull of the four points of `corners`, widened by `margin` in each coordinate.
+    ///
+    /// # Panics
+    /// If there are not four points.
+    pub fn enclose(&self, corners: &Inputs, margin: f64) -> Bounds {
+        let [x, y] = [corners.x, corners.y].map(|values| {
+            let affine = Affine { corners: values.try_into().expect("four corners"), remainder: margin };
+            Model::new(Interval::ENTIRE, affine, Roughness::NONE)
+        });
+        let model = SCRATCH.with_borrow_mut(|(uniforms, registers)| {
+            uniforms.resize(self.uniforms.len(), 0.0);
+            registers.resize(self.registers, x);
+            self.run_prelude(corners, uniforms);
+            let read = |slot, registers: &[Model]| match slot {
+                Slot::X => x,
+                Slot::Y => y,
+                Slot::Uniform(index) => Model::constant(uniforms[index]),
+                Slot::Register(index) => registers[index],
+            };
+            for step in &self.tape {
+                let operand = |at: usize| read(step.operands[at], registers);
+                registers[step.target] = match step.operation {
+                    Operation::Multiply if step.operands[0] == step.operands[1] => operand(0).squared(),
+                    operation => apply(operation, operand),
+                };
+            }
+            read(self.result, registers)
+        });
+        let Roughness { peak, step, continuous, straight } = model.roughness;
+        Bounds { low: model.range.low, high: model.range.high, peak, step, continuous, straight }
+    }
+}
+
+fn apply(operation: Operation, operand: impl Fn(usize) -> Model) -> Model {
+    use Operation::*;
+    let a = operand(0);
+    match operation {
+        Negate => -a,
+        Add => a + operand(1),
+        Subtract => a - operand(1),
+        Multiply | GuardedMultiply => a * operand(1),
+        Divide => a / operand(1),
+        // It changes nothing but round-off.
+        Chop => operand(2),
+        Power => a.power(operand(1)),
+        Hypot => (a.squared() + operand(1).squared()).elementary(Sqrt),
+        Atan2 => a.angle(operand(1)),
+        Abs => a.absolute(),
+        Sign => (-a).is_negative() - a.is_negative(),
+        Floor => a.floor(),
+        Ceil => -(-a).floor(),
+        Modulo => a.modulo(operand(1)),
+        Min => a.least(operand(1)),
+        Max => -(-a).least(-operand(1)),
+        Less => (a - operand(1)).is_negative(),
+        LessOrEqual => Model::constant(1.0) - (operand(1) - a).is_negative(),
+        Equal => (a - operand(1)).select(Model::constant(0.0), Model::constant(1.0)),
+        NotEqual => (a - operand(1)).select(Model::constant(1.0), Model::constant(0.0)),
+        Select => a.select(operand(1), operand(2)),
+        _ => a.elementary(operation),
+    }
+}
+
+/// The functions within `remainder` of the affine one that has these values at the corners.
+#[derive(Clone, Copy)]
+struct Affine {
+    corners: [f64; 4],
+    remainder: f64,
+}
+
+impl Affine {
+    const UNKNOWN: Self = Self { corners: [0.0; 4], remainder: f64::INFINITY };
+
+    /// The range without the remainder.
+    fn spread(&self) -> Interval {
+        let [a, b, c, d] = self.corners;
+        Interval { low: a.min(b).min(c.min(d)), high: a.max(b).max(c.max(d)) }
+    }
+}
+
+/// The fields of [`Bounds`] that have the same names.
+#[derive(Clone, Copy)]
+struct Roughness {
+    peak: f64,
+    step: f64,
+    continuous: bool,
+    straight: bool,
+}
+
+impl Roughness {
+    const NONE: Self = Self { peak: 0.0, step: 0.0, continuous: true, straight: true };
+
+    /// After a function with this Lipschitz constant.
+    fn scaled(self, slope: f64) -> Self {
+        let [peak, step] = [self.peak, self.step].map(|height| crate::interval::times(height, slope));
+        if step == 0.0 { Self { peak, ..Self::NONE } } else { Self { peak, step, ..self } }
+    }
+
+    fn plus(self, other: Self) -> Self {
+        Self {
+            peak: self.peak + other.peak,
+            step: self.step + other.step,
+            continuous: self.continuous && other.continuous,
+            straight: self.straight && other.straight,
+        }
+    }
+}
+
+/// How a value varies within each of its pieces, which decides the shape of its level sets.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Variation {
+    Flat,
+    /// A monotone function of a nearly affine one.
+    Monotone,
+    Any,
+}
+
+impl Variation {
+    /// That of a sum or product.
+    fn with(self, other: Self) -> Self {
+        if self.min(other) == Self::Flat { self.max(other) } else { Self::Any }
+    }
+}
+
+/// All that is known of one value on the tape.
+#[derive(Clone, Copy)]
+struct Model {
+    range: Interval,
+    affine: Affine,
+    roughness: Roughness,
+    variation: Variation,
+}
+
+impl Model {
+    fn constant(value: f64) -> Self {
+        let affine =
+            if value.is_finite() { Affine { corners: [value; 4], remainder: 0.0 } } else { Affine::UNKNOWN };
+        Self { range: Interval::point(value), affine, roughness: Roughness::NONE, variation: Variation::Flat }
+    }
+
+    /// Tightens each of the parts by the others.
+    fn new(mut range: Interval, mut affine: Affine, mut roughness: Roughness) -> Self {
+        let is_known = (affine.corners.iter().sum::<f64>() + affine.remainder).is_finite();
+        if is_known && affine.remainder <= 0.5 * range.width() {
+            range = (affine.spread() + Interval::new(-affine.remainder, affine.remainder)).within(range);
+        } else if range.magnitude().is_finite() {
+            affine = Affine { corners: [range.middle(); 4], remainder: 0.5 * range.width() };
+        } else {
+            affine = Affine::UNKNOWN;
+        }
+        if range.width() == 0.0 {
+            return Self::constant(range.low);
+        }
+        roughness.peak = roughness.peak.min(range.width());
+        roughness.step = roughness.step.min(range.width());
+        let is_smooth = roughness.peak + roughness.step == 0.0;
+        let is_monotone = is_smooth && affine.remainder <= NEARLY_AFFINE * affine.spread().width();
+        let variation = if is_monotone { Variation::Monotone } else { Variation::Any };
+        Self { range, affine, roughness, variation }
+    }
+
+    /// Adds what the operands tell of the variation.
+    fn varying(self, variation: Variation) -> Self {
+        Self { variation: self.variation.min(variation), ..self }
+    }
+
+    fn as_constant(&self) -> Option<f64> {
+        (self.range.width() == 0.0).then_some(self.range.low)
+    }
+}
