@@ -2,6 +2,7 @@
 
 use hpdpg_abi::{Coefficient, TraceSpace};
 
+use crate::balance::{self, Imbalance};
 use crate::element::Side;
 use crate::quadrature::SideRule;
 use crate::{Origin, Result, Space, try_map};
@@ -10,6 +11,8 @@ use crate::{Origin, Result, Space, try_map};
 pub(crate) struct Prescribed {
     pub fixed: Vec<bool>,
     pub values: Vec<f64>,
+    /// By how much the data had to be changed for a solution to exist.
+    pub imbalance: Option<Imbalance>,
 }
 
 impl Prescribed {
@@ -27,18 +30,24 @@ impl Prescribed {
                 let span = problem.edge_span(trace, side.order());
                 let first = space.edge_block(index).start + span.start;
                 fixed[first..][..span.len()].fill(true);
-                if side.space_of(trace) == TraceSpace::Continuous {
-                    let ends =
-                        edge.vertices.map(|vertex| space.block(vertex).start + problem.vertex_offset(trace));
-                    for (end, value) in
-                        ends.into_iter().zip(side.evaluate(&[(Origin::Pde, &condition.value)], &[0.0, 1.0])?)
-                    {
-                        counts[end] += 1.0;
-                        values[end] += (value - values[end]) / counts[end];
-                        fixed[end] = true;
-                    }
-                    continuous.push((edge.left, &condition.value, ends, first));
+                if side.space_of(trace) == TraceSpace::Flux {
+                    continue;
                 }
+                let ends =
+                    edge.vertices.map(|vertex| space.block(vertex).start + problem.vertex_offset(trace));
+                if side.substitution(trace).is_some() {
+                    // This side does not use the vertex, and if the next one does not either, nothing does.
+                    let next = local.side((side.index + 1) % 3);
+                    fixed[ends[1]] |= next.substitution(trace).is_some();
+                    continue;
+                }
+                let at_ends = side.evaluate(&[(Origin::Pde, &condition.value)], &[0.0, 1.0])?;
+                for (end, value) in ends.into_iter().zip(at_ends) {
+                    counts[end] += 1.0;
+                    values[end] += (value - values[end]) / counts[end];
+                    fixed[end] = true;
+                }
+                continuous.push((edge.left, &condition.value, ends, first));
             }
         }
         let projections = try_map(continuous.len(), |at| {
@@ -48,7 +57,8 @@ impl Prescribed {
         for ((.., first), bubbles) in continuous.into_iter().zip(projections) {
             values[first..][..bubbles.len()].copy_from_slice(&bubbles);
         }
-        Ok(Self { fixed, values })
+        let imbalance = balance::conserve(space, &mut values)?;
+        Ok(Self { fixed, values, imbalance })
     }
 }
 

@@ -44,6 +44,20 @@ pub enum DpgError {
         /// Where it is.
         near: Point,
     },
+    /// The boundary data break a balance.
+    #[error(
+        "the problem has no solution: `{name}` is conserved, but the boundary data give a net outflow of \
+         {outflow:.2e} from the piece of the domain around x = {:.4}, y = {:.4}; balance them, or leave an outlet \
+         open", .near[0], .near[1]
+    )]
+    Unbalanced {
+        /// What is conserved.
+        name: String,
+        /// What leaves.
+        outflow: f64,
+        /// A point of the piece.
+        near: Point,
+    },
     /// An order or the enrichment is out of range.
     #[error("{what} {value} is outside the supported range 1 to {limit}")]
     OutOfRange {

@@ -4,6 +4,7 @@
 //! from which follow [`Errors`], [`Patches`] and a [`GoalEstimate`]. Work is spread over rayon's
 //! threads and summed in a fixed order, so results do not depend on their number.
 
+mod balance;
 mod dirichlet;
 mod element;
 mod error;
@@ -21,6 +22,7 @@ mod solution;
 mod space;
 mod validate;
 
+pub use balance::Imbalance;
 pub use element::KernelBenchmark;
 pub use error::{DpgError, Origin};
 pub use goal::GoalEstimate;

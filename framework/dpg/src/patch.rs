@@ -64,7 +64,9 @@ impl<'a> Patches<'a> {
 
     fn local(&self, element: usize, order: usize) -> Local<'a> {
         let space = self.solution.space();
-        Local::new(space, element, Layout::new(order, [order; 3], space.enrichment))
+        // Traces that are truncated on the rim no longer balance.
+        let layout = Layout { has_balances: false, ..Layout::new(order, [order; 3], space.enrichment) };
+        Local::new(space, element, layout)
     }
 
     /// The highest order at which an element is needed if every patch goes one order up.
@@ -143,8 +145,8 @@ impl<'a> Patches<'a> {
                 let unknowns: Vec<usize> = side.unknowns(trace).map(|(at, _)| own[at]).collect();
                 unknowns.iter().for_each(|&unknown| patch.fixed[unknown] = true);
                 // Truncation has already projected the data onto fewer bubbles.
-                if let Some(condition) =
-                    condition.filter(|_| continuous && order > local.space.edge_orders[side.edge])
+                let is_richer = order > local.space.edge_orders[side.edge];
+                if let Some(condition) = condition.filter(|_| is_richer && side.substitution(trace).is_none())
                 {
                     let projection =
                         bubbles(side, &condition.value, [0, 1].map(|end| patch.values[unknowns[end]]))?;

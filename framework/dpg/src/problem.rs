@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use hpdpg_abi::{BoundaryCondition, Square, System, TestNormBox, TestOperand, TraceSpace};
+use hpdpg_abi::{BoundaryCondition, Square, System, TestNormBox, TestOperand, TestSpace, TraceSpace};
 use hpdpg_mesh::Tag;
 
 use crate::geometry::Geometry;
@@ -21,6 +21,7 @@ pub struct Problem {
     /// For each trace, the number of continuous ones before it; then their number.
     continuous_before: Vec<usize>,
     conditions: BTreeMap<(Tag, usize), usize>,
+    balances: Vec<bool>,
 }
 
 impl Problem {
@@ -43,7 +44,12 @@ impl Problem {
         let first_components = running_sum(system.tests.iter().map(|test| test.space.components()));
         let continuous = system.traces.iter().map(|trace| usize::from(trace.space == TraceSpace::Continuous));
         let continuous_before = running_sum(continuous);
+        let is_balance = |variable: usize| {
+            system.tests[variable].space == TestSpace::L2
+                && system.volume_terms.iter().all(|term| term.test.variable != variable)
+        };
         let mut problem = Self {
+            balances: (0..system.tests.len()).map(is_balance).collect(),
             system,
             norm,
             squares,
@@ -71,6 +77,11 @@ impl Problem {
         }
         let bounds = running_sum(joined_to_next.split_inclusive(|joined| !joined).map(<[bool]>::len));
         bounds.windows(2).map(|pair| pair[0]..pair[1]).collect()
+    }
+
+    /// Whether a test variable is constant on each element, as one in L2 without volume terms is.
+    pub(crate) fn is_balance(&self, variable: usize) -> bool {
+        self.balances[variable]
     }
 
     /// The number of scalar test components.

@@ -11,6 +11,11 @@ use crate::{DpgError, Result, Space, try_map};
 
 const MAX_REFINEMENTS: usize = 12;
 
+/// Conjugate gradients stop after this many steps,
+const MAX_CONJUGATE_STEPS: usize = 25;
+/// or once they have lowered the defect by this factor.
+const CONJUGATE_REDUCTION: f64 = 1e-4;
+
 /// A correction this small, in energy and relative to the first, leaves nothing to refine.
 const CONVERGED: f64 = 1e-11;
 
@@ -29,6 +34,7 @@ pub(crate) struct Skeleton {
     pub gauges: Vec<Gauge>,
     pins: Vec<Pin>,
     factor: SparseCholesky,
+    is_well_conditioned: bool,
 }
 
 impl Skeleton {
@@ -48,7 +54,17 @@ impl Skeleton {
             pins.iter().filter(|pin| pin.element == element).for_each(|pin| pin.add_to(&mut stiffness));
             (stiffness, space.unknowns_of(element).collect())
         })?;
-        let mut skeleton = Self { space, accuracy, elements, prescribed, gauges: Vec::new(), pins, factor };
+        let is_well_conditioned = factor.least_pivot_ratio() > SAFE_PIVOT_RATIO;
+        let mut skeleton = Self {
+            space,
+            accuracy,
+            elements,
+            prescribed,
+            gauges: Vec::new(),
+            pins,
+            factor,
+            is_well_conditioned,
+        };
         skeleton.gauges = skeleton.pins.iter().map(|pin| Gauge::new(&skeleton, pin)).collect();
         Ok(skeleton)
     }
@@ -68,7 +84,7 @@ impl Skeleton {
         for step in 0..MAX_REFINEMENTS {
             let mut defect = self.descent(&traces, load);
             axpy(&mut defect, 1.0, right);
-            let correction = self.factor.solve(&defect);
+            let correction = self.correction(&defect);
             let (size, before) = (dot(&correction, &defect).abs().sqrt(), last);
             if step > 1 && size > before {
                 break;
@@ -80,6 +96,45 @@ impl Skeleton {
             }
         }
         (traces, last)
+    }
+
+    /// A solution of the normal equations to a few digits. Where the factor has lost some directions to
+    /// round-off, as in a stiff inclusion, conjugate gradients find them.
+    pub fn correction(&self, right: &[f64]) -> Vec<f64> {
+        let mut direction = self.factor.solve(right);
+        if self.is_well_conditioned {
+            return direction;
+        }
+        let (mut solution, mut defect) = (vec![0.0; right.len()], right.to_vec());
+        let first = dot(&direction, right);
+        let mut size = first;
+        for _ in 0..MAX_CONJUGATE_STEPS {
+            let descent = self.descent(&direction, 0.0);
+            let step = -size / dot(&direction, &descent);
+            if !(step > 0.0 && step.is_finite()) {
+                break;
+            }
+            axpy(&mut solution, step, &direction);
+            axpy(&mut defect, step, &descent);
+            let mut next = self.factor.solve(&defect);
+            let next_size = dot(&next, &defect);
+            if next_size <= CONJUGATE_REDUCTION.powi(2) * first {
+                break;
+            }
+            axpy(&mut next, next_size / size, &direction);
+            (direction, size) = (next, next_size);
+        }
+        solution
+    }
+
+    /// The length of the residual that traces leave without the load.
+    pub fn energy(&self, traces: &[f64]) -> f64 {
+        let of_elements = self.elements.par_iter().enumerate();
+        let of_elements = of_elements.map(|(element, condensed)| {
+            norm(&condensed.residual.at(&self.space.gather(element, traces, 0.0)))
+        });
+        let of_pins = self.pins.iter().map(|pin| dot(&pin.row, &self.space.gather(pin.element, traces, 0.0)));
+        norm(&of_elements.collect::<Vec<_>>()).hypot(norm(&of_pins.collect::<Vec<_>>()))
     }
 
     /// Minus the gradient of half the squared residual, from the element factors: the assembled
@@ -102,7 +157,7 @@ impl Skeleton {
 
     /// Fails if a step of inverse iteration finds traces that leave no residual.
     pub fn check_unique(&self) -> Result<()> {
-        if self.factor.least_pivot_ratio() > SAFE_PIVOT_RATIO {
+        if self.is_well_conditioned {
             return Ok(());
         }
         let roots: Vec<f64> = self.factor.diagonal().into_iter().map(f64::sqrt).collect();
@@ -114,12 +169,7 @@ impl Skeleton {
             (0..size).map(|at| roots[at] * ((at as f64 * 0.618_033_988_749_895).fract() - 0.4)).collect();
         let mode = self.factor.solve(&start);
         let scaled: Vec<f64> = mode.iter().zip(&roots).map(|(value, root)| value * root).collect();
-        let of_elements = self.elements.iter().enumerate().map(|(element, condensed)| {
-            norm(&condensed.residual.at(&self.space.gather(element, &mode, 0.0))).powi(2)
-        });
-        let of_pins =
-            self.pins.iter().map(|pin| dot(&pin.row, &self.space.gather(pin.element, &mode, 0.0)).powi(2));
-        if of_elements.chain(of_pins).sum::<f64>() > NULL_QUOTIENT * dot(&scaled, &scaled) {
+        if self.energy(&mode).powi(2) > NULL_QUOTIENT * dot(&scaled, &scaled) {
             return Ok(());
         }
         Err(self

@@ -92,6 +92,11 @@ impl Solution {
         self.algebraic_error
     }
 
+    /// The net outflow that was taken from the boundary data so that a solution exists, if any.
+    pub fn imbalance(&self) -> Option<crate::Imbalance> {
+        self.skeleton.prescribed.imbalance
+    }
+
     /// The energy error of an element below which it is round-off.
     pub fn round_off(&self, element: usize) -> f64 {
         let (residual, traces) = (&self.skeleton.elements[element].residual, self.traces_of(element));

@@ -164,7 +164,8 @@ impl Space {
     /// Evaluates every coefficient where a solve would, coarsely and without solving.
     pub fn check_data(&self, goal: Option<&Functional>) -> Result<()> {
         goal.map_or(Ok(()), |goal| validate::functional(self.problem.system(), goal))?;
-        try_map(self.orders.len(), |element| self.local(element).check_data(goal)).map(drop)
+        try_map(self.orders.len(), |element| self.local(element).check_data(goal))?;
+        crate::dirichlet::Prescribed::new(self).map(drop)
     }
 
     pub(crate) fn skeleton_size(&self) -> usize {

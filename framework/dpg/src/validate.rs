@@ -1,6 +1,6 @@
 //! Checks that what plugins state refers to variables that exist, and in ways their spaces allow.
 
-use hpdpg_abi::{Derivative, Functional, Square, System, TestOperand, TestSpace, TraceSpace};
+use hpdpg_abi::{Derivative, Functional, Square, System, TestOperand, TestSpace};
 
 use crate::{Origin, Result};
 
@@ -93,9 +93,9 @@ fn conditions(system: &System) -> Verdict {
         for coupling in &condition.couplings {
             exists("trace", coupling.trace, system.traces.len())?;
             let other = &system.traces[coupling.trace];
-            require(trace.space == TraceSpace::Flux && other.space == TraceSpace::Continuous, || {
+            require(trace.space != other.space, || {
                 format!(
-                    "a condition couples `{}` to `{}`, but only a flux can depend on a continuous trace",
+                    "a condition couples `{}` to `{}`, but only a flux and a continuous trace can be coupled",
                     trace.name, other.name
                 )
             })?;

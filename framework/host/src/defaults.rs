@@ -6,7 +6,7 @@ use hpdpg_loader::Kind;
 pub fn default_plugin(kind: Kind) -> Option<&'static str> {
     match kind {
         Kind::Pde | Kind::Goal => None,
-        Kind::TestNorm => Some("scaled-v"),
+        Kind::TestNorm => Some("balanced"),
         Kind::Selection => Some("marginal"),
         Kind::Anisotropy => Some("residual"),
         Kind::Remesher => Some("native"),

@@ -101,7 +101,9 @@ impl Manifest<'_> {
             AdaptError::Plugin { kind, error } => {
                 self.choices().find(|choice| choice.plugin.kind() == kind).unwrap_or(&self.pde).blame(error)
             }
-            AdaptError::Solve(error @ DpgError::NotUnique { .. }) => self.pde.refuse("", error),
+            AdaptError::Solve(error @ (DpgError::NotUnique { .. } | DpgError::Unbalanced { .. })) => {
+                self.pde.refuse("", error)
+            }
             AdaptError::Solve(error) => Error::Solve(error),
         }
     }

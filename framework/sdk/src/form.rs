@@ -12,6 +12,9 @@ use crate::{
     TraceId, TraceSpace, VectorTest,
 };
 
+/// A balance outweighs the other equations by the inverse square of this.
+const BALANCE_SCALE: f64 = 1e-4;
+
 /// Builds a [`System`]: volume terms plus edge terms equal the loads, on every element.
 ///
 /// Each variable has a scale, which makes norms and indicators independent of the user's units. The
@@ -76,6 +79,16 @@ impl<'a> Form<'a> {
         ScalarTest(self.test(name, TestSpace::L2, self.system.length))
     }
 
+    /// Demands on every element that the vector of these two traces has no net outflow.
+    ///
+    /// The host tests it with a constant, and every norm gives it so much weight that it holds almost exactly.
+    pub fn balance(&mut self, name: &str, traces: [TraceId; 2]) {
+        let test = ScalarTest(self.test(name, TestSpace::L2, BALANCE_SCALE * self.system.length));
+        for (normal, trace) in [NormalFactor::X, NormalFactor::Y].into_iter().zip(traces) {
+            self.edge(1.0, normal, trace, test.value());
+        }
+    }
+
     fn test(&mut self, name: &str, space: TestSpace, scale: f64) -> usize {
         self.system.tests.push(TestVariable { name: name.into(), space, scale });
         self.system.tests.len() - 1
@@ -130,16 +143,22 @@ impl<'a> Form<'a> {
         self.couple::<f64>(tags, trace, value, []);
     }
 
-    /// Sets `flux = value + sum of coefficient * continuous trace` on the boundary edges with these tags.
+    /// Sets `trace = value + sum of coefficient * other trace` on the boundary edges with these tags. A flux
+    /// may depend on continuous traces, and a continuous trace on fluxes.
     pub fn couple<C: IntoCoefficient>(
         &mut self,
         tags: &[Tag],
-        flux: TraceId,
+        trace: TraceId,
         value: impl IntoCoefficient,
         couplings: impl IntoIterator<Item = (C, TraceId)>,
     ) {
         let (value, couplings) = (self.setup.coefficient(value), self.weighted(couplings));
-        self.system.conditions.push(BoundaryCondition { tags: tags.into(), trace: flux.0, value, couplings });
+        self.system.conditions.push(BoundaryCondition {
+            tags: tags.into(),
+            trace: trace.0,
+            value,
+            couplings,
+        });
     }
 
     /// Gives a field's exact solution, against which errors are measured.

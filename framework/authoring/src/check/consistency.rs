@@ -248,7 +248,10 @@ impl SideEquations {
                 size += value.abs();
             }
         }
-        for term in &system.edge_terms {
+        // A balance holds only as an integral around an element.
+        let has_volume_terms =
+            |test: TestOperand| system.volume_terms.iter().any(|term| term.test.variable == test.variable);
+        for term in system.edge_terms.iter().filter(|term| has_volume_terms(term.test)) {
             let value = place.value(&term.coefficient)? * term.normal.of(place.normal);
             columns[term.trace][row(term.test)] += value / scale(term.test);
         }

@@ -38,6 +38,12 @@ impl Local<'_> {
         for (load, moments) in system.loads.iter().zip(loads) {
             axpy(self.rows(&mut matrix, load.test, load_column), 1.0, moments);
         }
+        let balances = (0..system.tests.len()).filter(|&variable| self.problem.is_balance(variable));
+        for variable in balances {
+            let first = self.problem.first_component(variable) * self.test_size();
+            let dropped = first + usize::from(self.layout.has_balances)..first + self.test_size();
+            (0..=load_column).for_each(|column| matrix.column_mut(column)[dropped.clone()].fill(0.0));
+        }
         Ok(matrix)
     }
 

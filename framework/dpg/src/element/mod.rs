@@ -27,11 +27,14 @@ pub(crate) struct Layout {
     pub order: usize,
     pub edge_orders: [usize; 3],
     pub test_degree: usize,
+    /// Whether the balances are tested, each with a constant.
+    pub has_balances: bool,
 }
 
 impl Layout {
     pub fn new(order: usize, edge_orders: [usize; 3], enrichment: usize) -> Self {
-        Self { order, edge_orders, test_degree: edge_orders.into_iter().fold(order, usize::max) + enrichment }
+        let test_degree = edge_orders.into_iter().fold(order, usize::max) + enrichment;
+        Self { order, edge_orders, test_degree, has_balances: true }
     }
 }
 

@@ -1,6 +1,6 @@
 //! One side of an element: its traces' unknowns, and boundary data along it.
 
-use hpdpg_abi::{Coefficient, TraceSpace};
+use hpdpg_abi::{BoundaryCondition, Coefficient, TraceSpace};
 use hpdpg_mesh::{Point, Tag};
 
 use super::Local;
@@ -21,8 +21,8 @@ pub(crate) struct Side<'a> {
     pub boundary: Option<Tag>,
 }
 
-/// A summand of a trace on a side. A flux with a condition is replaced by what the condition says,
-/// which imposes it exactly; its own unknowns then stay zero.
+/// A summand of a trace on a side. A trace with a [substitution](Side::substitution) is replaced by what
+/// that says, which imposes it exactly; its own unknowns then stay zero.
 #[derive(Clone, Copy)]
 pub(crate) enum Part<'a> {
     /// The unknowns of a trace, times a coefficient if there is one.
@@ -66,13 +66,16 @@ impl<'a> Side<'a> {
         self.order() + 1 + usize::from(self.space_of(trace) == TraceSpace::Continuous)
     }
 
+    /// The condition of a flux, or one that gives a continuous trace in terms of fluxes.
+    pub fn substitution(&self, trace: usize) -> Option<&'a BoundaryCondition> {
+        let condition = self.local.problem.condition(self.boundary, trace);
+        condition
+            .filter(|condition| self.space_of(trace) == TraceSpace::Flux || !condition.couplings.is_empty())
+    }
+
     /// The summands of a trace.
     pub fn parts(&self, trace: usize) -> impl Iterator<Item = Part<'a>> + use<'a> {
-        let condition = self
-            .local
-            .problem
-            .condition(self.boundary, trace)
-            .filter(|_| self.space_of(trace) == TraceSpace::Flux);
+        let condition = self.substitution(trace);
         let couplings = condition.into_iter().flat_map(|condition| &condition.couplings);
         let first = condition.map_or(Part::Unknowns(trace, None), |condition| Part::Data(&condition.value));
         std::iter::once(first)

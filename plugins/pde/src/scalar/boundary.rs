@@ -1,10 +1,13 @@
 //! Boundary conditions, in terms of the traces `uhat` and `qhat = (b u - A grad u).n`.
 
 use hpdpg_sdk::mesh::Tag;
-use hpdpg_sdk::{Expr, Given, Result, Setup};
+use hpdpg_sdk::{Domain, Expr, Given, Result, Setup};
 
 use super::Equation;
-use crate::calculus::gradient;
+use crate::calculus::{gradient, is_zero};
+
+/// The Biot number from which a Robin condition is solved for `uhat`.
+const STIFF: f64 = 1e3;
 
 pub enum Condition {
     /// `uhat = value`.
@@ -62,4 +65,13 @@ fn condition(kind: Kind, given: &Given, equation: &Equation) -> Result<Condition
             Condition::Natural { value: -g, factor: outflow + c }
         }
     })
+}
+
+/// Whether `qhat = value + factor uhat` all but fixes `uhat`. The flux would then be a large multiple of the
+/// error in `uhat`.
+pub fn is_stiff(domain: &Domain, equation: &Equation, tags: &[Tag], factor: &Expr) -> bool {
+    let conductance = equation.diffusion.across() / domain.mesh.extent() + equation.outflow().abs();
+    let biot = factor / conductance;
+    let mut samples = domain.pieces.iter().map(|piece| domain.boundary_samples(piece, tags));
+    !is_zero(factor) && samples.all(|on| on.check(&biot, |biot| biot.abs() > STIFF).is_ok())
 }

@@ -9,7 +9,7 @@ use hpdpg_sdk::mesh::Tag;
 use hpdpg_sdk::{Expr, FieldRole, Form, NormalFactor, Setup, System, TraceId, TraceSpace};
 
 use super::Equation;
-use super::boundary::Condition;
+use super::boundary::{Condition, is_stiff};
 use crate::calculus::{gradient, is_zero};
 
 pub fn state(setup: &Setup, equation: &Equation, conditions: &[(Vec<Tag>, Condition)]) -> System {
@@ -40,6 +40,9 @@ pub fn state(setup: &Setup, equation: &Equation, conditions: &[(Vec<Tag>, Condit
     for (tags, condition) in conditions {
         match condition {
             Condition::Essential(value) => form.prescribe(tags, uhat, value),
+            Condition::Natural { value, factor } if is_stiff(setup.domain(), equation, tags, factor) => {
+                form.couple(tags, uhat, -(value / factor), [(1.0 / factor, qhat)]);
+            }
             Condition::Natural { value, factor } => {
                 form.couple(tags, qhat, value, (!is_zero(factor)).then_some((factor, uhat)));
             }

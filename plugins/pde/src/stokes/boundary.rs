@@ -4,11 +4,6 @@ use hpdpg_sdk::mesh::Tag;
 use hpdpg_sdk::{Domain, Error, Expr, Result, Setup};
 
 use super::Flow;
-use crate::calculus::{dot, normal};
-
-/// The net outflow of a closed piece, relative to the boundary's integral of the speed, that the
-/// sampling can tell from zero.
-const LEAK: f64 = 0.02;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -45,27 +40,10 @@ pub fn check_solvable(domain: &Domain, conditions: &[Condition]) -> Result<()> {
     for piece in &domain.pieces {
         let touches =
             |condition: &&Condition| condition.tags.iter().any(|tag| piece.boundary_tags.contains(tag));
-        let own = || conditions.iter().filter(touches);
-        if own().all(|condition| condition.kind == Kind::Traction) {
+        if conditions.iter().filter(touches).all(|condition| condition.kind == Kind::Traction) {
             return Err(Error::input(format!(
                 "the problem has no unique solution on {}: with tractions alone any rigid motion can be added; \
                 give a `velocity` on some boundary",
-                domain.describe(piece)
-            )));
-        }
-        if own().any(|condition| condition.kind == Kind::Traction) {
-            continue;
-        }
-        let (mut outflow, mut traffic) = (0.0, 0.0);
-        for Condition { tags, value, .. } in own() {
-            let samples = domain.boundary_samples(piece, tags);
-            outflow += samples.rough_integral(&dot(value, &normal()));
-            traffic += samples.rough_integral(&dot(value, value).sqrt());
-        }
-        if outflow.abs() > LEAK * traffic {
-            return Err(Error::input(format!(
-                "the problem has no solution on {}: the fluid is incompressible, but the velocities given have a \
-                net outflow of {outflow:.2e}; balance them, or give a `traction` on an outlet",
                 domain.describe(piece)
             )));
         }

@@ -4,6 +4,7 @@
 //! (G_i, tau_i) + (u_i, div tau_i) - <uhat_i, tau_i.n>              = 0
 //! ((mu (G + G^T) - p I + skew(a))_i, grad v_i) - <that_i, v_i>     = (f_i, v_i)
 //! (tr G, q) + (a, r)                                               = 0
+//! <uhat.n, 1>                                                      = 0
 //! ```
 //!
 //! The asymmetry `a` is 0 in the exact solution. Without it the stress would be exactly symmetric, and
@@ -33,6 +34,7 @@ pub fn state(setup: &Setup, flow: &Flow, conditions: &[Condition]) -> System {
     form.system.tests[r.0].scale *= flow.unit;
 
     form.volume(1.0, asymmetry, r.value());
+    form.balance("mass", uhat);
     for (i, j, sign) in [(0, 1, -1.0), (1, 0, 1.0)] {
         form.system.tests[v[i].0].scale *= flow.unit;
         form.system.traces[traction[i].0].scale *= flow.unit;
