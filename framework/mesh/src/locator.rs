@@ -2,9 +2,9 @@
 
 use std::ops::{ControlFlow, Range};
 
-use nalgebra::{Matrix2, Rotation2, Vector2};
+use nalgebra::Rotation2;
 
-use crate::{Mesh, Point, Triangle};
+use crate::{Matrix2, Mesh, Point, Triangle, Vector};
 
 /// The most triangles in a leaf of the tree.
 const LEAF: usize = 2;
@@ -190,16 +190,15 @@ impl Nearest {
 #[derive(Clone, Copy, Debug)]
 struct OrientedBox {
     rotation: Rotation2<f64>,
-    low: Vector2<f64>,
-    high: Vector2<f64>,
+    low: Vector,
+    high: Vector,
 }
 
 impl OrientedBox {
     /// The box along the principal axes of the triangles' sides, widened by its own round-off.
     fn around(triangles: &[(usize, Triangle)]) -> Self {
         let sides = triangles.iter().flat_map(|(_, triangle)| triangle.sides());
-        let moments: Matrix2<f64> =
-            sides.map(|side| Vector2::from(side.vector())).map(|side| side * side.transpose()).sum();
+        let moments: Matrix2 = sides.map(|side| side.direction()).map(|side| side * side.transpose()).sum();
         let rotation = Rotation2::new(-0.5 * (2.0 * moments.m12).atan2(moments.m11 - moments.m22));
         let tight = Self::spanning(rotation, triangles.iter().flat_map(|(_, triangle)| triangle.0));
         let margin = 16.0 * f64::EPSILON * tight.low.amax().max(tight.high.amax());
@@ -207,10 +206,10 @@ impl OrientedBox {
     }
 
     fn spanning(rotation: Rotation2<f64>, points: impl IntoIterator<Item = Point>) -> Self {
-        let mut low = Vector2::repeat(f64::INFINITY);
+        let mut low = Vector::repeat(f64::INFINITY);
         let mut high = -low;
         for point in points {
-            let local = rotation * Vector2::from(point);
+            let local = rotation * Vector::from(point);
             low = low.inf(&local);
             high = high.sup(&local);
         }
@@ -220,7 +219,7 @@ impl OrientedBox {
     /// The axis along which the most triangles lie side by side.
     fn most_crowded_axis(&self, triangles: &[(usize, Triangle)]) -> usize {
         let size = |bounds: Self| bounds.high - bounds.low;
-        let sizes: Vector2<f64> =
+        let sizes: Vector =
             triangles.iter().map(|(_, triangle)| size(Self::spanning(self.rotation, triangle.0))).sum();
         let centroids = triangles.iter().map(|(_, triangle)| triangle.centroid());
         let spread = size(Self::spanning(self.rotation, centroids));
@@ -228,8 +227,8 @@ impl OrientedBox {
     }
 
     #[inline]
-    fn local(&self, point: Point) -> Vector2<f64> {
-        self.rotation * Vector2::from(point)
+    fn local(&self, point: Point) -> Vector {
+        self.rotation * Vector::from(point)
     }
 
     #[inline]

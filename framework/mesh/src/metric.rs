@@ -3,6 +3,7 @@
 use std::ops::{Add, Mul, Sub};
 
 use crate::Point;
+use crate::vector::{Matrix2, Vector, determinant};
 
 /// A symmetric positive definite matrix `M`; a vector `e` has length `sqrt(e^T M e)`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,10 +42,15 @@ impl Metric {
         }
     }
 
-    /// The determinant, with the rounding of `xy^2` compensated.
+    /// The matrix.
+    #[inline]
+    pub fn matrix(&self) -> Matrix2 {
+        Matrix2::new(self.xx, self.xy, self.xy, self.yy)
+    }
+
+    /// The determinant, free of cancellation.
     pub fn determinant(&self) -> f64 {
-        let square = self.xy * self.xy;
-        self.xx.mul_add(self.yy, -square) - self.xy.mul_add(self.xy, -square)
+        determinant(Vector::new(self.xx, self.xy), Vector::new(self.xy, self.yy))
     }
 
     /// Whether the entries are finite and the matrix is positive definite.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Point, Triangle};
+use crate::{Point, Triangle, Vector, advance, between};
 
 /// The segment from the first point to the second.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -11,26 +11,29 @@ pub struct Segment(pub [Point; 2]);
 impl Segment {
     /// The vector from start to end.
     pub fn vector(&self) -> Point {
-        let [from, to] = self.0;
-        [to[0] - from[0], to[1] - from[1]]
+        self.direction().into()
+    }
+
+    /// The same, for algebra.
+    #[inline]
+    pub fn direction(&self) -> Vector {
+        between(self.0[0], self.0[1])
     }
 
     /// The length.
     pub fn length(&self) -> f64 {
-        let [x, y] = self.vector();
-        x.hypot(y)
+        let direction = self.direction();
+        direction.x.hypot(direction.y)
     }
 
     /// The point a fraction of the way from start to end.
     pub fn point(&self, fraction: f64) -> Point {
-        let (from, along) = (self.0[0], self.vector());
-        [0, 1].map(|axis| from[axis] + fraction * along[axis])
+        advance(self.0[0], fraction * self.direction())
     }
 
     /// The scalar product of the vectors of two segments.
     pub fn dot(&self, other: &Segment) -> f64 {
-        let (first, second) = (self.vector(), other.vector());
-        first[0] * second[0] + first[1] * second[1]
+        self.direction().dot(&other.direction())
     }
 
     /// How far a point is to the left of the line; the sign is exact.

@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use nalgebra::Vector2;
-
+use crate::vector::{Matrix2, Vector, advance, between, determinant};
 use crate::{Point, Segment};
 
 /// Three corners, counter-clockwise. Side `i` runs from corner `i` to corner `i + 1`.
@@ -28,18 +27,18 @@ impl Triangle {
     #[inline]
     pub fn point(&self, [xi, eta]: Point) -> Point {
         let [a, b, c] = self.0;
-        [0, 1].map(|axis| a[axis] + (xi * (b[axis] - a[axis]) + eta * (c[axis] - a[axis])))
+        advance(a, xi * between(a, b) + eta * between(a, c))
     }
 
     /// The inverse of [`Self::point`], which maps back to within round-off however thin the triangle is.
     #[inline]
     pub fn reference(&self, point: Point) -> Point {
-        let [a, b, c] = self.0.map(Vector2::from);
-        let offset = Vector2::from(point) - a;
-        match determinant(b - a, c - a) {
+        let [a, b, c] = self.0;
+        let [first, second, offset] = [b, c, point].map(|to| between(a, to));
+        match determinant(first, second) {
             // Only its exact coordinates tell this triangle from a segment.
             0.0 => [1.0 / 3.0; 2],
-            whole => [determinant(offset, c - a) / whole, determinant(b - a, offset) / whole],
+            whole => [determinant(offset, second) / whole, determinant(first, offset) / whole],
         }
     }
 
@@ -60,34 +59,37 @@ impl Triangle {
     /// The vector along a side.
     #[inline]
     pub fn side(&self, side: usize) -> Point {
-        let (from, to) = (self.0[side], self.0[(side + 1) % 3]);
-        [to[0] - from[0], to[1] - from[1]]
+        self.side_vector(side).into()
+    }
+
+    /// The same, for algebra.
+    #[inline]
+    pub fn side_vector(&self, side: usize) -> Vector {
+        between(self.0[side], self.0[(side + 1) % 3])
     }
 
     /// The length of a side.
     pub fn side_length(&self, side: usize) -> f64 {
-        let [x, y] = self.side(side);
-        (x * x + y * y).sqrt()
+        self.side_vector(side).norm()
     }
 
     /// The outward unit normal of a side.
     pub fn normal(&self, side: usize) -> Point {
-        let ([x, y], length) = (self.side(side), self.side_length(side));
-        [y / length, -x / length]
+        let tangent = self.side_vector(side).normalize();
+        [tangent.y, -tangent.x]
     }
 
-    /// The gradients of the two reference coordinates.
+    /// The derivative of [`Self::point`].
+    #[inline]
+    pub fn jacobian(&self) -> Matrix2 {
+        Matrix2::from_columns(&[self.side_vector(0), -self.side_vector(2)])
+    }
+
+    /// The gradients of the two reference coordinates: the rows of the Jacobian's inverse.
     pub fn reference_gradients(&self) -> [Point; 2] {
-        let (first, last, determinant) = (self.side(0), self.side(2), 2.0 * self.area());
-        [[-last[1] / determinant, last[0] / determinant], [-first[1] / determinant, first[0] / determinant]]
+        let scaled = self.jacobian() / (2.0 * self.area());
+        [[scaled.m22, -scaled.m12], [-scaled.m21, scaled.m11]]
     }
-}
-
-/// The determinant of two columns, by Kahan's method, which is free of cancellation.
-#[inline]
-fn determinant(first: Vector2<f64>, second: Vector2<f64>) -> f64 {
-    let product = first.y * second.x;
-    first.x.mul_add(second.y, -product) - first.y.mul_add(second.x, -product)
 }
 
 impl fmt::Display for Triangle {

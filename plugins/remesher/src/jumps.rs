@@ -7,9 +7,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use hpdpg_mesh::{LogMetric, Mesh, Metric};
-
-use crate::plane::{advance, between, dot};
+use hpdpg_mesh::{LogMetric, Mesh, Metric, Vector, between};
 
 /// The largest ratio of sizes that is interpolated in the logarithm.
 const MAX_RATIO: f64 = 16.0;
@@ -35,7 +33,7 @@ pub fn bridge<'a>(mesh: &'a Mesh, metrics: &mut Vec<LogMetric>) -> Cow<'a, Mesh>
 struct Bridge<'a> {
     mesh: Mesh,
     metrics: &'a mut Vec<LogMetric>,
-    sizes: Vec<[f64; 2]>,
+    sizes: Vec<Vector>,
     generations: Vec<u8>,
     middles: BTreeMap<[usize; 2], usize>,
 }
@@ -56,26 +54,26 @@ impl Bridge<'_> {
 
     /// The logarithm of the ratio by which a size grows from `a` to `b`, if the edge is to be cut.
     fn jump(&self, a: usize, b: usize) -> Option<f64> {
-        let [long, short] = between(self.sizes[a], self.sizes[b]);
-        let jump = if long.abs() > short.abs() { long } else { short };
+        let growth = self.sizes[b] - self.sizes[a];
+        let jump = if growth.x.abs() > growth.y.abs() { growth.x } else { growth.y };
         if jump.abs() <= MAX_RATIO.ln() || self.generations[a].max(self.generations[b]) >= MAX_GENERATION {
             return None;
         }
         let (fine, coarse) = if jump > 0.0 { (a, b) } else { (b, a) };
-        let (from, to) = (self.mesh.vertices[fine], self.mesh.vertices[coarse]);
-        let step = between(from, to).map(|part| part * fraction(jump.abs()));
-        (dot(step, step) > LEAST_DISTANCE.powi(2) * dot(from, from)).then_some(jump)
+        let [from, to] = self.mesh.ends([fine, coarse]);
+        let step = fraction(jump.abs()) * between(from, to);
+        (step.norm() > LEAST_DISTANCE * Vector::from(from).norm()).then_some(jump)
     }
 
     fn middle(&mut self, fine: usize, coarse: usize, jump: f64) -> usize {
         *self.middles.entry([fine, coarse]).or_insert_with(|| {
-            let (t, from, to) = (fraction(jump), self.mesh.vertices[fine], self.mesh.vertices[coarse]);
+            let t = fraction(jump);
             // The tensor of sizes is M^(-1/2).
             let [a, b] = [fine, coarse].map(|vertex| (self.metrics[vertex] * -0.5).exp());
             let mix = |a: f64, b: f64| (1.0 - t) * a + t * b;
             let sizes = Metric { xx: mix(a.xx, b.xx), xy: mix(a.xy, b.xy), yy: mix(a.yy, b.yy) };
             let metric = sizes.log() * -2.0;
-            self.mesh.vertices.push(advance(from, between(from, to), t));
+            self.mesh.vertices.push(self.mesh.segment([fine, coarse]).point(t));
             self.metrics.push(metric);
             self.sizes.push(log_sizes(&metric));
             self.generations.push(self.generations[fine].max(self.generations[coarse]) + 1);
@@ -90,7 +88,7 @@ fn fraction(jump: f64) -> f64 {
 }
 
 /// The logarithms of the long and the short size.
-fn log_sizes(metric: &LogMetric) -> [f64; 2] {
-    let stretch = dot(metric.stretch, metric.stretch).sqrt();
-    [0.5 * (stretch - metric.density), -0.5 * (stretch + metric.density)]
+fn log_sizes(metric: &LogMetric) -> Vector {
+    let stretch = Vector::from(metric.stretch).norm();
+    0.5 * Vector::new(stretch - metric.density, -stretch - metric.density)
 }

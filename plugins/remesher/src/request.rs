@@ -2,8 +2,7 @@
 
 use hpdpg_mesh::{LogMetric, Mesh, Metric, Point};
 
-use crate::plane::logarithmic_mean;
-
+use crate::frame::logarithmic_mean;
 /// The area of the equilateral triangle with unit sides.
 const UNIT_AREA: f64 = 0.433_012_701_892_219_3;
 

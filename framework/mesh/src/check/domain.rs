@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::box_tree::BoxTree;
-use crate::{Mesh, Point, Segment, Tag, Topology, UNTAGGED};
+use crate::outline::Features;
+use crate::{Edge, Mesh, Point, Segment, Tag, Topology, UNTAGGED};
 
 /// The relative error allowed in a sum over millions of triangles.
 const SUMMATION: f64 = 1e-10;
@@ -25,100 +26,90 @@ pub enum DomainError {
     MovedEdge { edge: Segment },
 }
 
-/// A boundary edge, a tagged edge or an edge between regions.
-struct Line {
-    vertices: [usize; 2],
+/// A feature, with what must stay the same along it.
+struct Feature {
+    segment: Segment,
     tag: Option<Tag>,
     /// The regions on its two sides, in increasing order; `None` is the outside.
     regions: [Option<Tag>; 2],
-}
-
-impl Line {
-    fn is_like(&self, other: &Line) -> bool {
-        (self.tag, self.regions) == (other.tag, other.regions)
-    }
 }
 
 impl Mesh {
     /// Checks, up to round-off, that each region has the area and each edge tag the length that it
     /// has in `original`, that every corner is still a vertex, and that no line has moved. Both meshes
     /// must be valid.
-    ///
-    /// A corner is where the boundary, a tagged line or an interface between regions turns, ends,
-    /// branches or changes its tag.
     pub fn check_same_domain(&self, original: &Mesh) -> Result<(), DomainError> {
-        let (old_lines, new_lines) = (original.lines(), self.lines());
+        let topology = Topology::new(original);
+        let old = original.features(&topology);
+        let new = self.features(&Topology::new(self));
         let slack = original.round_off();
-        let perimeter: f64 = old_lines.iter().map(|line| original.segment(line.vertices).length()).sum();
-        let corners = original.corners(&old_lines, slack);
 
+        let perimeter: f64 = old.iter().map(|feature| feature.segment.length()).sum();
         if let Some((tag, before, after)) = difference(original.areas(), self.areas(), slack * perimeter) {
             return Err(DomainError::Area { tag, before, after });
         }
-        let (before, after) = (original.lengths(&old_lines), self.lengths(&new_lines));
         // Each end of a slanted edge may be rounded by a few units in the last place.
-        let length_slack = slack * (old_lines.len() + new_lines.len()) as f64 / 16.0;
-        if let Some((tag, before, after)) = difference(before, after, slack + length_slack) {
+        let length_slack = slack * (1.0 + (old.len() + new.len()) as f64 / 16.0);
+        if let Some((tag, before, after)) = difference(lengths(&old), lengths(&new), length_slack) {
             return Err(DomainError::Length { tag, before, after });
         }
-        let ends = new_lines.iter().flat_map(|line| self.ends(line.vertices));
-        let tree = BoxTree::new(ends.map(|point| Segment([point; 2])));
-        if let Some(at) = corners.into_iter().find(|&corner| tree.near(&[corner], slack).is_empty()) {
+
+        let is_straight = |[before, at, after]: [Point; 3]| {
+            let chord = Segment([before, after]);
+            chord.distance(at) <= slack + CORNER_ANGLE * chord.length()
+        };
+        let corners =
+            Features::new(original, &topology, |edge| original.shapes_domain(edge)).corners(is_straight);
+        let mut corners = corners.into_iter().map(|corner| original.vertices[corner]);
+        let ends =
+            BoxTree::new(new.iter().flat_map(|feature| feature.segment.0).map(|end| Segment([end; 2])));
+        if let Some(at) = corners.find(|&corner| ends.near(&[corner], slack).is_empty()) {
             return Err(DomainError::LostCorner { at });
         }
-        let tree = BoxTree::new(old_lines.iter().map(|line| original.segment(line.vertices)));
+
+        let tree = BoxTree::new(old.iter().map(|feature| feature.segment));
         let margin = slack + CORNER_ANGLE * original.extent();
-        let stays = |line: &Line| {
-            let middle = self.segment(line.vertices).point(0.5);
-            let holds =
-                |old: &Line| old.is_like(line) && original.segment(old.vertices).distance(middle) <= margin;
-            tree.near(&[middle], margin).into_iter().any(|old| holds(&old_lines[old]))
+        let stays = |feature: &Feature| {
+            let middle = feature.segment.point(0.5);
+            let holds = |old: &Feature| {
+                old.tag == feature.tag
+                    && old.regions == feature.regions
+                    && old.segment.distance(middle) <= margin
+            };
+            tree.near(&[middle], margin).into_iter().any(|index| holds(&old[index]))
         };
-        match new_lines.iter().find(|line| !stays(line)) {
-            Some(line) => Err(DomainError::MovedEdge { edge: self.segment(line.vertices) }),
+        match new.iter().find(|feature| !stays(feature)) {
+            Some(feature) => Err(DomainError::MovedEdge { edge: feature.segment }),
             None => Ok(()),
         }
     }
 
-    fn lines(&self) -> Vec<Line> {
-        let edges = Topology::new(self).edges.into_iter();
-        edges
-            .filter_map(|edge| {
-                let left = Some(self.regions[edge.left.triangle]);
-                let right = edge.right.map(|right| self.regions[right.triangle]);
-                let tag = edge.tag.filter(|&tag| right.is_none() || tag != UNTAGGED);
-                let regions = [left.min(right), left.max(right)];
-                (tag.is_some() || left != right).then_some(Line { vertices: edge.vertices, tag, regions })
-            })
-            .collect()
+    /// A remesher may list inner edges without a label, and drop them again.
+    fn shapes_domain(&self, edge: &Edge) -> bool {
+        self.is_feature(&Edge { tag: label(edge), ..*edge })
+    }
+
+    fn features(&self, topology: &Topology) -> Vec<Feature> {
+        let feature = |edge: &Edge| {
+            let left = Some(self.regions[edge.left.triangle]);
+            let right = edge.right.map(|right| self.regions[right.triangle]);
+            let regions = [left.min(right), left.max(right)];
+            Feature { segment: self.segment(edge.vertices), tag: label(edge), regions }
+        };
+        topology.edges.iter().filter(|edge| self.shapes_domain(edge)).map(feature).collect()
     }
 
     fn areas(&self) -> BTreeMap<Tag, f64> {
         totals(self.regions.iter().enumerate().map(|(index, &tag)| (tag, self.triangle(index).area())))
     }
+}
 
-    fn lengths(&self, lines: &[Line]) -> BTreeMap<Tag, f64> {
-        totals(lines.iter().filter_map(|line| Some((line.tag?, self.segment(line.vertices).length()))))
-    }
+fn label(edge: &Edge) -> Option<Tag> {
+    edge.tag.filter(|&tag| edge.right.is_none() || tag != UNTAGGED)
+}
 
-    fn corners(&self, lines: &[Line], slack: f64) -> Vec<Point> {
-        let mut spokes: Vec<_> = lines
-            .iter()
-            .flat_map(|line| [0, 1].map(|end| (line.vertices[end], line.vertices[1 - end], line)))
-            .collect();
-        spokes.sort_by_key(|&(vertex, ..)| vertex);
-        let is_corner = |spokes: &&[(usize, usize, &Line)]| {
-            let &&[(vertex, before, first), (_, after, second)] = spokes else { return true };
-            let (chord, at) = (self.segment([before, after]), self.vertices[vertex]);
-            let straight = chord.distance(at) <= slack + CORNER_ANGLE * chord.length();
-            !straight || !first.is_like(second)
-        };
-        spokes
-            .chunk_by(|a, b| a.0 == b.0)
-            .filter(is_corner)
-            .map(|spokes| self.vertices[spokes[0].0])
-            .collect()
-    }
+fn lengths(features: &[Feature]) -> BTreeMap<Tag, f64> {
+    totals(features.iter().filter_map(|feature| Some((feature.tag?, feature.segment.length()))))
 }
 
 fn totals(terms: impl Iterator<Item = (Tag, f64)>) -> BTreeMap<Tag, f64> {

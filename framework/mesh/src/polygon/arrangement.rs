@@ -3,7 +3,7 @@
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, HashMap};
 
-use super::outline::{Outline, Stroke};
+use super::polylines::{Polylines, Stroke};
 use super::{MAX_POINTS, MAX_TRIANGLES, Part, PolygonError};
 use crate::box_tree::{BoxTree, bounds};
 use crate::check::round_off;
@@ -27,9 +27,9 @@ pub(super) struct Arrangement {
 }
 
 impl Arrangement {
-    pub fn new(outline: &Outline) -> Result<Self, PolygonError> {
-        let strokes = &outline.strokes;
-        let outer: Vec<_> = outline.loops[0].0.iter().map(|side| side.0[0]).collect();
+    pub fn new(polylines: &Polylines) -> Result<Self, PolygonError> {
+        let strokes = &polylines.strokes;
+        let outer: Vec<_> = polylines.loops[0].0.iter().map(|side| side.0[0]).collect();
         let snap = SNAP * Segment(bounds(outer.iter().copied())).length() + round_off(&outer);
         if let Some(stroke) = strokes.iter().find(|stroke| stroke.segment.length() <= 2.0 * snap) {
             return Err(PolygonError::RepeatedPoint { part: stroke.part, at: stroke.segment.0[0] });
@@ -39,8 +39,8 @@ impl Arrangement {
         let points = distinct(&points, snap);
         let mut arrangement = Self { pieces: cut(strokes, &points, snap), points };
         arrangement.check_contacts()?;
-        outline.check_holes()?;
-        arrangement.keep_domain(outline)?;
+        polylines.check_holes()?;
+        arrangement.keep_domain(polylines)?;
         Ok(arrangement)
     }
 
@@ -49,11 +49,12 @@ impl Arrangement {
     }
 
     /// Refuses a size that is no length, or that needs too many triangles.
-    pub fn checked_size(&self, outline: &Outline, size: f64) -> Result<f64, PolygonError> {
+    pub fn checked_size(&self, polylines: &Polylines, size: f64) -> Result<f64, PolygonError> {
         if !(size > 0.0 && size.is_finite()) {
             return Err(PolygonError::Size(size));
         }
-        let area = outline.loops[0].area() - outline.loops[1..].iter().map(|hole| hole.area()).sum::<f64>();
+        let area =
+            polylines.loops[0].area() - polylines.loops[1..].iter().map(|hole| hole.area()).sum::<f64>();
         let length: f64 = self.pieces.iter().map(|piece| self.segment(piece).length()).sum();
         // Delaunay refinement leaves about five triangles in a square of the size.
         let triangles = (5.0 * area / size + 2.0 * length) / size;
@@ -79,13 +80,13 @@ impl Arrangement {
     }
 
     /// Drops the pieces of regions that repeat another piece or are outside the domain.
-    fn keep_domain(&mut self, outline: &Outline) -> Result<(), PolygonError> {
+    fn keep_domain(&mut self, polylines: &Polylines) -> Result<(), PolygonError> {
         let mut kept: BTreeMap<_, Piece> = BTreeMap::new();
         for piece in &self.pieces {
             let (part, along) = (piece.stroke.part, self.segment(piece));
             let (is_region, middle) = (matches!(part, Part::Region(_)), along.point(0.5));
             match kept.entry(key(piece.ends)) {
-                Entry::Vacant(entry) if part.is_loop() || outline.contains(middle) => {
+                Entry::Vacant(entry) if part.is_loop() || polylines.contains(middle) => {
                     entry.insert(*piece);
                 }
                 _ if is_region => {}

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::outline::MAX_MAGNITUDE;
+use super::polylines::MAX_MAGNITUDE;
 use super::{MAX_POINTS, MAX_TRIANGLES};
 use crate::{MeshError, Point, Segment};
 

@@ -1,18 +1,18 @@
 //! From the triangulation to a tagged mesh whose slits are cut open.
 
-use super::outline::Outline;
+use super::polylines::Polylines;
 use super::triangulation::{Triangulation, Vertex, corners};
 use super::{Part, PolygonError};
 use crate::{Mesh, Side, TaggedEdge, Topology};
 
-pub(super) fn mesh(triangulation: &Triangulation, outline: &Outline) -> Result<Mesh, PolygonError> {
+pub(super) fn mesh(triangulation: &Triangulation, polylines: &Polylines) -> Result<Mesh, PolygonError> {
     let mut mesh = Mesh::default();
     let mut handles: Vec<[Vertex; 3]> = Vec::new();
     for patch in triangulation.patches() {
         // The largest triangle's centroid is safely away from sides that were snapped.
         let largest = patch.iter().map(|&face| corners(face)).max_by(|a, b| a.area().total_cmp(&b.area()));
         mesh.regions.extend(
-            largest.iter().flat_map(|largest| vec![outline.region_at(largest.centroid()); patch.len()]),
+            largest.iter().flat_map(|largest| vec![polylines.region_at(largest.centroid()); patch.len()]),
         );
         handles.extend(patch.iter().map(|face| face.vertices().map(|corner| corner.fix())));
     }
@@ -38,11 +38,11 @@ pub(super) fn mesh(triangulation: &Triangulation, outline: &Outline) -> Result<M
         let tag = stroke.tags[usize::from(segment.dot(&stroke.segment) < 0.0)];
         mesh.tagged_edges.push(TaggedEdge { vertices: edge.vertices, tag });
     }
-    mesh.boundary_groups = outline.boundary_names.groups(mesh.tagged_edges.iter().map(|edge| edge.tag));
-    mesh.region_groups = outline.region_names.groups(mesh.regions.iter().copied());
+    mesh.boundary_groups = polylines.boundary_names.groups(mesh.tagged_edges.iter().map(|edge| edge.tag));
+    mesh.region_groups = polylines.region_names.groups(mesh.regions.iter().copied());
     let is_empty =
         |name: &&String| !mesh.region_groups.0.iter().any(|group| group.name.as_ref() == Some(name));
-    match outline.region_names.0.iter().find(is_empty) {
+    match polylines.region_names.0.iter().find(is_empty) {
         Some(name) => Err(PolygonError::EmptyRegion { name: name.clone() }),
         None => Ok(mesh),
     }

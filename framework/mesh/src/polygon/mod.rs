@@ -17,7 +17,7 @@
 mod arrangement;
 mod error;
 mod extract;
-mod outline;
+mod polylines;
 mod refinement;
 mod triangulation;
 
@@ -25,7 +25,7 @@ pub use error::{Part, PolygonError};
 
 use crate::{Mesh, Point};
 use arrangement::Arrangement;
-use outline::Outline;
+use polylines::Polylines;
 use triangulation::Triangulation;
 
 /// The most points, counting crossings, that a domain may have.
@@ -83,12 +83,12 @@ impl Domain {
     /// Names are numbered from 1 in order of first use. Angles are at least 25 degrees, except in
     /// sharp corners of the domain and where thin parts would need thousands more triangles.
     pub fn triangulate(&self) -> Result<Mesh, PolygonError> {
-        let outline = Outline::new(self)?;
-        let arrangement = Arrangement::new(&outline)?;
-        let size = self.size.map_or(Ok(f64::INFINITY), |size| arrangement.checked_size(&outline, size))?;
+        let polylines = Polylines::new(self)?;
+        let arrangement = Arrangement::new(&polylines)?;
+        let size = self.size.map_or(Ok(f64::INFINITY), |size| arrangement.checked_size(&polylines, size))?;
         let mut triangulation = Triangulation::new(&arrangement, size)?;
         refinement::refine(&mut triangulation, size)?;
-        let mesh = extract::mesh(&triangulation, &outline)?;
+        let mesh = extract::mesh(&triangulation, &polylines)?;
         mesh.validate()?;
         Ok(mesh)
     }

@@ -6,6 +6,7 @@ mod locator;
 mod metric_files;
 mod ordinary_files;
 mod other_programs;
+mod outlines;
 mod polygons;
 mod real_files;
 mod round_trips;

@@ -6,11 +6,11 @@
 
 use std::str::FromStr;
 
-use hpdpg_mesh::{Mesh, Metric, Point, Segment, Tag, TaggedEdge, Topology, io};
+use hpdpg_mesh::{
+    Mesh, Metric, Outline, Point, Segment, Tag, TaggedEdge, Topology, Vector, advance, between, io,
+};
 
 use super::Error;
-use crate::outline::Outline;
-use crate::plane::{advance, between};
 
 pub struct Exchange<'a> {
     mesh: &'a Mesh,
@@ -35,8 +35,8 @@ impl<'a> Exchange<'a> {
 
     pub fn mesh_text(&self) -> String {
         let vertices = self.mesh.vertices.iter().map(|&point| {
-            let [x, y] = between(self.origin, point).map(|part| part / self.unit);
-            format!("{x:e} {y:e} 0")
+            let scaled = between(self.origin, point) / self.unit;
+            format!("{:e} {:e} 0", scaled.x, scaled.y)
         });
         let edges = self.topology.edges.iter().zip(&self.outline.edge_lines).filter_map(|(edge, &line)| {
             Some(format!("{} {} {}", edge.vertices[0] + 1, edge.vertices[1] + 1, line? + 1))
@@ -66,7 +66,7 @@ impl<'a> Exchange<'a> {
 
     /// BAMG's result in the input's coordinates and tags.
     pub fn read(&self, text: &str) -> Result<Mesh, Error> {
-        let place = |[x, y, _]: [f64; 3]| advance(self.origin, [x, y], self.unit);
+        let place = |[x, y, _]: [f64; 3]| advance(self.origin, self.unit * Vector::new(x, y));
         let vertices: Vec<_> = section(text, "Vertices")?.into_iter().map(place).collect();
         let vertex = |number| index(number, vertices.len());
         let (mut triangles, mut regions, mut edges) = (Vec::new(), Vec::new(), Vec::new());

@@ -6,15 +6,20 @@ mod process;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use hpdpg_mesh::{Mesh, Metric, Point};
+use hpdpg_mesh::{LogMetric, Mesh, Metric, Point, Topology};
 
 use self::exchange::Exchange;
-use crate::jumps;
 use crate::request::{self, RequestError};
+use crate::{jumps, sizes};
 
 const MESH_FILE: &str = "in.mesh";
 const METRIC_FILE: &str = "in.mtr";
 const RESULT_FILE: &str = "out.mesh";
+
+/// BAMG ignores a `-ratio` below this.
+const LEAST_RATIO: f64 = 1.1;
+/// The size, relative to the domain, from which BAMG's grid of 2^30 points a side makes it fail.
+const NEAR_FLOOR: f64 = 1e-7;
 
 /// What a user can choose.
 #[derive(Clone, Debug, PartialEq)]
@@ -69,6 +74,17 @@ pub enum Error {
         /// The end of its output.
         last_words: String,
     },
+    /// The program ended with an error on sizes near its floor.
+    #[error(
+        "the metric asks for sizes of {size:.1e} of the domain, and BAMG cannot resolve those below about \
+         1e-9; the remesher `native` has no such floor. {cause}"
+    )]
+    Floor {
+        /// The least size over the domain's extent.
+        size: f64,
+        /// How BAMG failed.
+        cause: Box<Error>,
+    },
     /// The program did not end in time.
     #[error(
         "BAMG did not finish within {0:?} and was stopped; raise the option `timeout`, \
@@ -90,6 +106,11 @@ pub enum Error {
 pub fn remesh(mesh: &Mesh, metrics: &[Metric], settings: &Settings) -> Result<Mesh, Error> {
     let mut logarithms = request::checked_logarithms(mesh, metrics)?;
     request::check_gradation(settings.gradation)?;
+    let mut metrics = metrics.to_vec();
+    if let Some(gradation) = settings.gradation.filter(|&gradation| gradation < LEAST_RATIO) {
+        sizes::limit_gradation(mesh, &Topology::new(mesh), &mut logarithms, gradation);
+        metrics = logarithms.iter().map(LogMetric::exp).collect();
+    }
     let wanted = request::unit_triangles(&jumps::bridge(mesh, &mut logarithms), &logarithms);
     request::check_count(wanted, settings.max_triangles)?;
     if let Some(point) = repeated_point(mesh) {
@@ -98,7 +119,7 @@ pub fn remesh(mesh: &Mesh, metrics: &[Metric], settings: &Settings) -> Result<Me
 
     let (exchange, folder) = (Exchange::new(mesh), tempfile::Builder::new().prefix("hpdpg-bamg-").tempdir()?);
     std::fs::write(folder.path().join(MESH_FILE), exchange.mesh_text())?;
-    std::fs::write(folder.path().join(METRIC_FILE), exchange.metric_text(metrics))?;
+    std::fs::write(folder.path().join(METRIC_FILE), exchange.metric_text(&metrics))?;
     // BAMG allocates this many vertices at the start, and silently stops refining when they run out.
     let room = 50_000 + mesh.vertices.len() + (2.0 * wanted) as usize;
     let arguments = [
@@ -109,9 +130,14 @@ pub fn remesh(mesh: &Mesh, metrics: &[Metric], settings: &Settings) -> Result<Me
         ["-thetamax", "0.01"],
         ["-hmin", "1e-12"],
         ["-nbv", &room.to_string()],
-        ["-ratio", &settings.gradation.unwrap_or(0.0).to_string()],
+        ["-ratio", &settings.gradation.map_or(0.0, |gradation| gradation.max(LEAST_RATIO)).to_string()],
     ];
-    process::run(settings, arguments.as_flattened(), folder.path())?;
+    let least_size = |metric: &LogMetric| (metric.density.exp() * metric.aspect_ratio()).sqrt().recip();
+    let size = logarithms.iter().map(least_size).fold(f64::INFINITY, f64::min) / mesh.extent();
+    process::run(settings, arguments.as_flattened(), folder.path()).map_err(|error| match error {
+        Error::Failed { .. } if size < NEAR_FLOOR => Error::Floor { size, cause: Box::new(error) },
+        _ => error,
+    })?;
 
     let text = std::fs::read(folder.path().join(RESULT_FILE))
         .map_err(|error| Error::Unusable(format!("its result cannot be read ({error})")))?;

@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use hpdpg_mesh::{LogMetric, Mesh, Point, Topology};
+use hpdpg_mesh::{LogMetric, Mesh, Point, Topology, Vector, between};
 
-use super::adjacency::Adjacency;
-use crate::plane::{Frame, between, cross, dot, logarithmic_mean};
+use crate::adjacency::Adjacency;
+use crate::frame::{Frame, logarithmic_mean};
 
 /// The relative change of the metric per unit length above which an edge's ends do not tell its length.
 const STEEP: f64 = 0.35;
@@ -79,7 +79,7 @@ impl<'a> Background<'a> {
     }
 
     /// The start of a walk that leaves an input vertex in this direction.
-    pub fn leave(&self, vertex: usize, direction: Point) -> Site {
+    pub fn leave(&self, vertex: usize, direction: Vector) -> Site {
         let point = self.points[vertex];
         // The lesser of the direction's two coordinates in the basis of the cell's sides.
         let depth = |cell: u32| {
@@ -87,7 +87,7 @@ impl<'a> Background<'a> {
             let own = corners.iter().position(|&corner| corner as usize == vertex).unwrap_or(0);
             let [first, second] =
                 [1, 2].map(|k| between(point, self.points[corners[(own + k) % 3] as usize]));
-            cross(first, direction).min(cross(direction, second))
+            first.perp(&direction).min(direction.perp(&second))
         };
         let fan = self.fans.of(vertex).iter().map(|&cell| (depth(cell), cell));
         Site { point, cell: fan.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, cell)| cell) }
@@ -173,7 +173,7 @@ impl<'a> Background<'a> {
     #[inline]
     fn weights(&self, cell: u32, point: Point) -> [f64; 3] {
         let [a, b, c] = self.cells[cell as usize].corners.map(|vertex| self.points[vertex as usize]);
-        let weight = |from: Point, to: Point| cross(between(from, to), between(from, point));
+        let weight = |from: Point, to: Point| between(from, to).perp(&between(from, point));
         [weight(a, b), weight(b, c), weight(c, a)]
     }
 
@@ -190,11 +190,11 @@ impl<'a> Background<'a> {
 }
 
 /// Hands on a piece, halved for as long as a change of the metric's shape makes it far from exponential.
-fn subdivide(piece: Piece, ends: [LogMetric; 2], vector: Point, depth: u32, add: &mut impl FnMut(Piece)) {
+fn subdivide(piece: Piece, ends: [LogMetric; 2], vector: Vector, depth: u32, add: &mut impl FnMut(Piece)) {
     let Piece { span, speeds } = piece;
     let change = between(ends[0].stretch, ends[1].stretch);
     let even = speeds[0].max(speeds[1]) < 1.5 * speeds[0].min(speeds[1]);
-    if depth == 0 || dot(change, change) < if even { 0.01 } else { 1e-12 } {
+    if depth == 0 || change.norm_squared() < if even { 0.01 } else { 1e-12 } {
         return add(piece);
     }
     let (middle, metric) = (0.5 * (span[0] + span[1]), (ends[0] + ends[1]) * 0.5);

@@ -1,7 +1,8 @@
 //! Removing a vertex by merging it into a neighbour.
 
-use super::workspace::{Face, HalfEdge, Side, Workspace};
-use crate::outline::Place;
+use hpdpg_mesh::Freedom;
+
+use super::workspace::{Face, HalfEdge, Link, Workspace};
 
 /// A sharp wedge is distorted at any size, and coarsens one side at a time. It may get this much worse.
 const WEDGE_SLACK: f64 = 4.0;
@@ -45,8 +46,8 @@ impl Workspace<'_> {
     pub fn collapse(&mut self, edge: HalfEdge, limits: Limits) -> Option<u32> {
         let (start, end, line) = (self.start(edge), self.end(edge), self.side(edge).line);
         let plans = [(start, end), (end, start)].into_iter().filter_map(|(removed, kept)| {
-            let place = self.vertex(removed).place;
-            let movable = place == Place::Free || Some(place) == line.map(Place::Line);
+            let freedom = self.vertex(removed).freedom;
+            let movable = freedom == Freedom::Free || Some(freedom) == line.map(Freedom::Line);
             if movable { self.plan_collapse(removed, kept, limits) } else { None }
         });
         let mut plan = plans.min_by(|a, b| a.longest.total_cmp(&b.longest))?;
@@ -59,7 +60,7 @@ impl Workspace<'_> {
     fn fills_wedge(&self, face: usize, tip: u32) -> bool {
         let Face { corners, sides, .. } = &self.faces[face];
         let on_line = |side: usize| sides[side % 3].line.is_some();
-        let movable = |corner: usize| self.vertex(corners[corner % 3]).place != Place::Corner;
+        let movable = |corner: usize| self.vertex(corners[corner % 3]).freedom != Freedom::Corner;
         (0..3).any(|k| corners[k] == tip && on_line(k) && on_line(k + 2) && movable(k + 1) && movable(k + 2))
     }
 
@@ -97,7 +98,7 @@ impl Workspace<'_> {
                 if length > limits.length.max(before.length) {
                     return None;
                 }
-                face.sides[side] = Side { twin: None, line: before.line, length };
+                face.sides[side] = Link { twin: None, line: before.line, length };
                 longest = longest.max(length);
             }
         }

@@ -1,24 +1,23 @@
 //! From a mesh to the workspace and back.
 
-use hpdpg_mesh::{Mesh, TaggedEdge, Topology};
+use hpdpg_mesh::{Mesh, Outline, TaggedEdge, Topology};
 
 use super::background::Background;
 use super::trial::Journal;
-use super::workspace::{Face, HalfEdge, Shape, Side, Vertex, Workspace};
-use crate::outline::Outline;
-use crate::plane::Frame;
+use super::workspace::{Face, HalfEdge, Link, Shape, Vertex, Workspace};
+use crate::frame::Frame;
 
 /// The distortion of an input triangle that is flat up to round-off.
 const FLAT: f64 = 1e30;
 
 impl<'a> Workspace<'a> {
     pub fn new(mesh: &Mesh, topology: &Topology, background: Background<'a>) -> Self {
-        let Outline { lines, places, edge_lines } = Outline::new(mesh, topology);
-        let vertex = |(index, place)| {
+        let Outline { lines, freedoms, edge_lines } = Outline::new(mesh, topology);
+        let vertex = |(index, freedom)| {
             let (site, frame, calm) = background.vertex(index);
-            Vertex { site, frame, place, origin: index as u32, edge: None, calm, settled: false }
+            Vertex { site, frame, freedom, origin: index as u32, edge: None, calm, settled: false }
         };
-        let vertices = places.into_iter().enumerate().map(vertex).collect();
+        let vertices = freedoms.into_iter().enumerate().map(vertex).collect();
         let count = mesh.triangles.len();
         let faces = Vec::with_capacity(count + count / 8);
         let mut work = Self { background, lines, vertices, faces, count, journal: Journal::default() };
@@ -35,9 +34,9 @@ impl<'a> Workspace<'a> {
             let left = HalfEdge::new(edge.left.triangle, edge.left.side);
             let right = edge.right.map(|right| HalfEdge::new(right.triangle, right.side));
             let length = work.length(work.start(left), work.end(left), work.apex(left));
-            work.faces[left.face()].sides[left.side()] = Side { twin: right, line, length };
+            work.faces[left.face()].sides[left.side()] = Link { twin: right, line, length };
             if let Some(right) = right {
-                work.faces[right.face()].sides[right.side()] = Side { twin: Some(left), line, length };
+                work.faces[right.face()].sides[right.side()] = Link { twin: Some(left), line, length };
             }
         }
         work
@@ -86,7 +85,7 @@ impl<'a> Workspace<'a> {
     /// The result, with the groups of the input.
     pub fn into_mesh(mut self, input: &Mesh) -> Mesh {
         self.renumber();
-        let tagged = |(edge, side): (HalfEdge, &Side)| {
+        let tagged = |(edge, side): (HalfEdge, &Link)| {
             let vertices = [self.start(edge), self.end(edge)].map(|vertex| vertex as usize);
             Some(TaggedEdge { vertices, tag: self.lines[side.line? as usize].tag? })
         };

@@ -1,11 +1,10 @@
 //! Lengths and shapes in the metric, and the energy that swaps and smoothing lower.
 
-use hpdpg_mesh::{Point, Triangle};
+use hpdpg_mesh::{Freedom, Point, Segment, Triangle, Vector, between};
 
 use super::background::Site;
-use super::workspace::{Face, Shape, Side, Vertex, Workspace};
-use crate::outline::Place;
-use crate::plane::{Frame, advance, between, dot};
+use super::workspace::{Face, Link, Shape, Vertex, Workspace};
+use crate::frame::Frame;
 
 /// `4 sqrt(3)`: an equilateral triangle's sum of squared sides over its area.
 pub const EQUILATERAL: f64 = 6.928_203_230_275_509;
@@ -34,7 +33,7 @@ pub fn length_energy_slopes(length: f64) -> [f64; 2] {
 impl Face {
     /// The face's share of the energy.
     pub fn energy(&self) -> f64 {
-        let share = |side: &Side| if side.twin.is_some() { 0.5 } else { 1.0 } * length_energy(side.length);
+        let share = |side: &Link| if side.twin.is_some() { 0.5 } else { 1.0 } * length_energy(side.length);
         shape_energy(self.shape.distortion) + self.sides.iter().map(share).sum::<f64>()
     }
 
@@ -49,20 +48,21 @@ impl Workspace<'_> {
     pub fn shape(&self, corners: [u32; 3]) -> Option<Shape> {
         let [a, b, c] = corners.map(|corner| self.vertex(corner));
         let triangle = Triangle([a.site.point, b.site.point, c.site.point]);
-        let (area, sides) = (triangle.area(), [triangle.side(1), triangle.side(2), triangle.side(0)]);
-        let leverage = |(&[x, y], [dx, dy]): (&Point, Point)| (x * dy).abs() + (y * dx).abs();
+        let area = triangle.area();
+        let sides = [1, 2, 0].map(|side| triangle.side_vector(side));
+        let leverage =
+            |(&[x, y], opposite): (&Point, Vector)| (x * opposite.y).abs() + (y * opposite.x).abs();
         if 2.0 * area <= FLAT_ULPS * f64::EPSILON * triangle.0.iter().zip(sides).map(leverage).sum::<f64>() {
             return None;
         }
         let frame = if a.calm && b.calm && c.calm {
             Frame::mean([&a.frame, &b.frame, &c.frame])
         } else {
-            let (from, centroid) =
-                ([a, b].into_iter().find(|v| v.place != Place::Corner), triangle.centroid());
-            let from = from.unwrap_or(c);
+            let centroid = triangle.centroid();
+            let from = [a, b].into_iter().find(|vertex| vertex.freedom != Freedom::Corner).unwrap_or(c);
             self.background.locate(self.departure(from, between(from.site.point, centroid)), centroid).1
         };
-        let squares: f64 = sides.map(|side| frame.apply(side)).iter().map(|&side| dot(side, side)).sum();
+        let squares: f64 = sides.iter().map(|&side| frame.apply(side).norm_squared()).sum();
         let distortion = squares / (EQUILATERAL * area * frame.determinant());
         (distortion > 0.0 && distortion.is_finite()).then_some(Shape { frame, distortion })
     }
@@ -83,17 +83,18 @@ impl Workspace<'_> {
         let (from, to, speeds) = self.walking_order(a, b);
         let site = self.departure_along(from, to, apex);
         let parameter = self.background.middle(site, to.site.point, speeds);
-        (site, advance(site.point, between(site.point, to.site.point), parameter))
+        (site, Segment([site.point, to.site.point]).point(parameter))
     }
 
     /// A vertex at a point that is visible from a site, moved onto its line if it has one.
-    pub fn vertex_at(&self, from: Site, point: Point, place: Place) -> Vertex {
-        let point = if let Place::Line(line) = place { self.lines[line as usize].snap(point) } else { point };
+    pub fn vertex_at(&self, from: Site, point: Point, freedom: Freedom) -> Vertex {
+        let point =
+            if let Freedom::Line(line) = freedom { self.lines[line as usize].snap(point) } else { point };
         let (site, frame) = self.background.locate(from, point);
         Vertex {
             site,
             frame,
-            place,
+            freedom,
             origin: 0,
             edge: None,
             calm: self.background.is_calm(site),
@@ -110,19 +111,19 @@ impl Workspace<'_> {
         let vector = between(first.site.point, second.site.point);
         let speeds = [first.frame.length(vector), second.frame.length(vector)];
         let lopsided = speeds[0].max(speeds[1]) > 1e6 * speeds[0].min(speeds[1]);
-        let reversed = if lopsided { speeds[1] > speeds[0] } else { first.place == Place::Corner };
+        let reversed = if lopsided { speeds[1] > speeds[0] } else { first.freedom == Freedom::Corner };
         if reversed { (second, first, [speeds[1], speeds[0]]) } else { (first, second, speeds) }
     }
 
     /// The two faces of a slit leave its tip in the same direction: lean towards the apex to tell them apart.
     fn departure_along(&self, from: &Vertex, to: &Vertex, apex: u32) -> Site {
         let [along, inward] = [to, self.vertex(apex)].map(|other| between(from.site.point, other.site.point));
-        self.departure(from, advance(along, inward, 1.0 / 64.0))
+        self.departure(from, along + inward / 64.0)
     }
 
     /// Where a walk from a vertex starts. A corner may be reflex, so there the direction decides.
-    fn departure(&self, from: &Vertex, direction: Point) -> Site {
-        if from.place == Place::Corner {
+    fn departure(&self, from: &Vertex, direction: Vector) -> Site {
+        if from.freedom == Freedom::Corner {
             self.background.leave(from.origin as usize, direction)
         } else {
             from.site

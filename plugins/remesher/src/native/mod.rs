@@ -1,12 +1,10 @@
 //! The native remesher: splits, collapses, swaps and smooths until the mesh fits the metric.
 
-mod adjacency;
 mod background;
 mod balance;
 mod collapse;
 mod convert;
 mod measure;
-mod sizes;
 mod smooth;
 mod split;
 mod swap;
@@ -20,8 +18,8 @@ use hpdpg_mesh::{Mesh, Metric, Topology};
 use self::background::Background;
 use self::collapse::Limits;
 use self::workspace::Workspace;
-use crate::jumps;
 use crate::request::{self, RequestError};
+use crate::{jumps, sizes};
 
 /// Bounds the passes that halve or double lengths.
 const MAX_ROUGH_PASSES: usize = 200;

@@ -1,11 +1,9 @@
 //! Moving a vertex by a Newton step on the energy of its star.
 
-use hpdpg_mesh::Point;
+use hpdpg_mesh::{Freedom, Matrix2, Vector, advance, between};
 
 use super::measure::{EQUILATERAL, length_energy, length_energy_slopes, shape_energy};
 use super::workspace::{HalfEdge, Shape, Vertex, Workspace};
-use crate::outline::Place;
-use crate::plane::{advance, between, cross, dot};
 
 /// A step of less than this metric length is not worth taking.
 const LEAST_STEP: f64 = 0.03;
@@ -30,26 +28,26 @@ pub struct Moved {
 /// The gradient and Hessian of the energy, for steps measured in the vertex's own metric.
 #[derive(Default)]
 struct Model {
-    gradient: Point,
-    hessian: [Point; 2],
+    gradient: Vector,
+    hessian: Matrix2,
 }
 
 impl Model {
     /// Adds `weight (a b^T + b a^T) / 2` to the Hessian.
-    fn add_curvature(&mut self, weight: f64, a: Point, b: Point) {
-        let mixed = 0.5 * weight * (a[0] * b[1] + a[1] * b[0]);
-        self.hessian[0] = [self.hessian[0][0] + weight * a[0] * b[0], self.hessian[0][1] + mixed];
-        self.hessian[1] = [self.hessian[1][0] + mixed, self.hessian[1][1] + weight * a[1] * b[1]];
+    #[inline]
+    fn add_curvature(&mut self, weight: f64, a: Vector, b: Vector) {
+        let product = a * b.transpose();
+        self.hessian += 0.5 * weight * (product + product.transpose());
     }
 
-    fn minimum(&self) -> Point {
-        let ([first, second], gradient) = (self.hessian, self.gradient);
-        [cross(second, gradient), cross(gradient, first)].map(|part| part / cross(first, second))
+    /// The Newton step, unless the model is flat.
+    fn minimum(&self) -> Option<Vector> {
+        Some(-(self.hessian.try_inverse()? * self.gradient))
     }
 
     /// The multiple of a direction at which the model is least.
-    fn minimum_along(&self, direction: Point) -> f64 {
-        -dot(self.gradient, direction) / dot(direction, self.hessian.map(|row| dot(row, direction)))
+    fn minimum_along(&self, direction: Vector) -> f64 {
+        -self.gradient.dot(&direction) / direction.dot(&(self.hessian * direction))
     }
 }
 
@@ -65,25 +63,25 @@ impl Workspace<'_> {
     /// Moves a vertex if that lowers the energy. `star` is scratch space.
     pub fn smooth(&mut self, index: u32, star: &mut Vec<Moved>) {
         let before = *self.vertex(index);
-        if before.settled || before.edge.is_none() || before.place == Place::Corner {
+        if before.settled || before.edge.is_none() || before.freedom == Freedom::Corner {
             return;
         }
         self.vertex_mut(index).settled = true;
         let (model, energy) = self.model(index);
-        let step = match before.place {
-            Place::Line(line) => {
+        let step = match before.freedom {
+            Freedom::Line(line) => {
                 let direction = self.lines[line as usize].direction();
-                advance([0.0; 2], direction, model.minimum_along(before.frame.apply(direction)))
+                model.minimum_along(before.frame.apply(direction)) * direction
             }
-            _ => before.frame.inverse().apply(model.minimum()),
+            _ => before.frame.inverse() * model.minimum().unwrap_or_default(),
         };
         let length = before.frame.length(step);
         if !length.is_finite() || length < LEAST_STEP && energy < SLIVER_ENERGY {
             return;
         }
         for factor in STEP_FACTORS {
-            let point = advance(before.site.point, step, factor * (LONGEST_STEP / length).min(1.0));
-            let moved = self.vertex_at(before.site, point, before.place);
+            let point = advance(before.site.point, factor * (LONGEST_STEP / length).min(1.0) * step);
+            let moved = self.vertex_at(before.site, point, before.freedom);
             self.vertices[index as usize] = Vertex { edge: before.edge, ..moved };
             if self.measure_star(index, energy, star).is_some() {
                 return self.commit_move(star, factor * length > FELT_STEP || energy >= SLIVER_ENERGY);
@@ -95,35 +93,32 @@ impl Workspace<'_> {
     /// The quadratic model around a vertex, with each face's metric frozen, and the energy now.
     fn model(&self, index: u32) -> (Model, f64) {
         let vertex = self.vertex(index);
-        let inverse = vertex.frame.inverse();
-        let axes = [inverse.apply([1.0, 0.0]), inverse.apply([0.0, 1.0])];
+        let axes = vertex.frame.inverse();
         let (mut model, mut energy) = (Model::default(), 0.0);
         for edge in self.star(index) {
             let spokes = [self.end(edge), self.apex(edge)]
                 .map(|v| between(vertex.site.point, self.vertex(v).site.point));
             let Shape { frame, distortion } = self.faces[edge.face()].shape;
-            // With distortion s = Q / A, Q the sum of squared sides and A the area times 4 sqrt(3):
-            // grad s = (grad Q - s grad A) / A, and hess s = (4 I - 2 sym(grad s grad A^T)) / A.
-            let ([a, b], images) =
-                (spokes.map(|spoke| frame.apply(spoke)), axes.map(|axis| frame.apply(axis)));
-            let opposite = between(a, b);
-            let over_area = distortion / (dot(a, a) + dot(b, b) + dot(opposite, opposite));
-            let of_area = images.map(|image| 0.5 * EQUILATERAL * cross(opposite, image));
-            let slope = [0, 1]
-                .map(|k| over_area * (-2.0 * dot(advance(a, b, 1.0), images[k]) - distortion * of_area[k]));
-            model.gradient = advance(model.gradient, slope, distortion);
+            // The distortion is s = Q / A, with Q the sum of squared sides and A the area times 4 sqrt(3).
+            // A step t moves the vertex by J t in the face's metric, so grad Q = -2 J^T (a + b),
+            // grad s = (grad Q - s grad A) / A, and hess s = (4 J^T J - 2 sym(grad s grad A^T)) / A.
+            let jacobian = frame.0 * axes;
+            let [a, b] = spokes.map(|spoke| frame.apply(spoke));
+            let opposite = b - a;
+            let over_area = distortion / (a.norm_squared() + b.norm_squared() + opposite.norm_squared());
+            let of_area = 0.5 * EQUILATERAL * (jacobian.transpose() * Vector::new(-opposite.y, opposite.x));
+            let slope = over_area * (-2.0 * (jacobian.transpose() * (a + b)) - distortion * of_area);
+            model.gradient += distortion * slope;
+            model.hessian += 4.0 * distortion * over_area * (jacobian.transpose() * jacobian);
             model.add_curvature(1.0, slope, slope);
             model.add_curvature(-2.0 * distortion * over_area, slope, of_area);
-            for row in [0, 1].map(|k| [images[0][k], images[1][k]]) {
-                model.add_curvature(4.0 * distortion * over_area, row, row);
-            }
             energy += shape_energy(distortion);
 
-            let mut pull = |spoke: Point, length: f64| {
-                let (image, [slope, curvature]) = (vertex.frame.apply(spoke), length_energy_slopes(length));
-                let square = dot(image, image);
-                model.gradient = advance(model.gradient, image, -slope / square.sqrt());
-                model.add_curvature(curvature / square, image, image);
+            let mut pull = |spoke: Vector, length: f64| {
+                let direction = vertex.frame.apply(spoke).normalize();
+                let [slope, curvature] = length_energy_slopes(length);
+                model.gradient -= slope * direction;
+                model.add_curvature(curvature, direction, direction);
                 energy += length_energy(length);
             };
             pull(spokes[0], self.side(edge).length);

@@ -1,7 +1,8 @@
 //! Splitting an edge at its metric midpoint.
 
-use super::workspace::{Face, HalfEdge, Side, Workspace};
-use crate::outline::Place;
+use hpdpg_mesh::Freedom;
+
+use super::workspace::{Face, HalfEdge, Link, Workspace};
 
 impl Workspace<'_> {
     /// Splits the edges longer than `threshold`, the longest first, while there are fewer than
@@ -25,7 +26,7 @@ impl Workspace<'_> {
         let line = self.side(edge).line;
         let (site, point) = self.midpoint(self.start(edge), self.end(edge), self.apex(edge));
         let middle = self.vertices.len() as u32;
-        self.vertices.push(self.vertex_at(site, point, line.map_or(Place::Free, Place::Line)));
+        self.vertices.push(self.vertex_at(site, point, line.map_or(Freedom::Free, Freedom::Line)));
 
         let halves = [Some(edge), self.side(edge).twin].into_iter().flatten();
         let new: Option<Vec<_>> = halves.clone().map(|half| self.halve_face(half, middle)).collect();
@@ -33,7 +34,7 @@ impl Workspace<'_> {
             self.vertices.pop();
             return None;
         };
-        let half = Side { twin: None, line, length: 0.5 * self.side(edge).length };
+        let half = Link { twin: None, line, length: 0.5 * self.side(edge).length };
         (new[0][0].sides[0], new[0][1].sides[0]) = (half, half);
         self.replace(&halves.map(HalfEdge::face).collect::<Vec<_>>(), new.as_flattened_mut());
         Some(middle)

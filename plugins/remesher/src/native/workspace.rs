@@ -1,11 +1,10 @@
 //! The mesh while it is being changed: half-edges with cached metric lengths and shapes.
 
-use hpdpg_mesh::Tag;
+use hpdpg_mesh::{Freedom, Line, Tag};
 
 use super::background::{Background, Site};
 use super::trial::Journal;
-use crate::outline::{Line, Place};
-use crate::plane::Frame;
+use crate::frame::Frame;
 
 /// Side `index % 4` of face `index / 4`, running from that corner to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,7 +36,7 @@ impl HalfEdge {
 pub struct Vertex {
     pub site: Site,
     pub frame: Frame,
-    pub place: Place,
+    pub freedom: Freedom,
     /// The index in the input mesh of a corner.
     pub origin: u32,
     /// A half-edge that leaves the vertex, unless the vertex has been removed.
@@ -48,8 +47,9 @@ pub struct Vertex {
     pub settled: bool,
 }
 
+/// What a face knows of the edge on one of its sides.
 #[derive(Clone, Copy, Default)]
-pub struct Side {
+pub struct Link {
     /// The same edge as seen from the face across it.
     pub twin: Option<HalfEdge>,
     /// The line of the outline that the edge lies on.
@@ -70,7 +70,7 @@ pub struct Shape {
 #[derive(Clone, Copy)]
 pub struct Face {
     pub corners: [u32; 3],
-    pub sides: [Side; 3],
+    pub sides: [Link; 3],
     pub shape: Shape,
     pub region: Tag,
     pub alive: bool,
@@ -81,7 +81,7 @@ pub struct Face {
 impl Face {
     /// A face for [`Workspace::replace`]. The caller describes those sides that are new.
     pub fn new(corners: [u32; 3], shape: Shape, region: Tag) -> Self {
-        Self { corners, sides: [Side::default(); 3], shape, region, alive: true, settled: false }
+        Self { corners, sides: [Link::default(); 3], shape, region, alive: true, settled: false }
     }
 
     pub fn ends(&self, side: usize) -> [u32; 2] {
@@ -104,7 +104,7 @@ impl Workspace<'_> {
         &self.vertices[vertex as usize]
     }
 
-    pub fn side(&self, edge: HalfEdge) -> &Side {
+    pub fn side(&self, edge: HalfEdge) -> &Link {
         &self.faces[edge.face()].sides[edge.side()]
     }
 
@@ -122,7 +122,7 @@ impl Workspace<'_> {
     }
 
     /// One half-edge of each edge.
-    pub fn edges(&self) -> impl Iterator<Item = (HalfEdge, &Side)> {
+    pub fn edges(&self) -> impl Iterator<Item = (HalfEdge, &Link)> {
         let alive = self.faces.iter().enumerate().filter(|(_, face)| face.alive);
         alive
             .flat_map(|(index, face)| (0..3).map(move |side| (HalfEdge::new(index, side), &face.sides[side])))
@@ -151,7 +151,7 @@ impl Workspace<'_> {
     /// several fans touch at a corner, this is one of them.
     pub fn star(&self, vertex: u32) -> impl Iterator<Item = HalfEdge> + '_ {
         let mut first = self.vertex(vertex).edge;
-        if let (Some(known), true) = (first, self.vertex(vertex).place != Place::Free) {
+        if let (Some(known), true) = (first, self.vertex(vertex).freedom != Freedom::Free) {
             let clockwise =
                 |edge: &HalfEdge| self.side(*edge).twin.map(HalfEdge::next).filter(|&e| e != known);
             first = std::iter::successors(first, clockwise).last();

@@ -117,3 +117,26 @@ fn bamg_keeps_random_polygons_with_regions_and_lines() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs ffbamg"]
+fn a_gentler_gradation_gives_more_triangles_even_below_bamgs_own_limit() {
+    let start = square(24);
+    let metrics = at_vertices(&start, &|[x, _]| Metric::isotropic(if x == 0.0 { 0.02 } else { 0.3 }));
+    let counts = [1.5, 1.1, 1.05, 1.02].map(|gradation| {
+        let settings = Settings { gradation: Some(gradation), ..Settings::default() };
+        bamg::remesh(&start, &metrics, &settings).unwrap().triangles.len()
+    });
+    assert!(counts.is_sorted_by(|a, b| 5 * a < 4 * b), "{counts:?}");
+}
+
+#[test]
+#[cfg(unix)]
+fn a_failure_near_the_size_floor_names_it() {
+    let message = |size: f64| {
+        let metrics = at_vertices(&square(2), &|[x, y]| Metric::isotropic(size + x + y));
+        let settings = Settings { program: "false".into(), ..Settings::default() };
+        bamg::remesh(&square(2), &metrics, &settings).unwrap_err().to_string()
+    };
+    assert!(message(1e-10).contains("sizes of 1.0e-10 of the domain") && !message(1e-3).contains("floor"));
+}

@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use hpdpg_mesh::{LogMetric, Mesh, Point, Topology};
+use hpdpg_mesh::{LogMetric, Matrix2, Mesh, Point, Topology, Vector, between};
 
-use super::adjacency::Adjacency;
-use crate::plane::{Frame, between, cross, dot};
+use crate::adjacency::Adjacency;
+use crate::frame::Frame;
 
 /// The least size, in units of the round-off of the coordinates.
 const FLOOR_ULPS: f64 = 256.0;
@@ -14,7 +14,7 @@ const GRADATION_SLACK: f64 = 1.01;
 
 /// Raises the sizes that the coordinates of a point cannot resolve.
 pub fn floor_at_round_off(metric: LogMetric, [x, y]: Point) -> LogMetric {
-    let stretch = dot(metric.stretch, metric.stretch).sqrt();
+    let stretch = Vector::from(metric.stretch).norm();
     // The logarithm of the largest eigenvalue allowed in a direction whose coordinate has this size.
     let cap = |coordinate: f64| -2.0 * (FLOOR_ULPS * f64::EPSILON * coordinate).ln();
     if metric.density + stretch <= cap(x.abs() + y.abs()) {
@@ -55,24 +55,23 @@ pub fn limit_gradation(mesh: &Mesh, topology: &Topology, metrics: &mut [LogMetri
 fn intersection(metric: LogMetric, bound: LogMetric) -> Option<LogMetric> {
     let (frame, bound) = (Frame::new(metric), Frame::new(bound));
     // Where `metric` is the identity, raise the bound's eigenvalues to 1.
-    let inverse = frame.inverse();
-    let relative = gram(|unit| bound.apply(inverse.apply(unit)))?;
-    let stretch = dot(relative.stretch, relative.stretch).sqrt();
+    let relative = gram(bound.0 * frame.inverse())?;
+    let stretch = Vector::from(relative.stretch).norm();
     let [large, small] = [stretch, -stretch].map(|part| (relative.density + part).max(0.0));
     if large < 2.0 * GRADATION_SLACK.ln() {
         return None;
     }
     let raised =
         LogMetric::from_shape(0.5 * (large + small), (0.5 * (large - small)).exp(), relative.angle());
-    let raised = Frame::new(raised);
-    gram(|unit| raised.apply(frame.apply(unit))).filter(|finer| finer.density > metric.density + 0.005)
+    gram(Frame::new(raised).0 * frame.0).filter(|finer| finer.density > metric.density + 0.005)
 }
 
 /// The logarithm of `T^T T` for a linear map `T`. The determinant comes from `T`, where it loses half
 /// as many digits.
-fn gram(map: impl Fn(Point) -> Point) -> Option<LogMetric> {
-    let [a, b] = [[1.0, 0.0], [0.0, 1.0]].map(map);
-    let (deviator, root) = ([0.5 * (dot(a, a) - dot(b, b)), dot(a, b)], cross(a, b).abs());
+fn gram(map: Matrix2) -> Option<LogMetric> {
+    let square = map.tr_mul(&map);
+    let deviator = [0.5 * (square.m11 - square.m22), square.m12];
+    let root = map.column(0).perp(&map.column(1)).abs();
     let radius = deviator[0].hypot(deviator[1]);
     let factor = if radius > 0.0 { (radius / root).asinh() / radius } else { 0.0 };
     factor.is_finite().then(|| LogMetric { density: root.ln(), stretch: deviator.map(|part| factor * part) })

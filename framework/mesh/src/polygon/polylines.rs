@@ -81,7 +81,7 @@ impl Ring {
 }
 
 /// The polylines of a domain.
-pub(super) struct Outline {
+pub(super) struct Polylines {
     /// The sides of the outer boundary, the holes, the slits and the regions, in that order.
     pub strokes: Vec<Stroke>,
     /// The outer boundary, then the holes.
@@ -91,7 +91,7 @@ pub(super) struct Outline {
     pub region_names: Names,
 }
 
-impl Outline {
+impl Polylines {
     pub fn new(domain: &Domain) -> Result<Self, PolygonError> {
         let (mut strokes, mut loops, mut regions) = (Vec::new(), Vec::new(), Vec::new());
         let (mut boundary_names, mut region_names) = (Names::default(), Names::default());
