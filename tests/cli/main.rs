@@ -10,6 +10,7 @@ mod paper;
 mod physics;
 mod recovery;
 mod runs;
+mod schemes;
 mod solver;
 mod strategies;
 mod support;

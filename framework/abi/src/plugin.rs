@@ -4,15 +4,15 @@ use abi_stable::std_types::{RBox, RString, RVec};
 use abi_stable::{StableAbi, sabi_trait};
 
 use crate::{
-    AnisotropyBox, GoalBox, OptionSpec, Outcome, PdeBox, PluginError, RemesherBox, SelectionBox, SetupRef,
-    System, TestNormBox,
+    AnisotropyBox, GoalBox, OptionSpec, Outcome, PdeBox, PluginError, RemesherBox, SchemeBox, SelectionBox,
+    SetupRef, System, TestNormBox,
 };
 
 /// What a plugin says about itself.
 #[repr(C)]
 #[derive(StableAbi, Clone, Debug)]
 pub struct Descriptor {
-    /// `pde`, `test-norm`, `selection`, `anisotropy`, `goal` or `remesher`; text, so that kinds can be added.
+    /// `pde`, `test-norm`, `selection`, `anisotropy`, `goal`, `remesher` or `scheme`; text, so that kinds can be added.
     pub kind: RString,
     /// The name that manifests use.
     pub name: RString,
@@ -69,6 +69,16 @@ pub trait Plugin: Send + Sync {
     #[sabi(last_prefix_field)]
     fn remesher(&self, _setup: SetupRef<'_>) -> Outcome<RemesherBox> {
         wrong_kind()
+    }
+
+    /// Configures a `scheme`.
+    fn scheme(&self, _setup: SetupRef<'_>) -> Outcome<SchemeBox> {
+        wrong_kind()
+    }
+
+    /// The scheme that a `selection` is meant for; empty if it has no preference.
+    fn preferred_scheme(&self) -> RString {
+        RString::new()
     }
 }
 

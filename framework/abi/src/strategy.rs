@@ -4,7 +4,7 @@ use abi_stable::sabi_types::RRef;
 use abi_stable::std_types::{RBox, ROption, RSlice, RVec};
 use abi_stable::{StableAbi, sabi_trait};
 
-use crate::{Element, Outcome, System};
+use crate::{Element, MeshData, Outcome, System};
 
 /// The host's read-only view of a finished solve. Elements are numbered from 0.
 #[sabi_trait]
@@ -54,7 +54,46 @@ pub trait View: Sync {
     /// `(-1/2, +-sqrt(3)/2)`; the coefficient of `s^(d-j) t^j` is at `d (d + 1) / 2 + j`.
     #[sabi(last_prefix_field)]
     fn residual(&self, element: usize) -> Outcome<RVec<RVec<f64>>>;
+
+    /// The mesh, whose triangles are the elements.
+    fn mesh(&self) -> &MeshData;
+
+    /// The tag of a side on the boundary or on a labelled line.
+    fn side_tag(&self, element: usize, side: usize) -> ROption<i32>;
+
+    /// The elements that have this vertex of the mesh as a corner.
+    fn elements_around(&self, vertex: usize) -> RSlice<'_, usize>;
+
+    /// A field, differentiated so many times by `x` and by `y`, at points of
+    /// the reference triangle, whose corners are (0, 0), (1, 0) and (0, 1).
+    fn field_values(
+        &self,
+        element: usize,
+        field: usize,
+        by_x: usize,
+        by_y: usize,
+        points: RSlice<'_, [f64; 2]>,
+    ) -> RVec<f64>;
+
+    /// [`View::patch_error`] of every element at its entry of `orders`, computed in parallel.
+    fn patch_errors(&self, orders: RSlice<'_, usize>) -> Outcome<RVec<f64>>;
+
+    /// Each element's term in the sum that adaptation should lower: its energy error times itself, or
+    /// with a goal times its dual error.
+    fn indicators(&self) -> RSlice<'_, f64>;
+
+    /// The energy error that each element's estimate misses, since the test functions cannot see all the data.
+    fn data_oscillations(&self) -> Outcome<RVec<f64>>;
+
+    /// The size of the goal's DWR estimate, or without a goal the energy error.
+    fn estimate(&self) -> f64;
+
+    /// The size below which that estimate is round-off.
+    fn estimate_round_off(&self) -> f64;
 }
+
+/// An owned [`View`].
+pub type ViewBox = View_TO<'static, RBox<()>>;
 
 /// A borrowed [`View`].
 pub type ViewRef<'a> = View_TO<'a, RRef<'a, ()>>;
@@ -92,6 +131,13 @@ impl OrderChoice {
             importance: unset,
         }
     }
+
+    /// Each order that it offers with its error, the chosen one first.
+    pub fn offers(&self) -> impl Iterator<Item = (usize, f64)> + use<> {
+        let below = self.order.checked_sub(1).zip(self.error_below.into_option());
+        let above = self.order.checked_add(1).zip(self.error_above.into_option());
+        [Some((self.order, self.error)), below, above].into_iter().flatten()
+    }
 }
 
 /// A configured `selection` plugin. The host calls it from many threads.
@@ -100,6 +146,11 @@ pub trait Selection: Send + Sync {
     /// Chooses one element's order.
     #[sabi(last_prefix_field)]
     fn select(&self, view: ViewRef<'_>, element: usize) -> Outcome<OrderChoice>;
+
+    /// Chooses every element's order at once, unless the host should ask for each.
+    fn select_all(&self, _view: ViewRef<'_>) -> Outcome<ROption<RVec<OrderChoice>>> {
+        Outcome::ROk(ROption::RNone)
+    }
 }
 
 /// An owned [`Selection`].
@@ -117,12 +168,26 @@ pub struct Shape {
     pub gain: f64,
 }
 
+impl Shape {
+    /// The shape of an equilateral triangle.
+    pub const ROUND: Self = Self { aspect_ratio: 1.0, angle: 0.0, gain: 1.0 };
+}
+
 /// A configured `anisotropy` plugin. The host calls it from many threads.
 #[sabi_trait]
 pub trait Anisotropy: Send + Sync {
     /// Chooses the shape of one element, whose order has been chosen.
     #[sabi(last_prefix_field)]
     fn shape(&self, view: ViewRef<'_>, element: usize, choice: OrderChoice) -> Outcome<Shape>;
+
+    /// Chooses every element's shape at once, unless the host should ask for each.
+    fn shape_all(
+        &self,
+        _view: ViewRef<'_>,
+        _choices: RSlice<'_, OrderChoice>,
+    ) -> Outcome<ROption<RVec<Shape>>> {
+        Outcome::ROk(ROption::RNone)
+    }
 }
 
 /// An owned [`Anisotropy`].

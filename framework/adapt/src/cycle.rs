@@ -2,8 +2,9 @@
 
 use std::time::Instant;
 
-use hpdpg_dpg::{GoalEstimate, Solution, dimension};
+use hpdpg_dpg::{GoalEstimate, Solution};
 use hpdpg_mesh::Mesh;
+use hpdpg_sdk::sizing::ndof;
 use serde::{Deserialize, Serialize};
 
 /// A mesh with orders, and what the method needs to go on from it.
@@ -21,20 +22,31 @@ pub struct State {
 
 /// What the method carries from cycle to cycle besides the mesh.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "StoredMemory")]
 pub struct Memory {
     /// The `ndof` that this mesh was made for.
     pub budget: f64,
-    /// The guarded scheme's least error at this budget, before this mesh.
-    pub best: Option<f64>,
-    /// Likewise its least energy error, which is another error if a goal drives the mesh.
-    pub best_energy: Option<f64>,
-    /// How many meshes it has rejected since it last took one.
-    pub rejections: usize,
+    /// What the scheme remembered when it made this mesh.
+    pub scheme: Vec<u8>,
 }
 
-impl Memory {
-    pub(crate) fn new(budget: f64) -> Self {
-        Self { budget, best: None, best_energy: None, rejections: 0 }
+/// A [`Memory`] in a checkpoint. Those of version 0.1 name the three numbers that their scheme remembers.
+#[derive(Deserialize)]
+struct StoredMemory {
+    budget: f64,
+    scheme: Option<Vec<u8>>,
+    best: Option<f64>,
+    best_energy: Option<f64>,
+    rejections: Option<f64>,
+}
+
+impl From<StoredMemory> for Memory {
+    fn from(stored: StoredMemory) -> Self {
+        let named = || match (stored.best, stored.best_energy, stored.rejections) {
+            (Some(best), Some(energy), Some(count)) => [best, energy, count].map(f64::to_le_bytes).concat(),
+            _ => Vec::new(),
+        };
+        Self { budget: stored.budget, scheme: stored.scheme.unwrap_or_else(named) }
     }
 }
 
@@ -42,12 +54,8 @@ impl State {
     /// The state of cycle 0. The budget is by default the mesh's own `ndof`.
     pub fn first(mesh: Mesh, orders: Vec<usize>, budget: Option<f64>) -> Self {
         let budget = budget.unwrap_or(ndof(&orders));
-        Self { cycle: 0, mesh, orders, memory: Memory::new(budget) }
+        Self { cycle: 0, mesh, orders, memory: Memory { budget, scheme: Vec::new() } }
     }
-}
-
-pub(crate) fn ndof(orders: &[usize]) -> f64 {
-    orders.iter().map(|&order| dimension(order)).sum::<usize>() as f64
 }
 
 /// Where a cycle's time went. Selection and remeshing are those that made its mesh.
@@ -59,7 +67,7 @@ pub struct Seconds {
     pub goal: f64,
     /// Order selection and anisotropy.
     pub select: f64,
-    /// Density, metric, remeshing and transfer.
+    /// All else that the scheme does, the remesher included.
     pub remesh: f64,
 }
 

@@ -2,7 +2,7 @@
 
 use hpdpg_abi::PluginError;
 use hpdpg_dpg::{DpgError, Origin};
-use hpdpg_sdk::Kind;
+use hpdpg_sdk::PluginKind as Kind;
 
 /// Why a cycle fails.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

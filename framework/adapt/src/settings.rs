@@ -1,15 +1,5 @@
 //! The choices that steer adaptation, besides the plugins.
 
-/// How the strategies' wishes become the next mesh.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scheme {
-    /// Chakraborty and May's: plain means at the vertices, and `ndof` within 5% of the budget.
-    Paper,
-    /// Small elements and large errors have more say at a vertex, orders are rounded to fit the budget,
-    /// and at a fixed budget a mesh that is much worse than the best is rejected.
-    Guarded,
-}
-
 /// Which error the mesh adapts to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Driver {
@@ -32,17 +22,35 @@ pub struct Settings {
     pub growth: f64,
     /// Where the budget stops growing.
     pub max_dofs: f64,
-    /// How wishes become a mesh.
-    pub scheme: Scheme,
     /// Which error the mesh adapts to.
     pub driver: Driver,
-    /// Whether the guarded scheme fits the orders and vertices of each new mesh, with a second selection and further solves.
+    /// Whether the scheme may improve each new mesh with further solves.
     pub refit: bool,
-    /// How many further meshes the guarded scheme may try in a cycle at a fixed budget.
+    /// How many further meshes the scheme may try when one is no better.
     pub retries: usize,
 }
 
+/// What the next cycle is to achieve.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Aim {
+    /// The `ndof` that its mesh should have.
+    pub budget: f64,
+    /// Whether the scheme may replace that budget by another, up to [`Settings::max_dofs`].
+    pub budget_is_free: bool,
+    /// The factor by which the error must still fall, if an accuracy is asked for.
+    pub wanted_reduction: Option<f64>,
+}
+
 impl Settings {
+    /// The aim of a budget that grows from the present one as these settings say.
+    pub fn grown(&self, budget: f64) -> Aim {
+        Aim {
+            budget: (budget * self.growth).min(self.max_dofs),
+            budget_is_free: false,
+            wanted_reduction: None,
+        }
+    }
+
     pub(crate) fn clamp_order(&self, order: usize) -> usize {
         order.min(self.max_order).max(self.min_order)
     }

@@ -1,84 +1,100 @@
 //! The host's side of the view that strategies get.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use hpdpg_abi::abi_stable::sabi_trait::TD_Opaque;
 use hpdpg_abi::abi_stable::std_types::{ROption, RSlice, RVec};
-use hpdpg_abi::{Element, Outcome, PluginError, System, View, ViewRef};
-use hpdpg_dpg::{DpgError, GoalEstimate, Patches, Solution};
-use hpdpg_sdk::Kind;
+use hpdpg_abi::{Element, MeshData, Outcome, System, View, ViewRef};
+use hpdpg_dpg::{Domain, GoalEstimate, Patches, Solution, try_map};
+use hpdpg_mesh::Point;
+use hpdpg_sdk::PluginKind as Kind;
+use hpdpg_sdk::convert::mesh_to_data;
 
-use crate::{AdaptError, Cycle, Method, Result, Settings};
+use crate::blame::Blame;
+use crate::{AdaptError, Cycle, Driver, Result, Settings};
 
-/// A solved cycle. A panic must not reach the boundary, so an index out of range is read as 0 and
-/// reported once the plugin has returned.
-pub(crate) struct SolveView<'a> {
-    solution: &'a Solution,
-    goal: Option<&'a GoalEstimate>,
-    total_error: f64,
-    total_dual_error: f64,
-    settings: &'a Settings,
-    patches: Patches<'a>,
-    misuse: OnceLock<String>,
-    /// A failure of another plugin, met while serving this one.
-    other_failure: OnceLock<AdaptError>,
+self_cell::self_cell! {
+    struct CycleWithPatches {
+        owner: Arc<Cycle>,
+        #[covariant]
+        dependent: Patches,
+    }
 }
 
-impl<'a> SolveView<'a> {
-    pub fn new(cycle: &'a Cycle, method: &'a Method) -> Self {
-        let goal = method.driving_goal(cycle);
+/// A solved cycle, as one plugin sees it.
+pub(crate) struct SolveView {
+    cycle: CycleWithPatches,
+    settings: Settings,
+    viewer: Kind,
+    blame: Arc<Blame>,
+    total_error: f64,
+    total_dual_error: OnceLock<f64>,
+    indicators: OnceLock<Vec<f64>>,
+    mesh: OnceLock<MeshData>,
+    elements_around: OnceLock<Vec<Vec<usize>>>,
+}
+
+impl SolveView {
+    pub fn new(cycle: Arc<Cycle>, settings: &Settings, viewer: Kind, blame: Arc<Blame>) -> Self {
         Self {
-            solution: &cycle.solution,
-            goal,
             total_error: cycle.solution.energy_error(),
-            total_dual_error: goal
-                .iter()
-                .flat_map(|goal| &goal.dual_errors)
-                .map(|error| error * error)
-                .sum::<f64>()
-                .sqrt(),
-            settings: &method.settings,
-            patches: Patches::new(&cycle.solution),
-            misuse: OnceLock::new(),
-            other_failure: OnceLock::new(),
+            cycle: CycleWithPatches::new(cycle, |cycle| Patches::new(&cycle.solution)),
+            settings: settings.clone(),
+            viewer,
+            blame,
+            total_dual_error: OnceLock::new(),
+            indicators: OnceLock::new(),
+            mesh: OnceLock::new(),
+            elements_around: OnceLock::new(),
         }
     }
 
-    /// Calls a plugin with this view.
-    pub fn lend<T>(&self, kind: Kind, call: impl FnOnce(ViewRef<'_>) -> Outcome<T>) -> Result<T> {
-        let result = call(ViewRef::from_ptr(self, TD_Opaque)).into_result();
-        if let Some(misuse) = self.misuse.get() {
-            return Err(AdaptError::fault(kind, misuse));
-        }
-        result.map_err(|error| self.other_failure.get().cloned().unwrap_or(AdaptError::of(kind, error)))
+    /// Calls the plugin with this view.
+    pub fn lend<T>(&self, call: impl FnOnce(ViewRef<'_>) -> Outcome<T>) -> Result<T> {
+        self.blame.settle(self.viewer, call(ViewRef::from_ptr(self, TD_Opaque)))
     }
 
-    fn checked(&self, what: &str, index: usize, count: usize) -> usize {
-        if index < count {
-            return index;
+    /// Checks that the plugin gave one of something for each element.
+    pub fn check_count(&self, what: &str, count: usize) -> Result<()> {
+        let elements = self.errors().len();
+        if count == elements {
+            return Ok(());
         }
-        self.misuse.get_or_init(|| format!("it asked for {what} {index}, but there are {count}"));
-        0
+        Err(AdaptError::fault(self.viewer, format!("it gave {count} {what} for {elements} elements")))
+    }
+
+    fn solution(&self) -> &Solution {
+        &self.cycle.borrow_owner().solution
+    }
+
+    fn domain(&self) -> &Domain {
+        self.solution().space().domain()
+    }
+
+    /// The goal's estimate, if the mesh adapts to it.
+    fn goal(&self) -> Option<&GoalEstimate> {
+        self.cycle.borrow_owner().goal.as_ref().filter(|_| self.settings.driver == Driver::Goal)
     }
 
     fn index(&self, element: usize) -> usize {
-        self.checked("element", element, self.solution.element_errors().len())
+        self.blame.index("element", element, self.errors().len())
     }
 
-    fn outcome<T>(&self, result: std::result::Result<T, DpgError>) -> Outcome<T> {
-        let explained = result.map_err(|error| {
-            if matches!(error, DpgError::Plugin { .. }) {
-                self.other_failure.get_or_init(|| error.clone().into());
-            }
-            PluginError::failed(error)
-        });
-        explained.into()
+    fn field(&self, field: usize) -> usize {
+        self.blame.index("field", field, self.system().fields.len())
+    }
+
+    fn error_of_patch(&self, element: usize, order: usize) -> Result<f64> {
+        self.cycle.borrow_dependent().error(element, order).map_err(|error| match error {
+            hpdpg_dpg::DpgError::OutOfRange { .. } => AdaptError::fault(self.viewer, error),
+            other => other.into(),
+        })
     }
 }
 
-impl View for SolveView<'_> {
+impl View for SolveView {
     fn system(&self) -> &System {
-        self.solution.space().problem().system()
+        self.solution().space().problem().system()
     }
 
     fn clamp_order(&self, order: usize) -> usize {
@@ -86,19 +102,19 @@ impl View for SolveView<'_> {
     }
 
     fn orders(&self) -> RSlice<'_, usize> {
-        self.solution.space().orders().into()
+        self.solution().space().orders().into()
     }
 
     fn errors(&self) -> RSlice<'_, f64> {
-        self.solution.element_errors().into()
+        self.solution().element_errors().into()
     }
 
     fn dual_indicators(&self) -> RSlice<'_, f64> {
-        self.goal.map_or(RSlice::EMPTY, |goal| goal.indicators[..].into())
+        self.goal().map_or(RSlice::EMPTY, |goal| goal.indicators[..].into())
     }
 
     fn dual_errors(&self) -> RSlice<'_, f64> {
-        self.goal.map_or(RSlice::EMPTY, |goal| goal.dual_errors[..].into())
+        self.goal().map_or(RSlice::EMPTY, |goal| goal.dual_errors[..].into())
     }
 
     fn total_error(&self) -> f64 {
@@ -106,33 +122,86 @@ impl View for SolveView<'_> {
     }
 
     fn total_dual_error(&self) -> f64 {
-        self.total_dual_error
+        let total = || self.dual_errors().iter().fold(0.0, |sum, error| sum + error * error).sqrt();
+        *self.total_dual_error.get_or_init(total)
     }
 
     fn element(&self, element: usize) -> Element {
-        self.solution.space().domain().element(self.index(element))
+        self.domain().element(self.index(element))
     }
 
     fn neighbour(&self, element: usize, side: usize) -> ROption<usize> {
-        self.solution.space().domain().topology.neighbours(self.index(element))[self.checked("side", side, 3)]
-            .into()
+        self.domain().topology.neighbours(self.index(element))[self.blame.index("side", side, 3)].into()
     }
 
     fn round_off(&self, element: usize) -> f64 {
-        self.solution.round_off(self.index(element))
+        self.solution().round_off(self.index(element))
     }
 
     fn field_coefficients(&self, element: usize, field: usize) -> RVec<f64> {
-        let field = self.checked("field", field, self.system().fields.len());
-        self.solution.field_coefficients(self.index(element), field).into()
+        self.solution().field_coefficients(self.index(element), self.field(field)).into()
     }
 
     fn patch_error(&self, element: usize, order: usize) -> Outcome<f64> {
-        self.outcome(self.patches.error(self.index(element), order))
+        self.blame.tell(self.error_of_patch(self.index(element), order))
     }
 
     fn residual(&self, element: usize) -> Outcome<RVec<RVec<f64>>> {
-        let polynomials = self.solution.residual_polynomials(self.index(element));
-        self.outcome(polynomials.map(|polynomials| polynomials.into_iter().map(Into::into).collect()))
+        let polynomials = self.solution().residual_polynomials(self.index(element));
+        self.blame.tell(polynomials.map(|polynomials| polynomials.into_iter().map(Into::into).collect()))
+    }
+
+    fn mesh(&self) -> &MeshData {
+        self.mesh.get_or_init(|| mesh_to_data(&self.domain().mesh))
+    }
+
+    fn side_tag(&self, element: usize, side: usize) -> ROption<i32> {
+        let topology = &self.domain().topology;
+        let edge = topology.triangle_edges[self.index(element)][self.blame.index("side", side, 3)];
+        topology.edges[edge].tag.into()
+    }
+
+    fn elements_around(&self, vertex: usize) -> RSlice<'_, usize> {
+        let around = self.elements_around.get_or_init(|| self.domain().mesh.triangles_around());
+        around[self.blame.index("vertex", vertex, around.len())][..].into()
+    }
+
+    fn field_values(
+        &self,
+        element: usize,
+        field: usize,
+        by_x: usize,
+        by_y: usize,
+        points: RSlice<'_, Point>,
+    ) -> RVec<f64> {
+        self.solution()
+            .derivative_values(self.index(element), self.field(field), [by_x, by_y], &points)
+            .into()
+    }
+
+    fn patch_errors(&self, orders: RSlice<'_, usize>) -> Outcome<RVec<f64>> {
+        let errors = || try_map(orders.len(), |element| self.error_of_patch(element, orders[element]));
+        self.blame.tell(self.check_count("orders", orders.len()).and_then(|()| errors()).map(RVec::from))
+    }
+
+    fn indicators(&self) -> RSlice<'_, f64> {
+        let products = || {
+            let errors = self.solution().element_errors();
+            let weights = self.goal().map_or(errors, |goal| &goal.dual_errors);
+            errors.iter().zip(weights).map(|(error, weight)| error * weight).collect()
+        };
+        self.indicators.get_or_init(products)[..].into()
+    }
+
+    fn data_oscillations(&self) -> Outcome<RVec<f64>> {
+        self.blame.tell(self.solution().data_errors().map(RVec::from))
+    }
+
+    fn estimate(&self) -> f64 {
+        self.cycle.borrow_owner().estimate()
+    }
+
+    fn estimate_round_off(&self) -> f64 {
+        self.cycle.borrow_owner().round_off()
     }
 }

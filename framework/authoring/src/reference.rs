@@ -51,10 +51,11 @@ pub fn details(plugin: &LoadedPlugin) -> String {
 /// The reference page of these plugins.
 pub fn markdown<'p>(plugins: impl Iterator<Item = &'p LoadedPlugin> + Clone) -> String {
     let mut page = INTRODUCTION.to_owned();
-    for kind in Kind::ALL {
+    for &kind in Kind::ALL {
         let entries: String = plugins.clone().filter(|plugin| plugin.kind() == kind).map(entry).collect();
         if !entries.is_empty() {
-            let default = default_plugin(kind).map(|name| format!("\nThe default is `{name}`.\n"));
+            let unless = if kind == Kind::Scheme { ", unless the selection prefers another" } else { "" };
+            let default = default_plugin(kind).map(|name| format!("\nThe default is `{name}`{unless}.\n"));
             page += &format!("\n## `[{}]`\n{}{entries}", section(kind), default.unwrap_or_default());
         }
     }
@@ -64,6 +65,9 @@ pub fn markdown<'p>(plugins: impl Iterator<Item = &'p LoadedPlugin> + Clone) -> 
 fn entry(plugin: &LoadedPlugin) -> String {
     let descriptor = plugin.descriptor();
     let mut text = format!("\n### `{}`\n\n{}\n", plugin.name(), escaped(&descriptor.description));
+    if let Some(scheme) = plugin.preferred_scheme() {
+        text += &format!("\nIt prefers the scheme `{scheme}`.\n");
+    }
     if !descriptor.options.is_empty() {
         text += "\n| Option | Takes | Default | Meaning |\n|---|---|---|---|\n";
     }

@@ -5,6 +5,7 @@
 //! threads and summed in a fixed order, so results do not depend on their number.
 
 mod balance;
+mod derivative;
 mod dirichlet;
 mod element;
 mod error;
@@ -20,6 +21,7 @@ mod residual;
 mod skeleton;
 mod solution;
 mod space;
+mod unseen;
 mod validate;
 
 pub use balance::Imbalance;

@@ -69,7 +69,7 @@ impl Manifest<'_> {
     }
 
     fn method(&self, mesh: &MeshData) -> Result<Method> {
-        let Self { pde, test_norm, selection, anisotropy, remesher, goal, .. } = self;
+        let Self { pde, test_norm, selection, anisotropy, remesher, scheme, goal, .. } = self;
         let system = pde.plugin.pde(&self.setup(pde, mesh)).map_err(|error| pde.blame(error))?;
         let norm = (test_norm.plugin.test_norm(&self.setup(test_norm, mesh), &system))
             .map_err(|error| test_norm.blame(error))?;
@@ -85,6 +85,7 @@ impl Manifest<'_> {
                 .map_err(|error| anisotropy.blame(error))?,
             remesher: (remesher.plugin.remesher(&self.setup(remesher, mesh)))
                 .map_err(|error| remesher.blame(error))?,
+            scheme: scheme.plugin.scheme(&self.setup(scheme, mesh)).map_err(|error| scheme.blame(error))?,
             problem: Arc::new(problem),
             settings: self.adapt.settings.clone(),
         })

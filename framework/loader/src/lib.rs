@@ -26,7 +26,7 @@ mod truncation;
 mod unpack;
 
 pub use error::{LibraryFault, LoadError, UnknownPlugin};
-pub use hpdpg_sdk::{Kind, UnknownKind};
+pub use hpdpg_sdk::{PluginKind as Kind, UnknownKind};
 pub use library::{Origin, open_library};
 pub use options::OptionError;
 pub use plugin::LoadedPlugin;

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use hpdpg_abi::{
-    AnisotropyBox, Descriptor, Functional, Outcome, PluginBox, PluginError, RemesherBox, SelectionBox,
-    System, TestNormBox, Value,
+    AnisotropyBox, Descriptor, Functional, Outcome, PluginBox, PluginError, RemesherBox, SchemeBox,
+    SelectionBox, System, TestNormBox, Value,
 };
 
 use crate::{Kind, LibraryFault, OptionError, Origin, Setup, options};
@@ -99,6 +99,16 @@ impl LoadedPlugin {
     /// Configures a `remesher`.
     pub fn remesher(&self, setup: &Setup) -> Result<RemesherBox, PluginError> {
         self.answer(self.factory.remesher(setup.erased()))
+    }
+
+    /// Configures a `scheme`.
+    pub fn scheme(&self, setup: &Setup) -> Result<SchemeBox, PluginError> {
+        self.answer(self.factory.scheme(setup.erased()))
+    }
+
+    /// The scheme that a `selection` is meant for, if it names one.
+    pub fn preferred_scheme(&self) -> Option<String> {
+        Some(self.factory.preferred_scheme().into_string()).filter(|name| !name.is_empty())
     }
 
     /// Names this plugin and its library in the message, unless the user's input is at fault.

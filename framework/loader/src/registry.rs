@@ -39,7 +39,8 @@ impl Registry {
     }
 
     /// The plugin of this kind and name.
-    pub fn find(&self, kind: Kind, name: &str) -> Result<&LoadedPlugin, UnknownPlugin> {
+    pub fn find(&self, kind: impl Into<Kind>, name: &str) -> Result<&LoadedPlugin, UnknownPlugin> {
+        let kind = kind.into();
         self.position((kind, name)).map(|index| &self.plugins[index]).map_err(|_| {
             let names = self.plugins.iter().filter(|plugin| plugin.kind() == kind).map(LoadedPlugin::name);
             UnknownPlugin {

@@ -42,6 +42,8 @@ mod kind;
 mod options;
 mod samples;
 mod setup;
+pub mod sizing;
+mod step;
 mod traits;
 mod variables;
 mod view;
@@ -59,11 +61,12 @@ pub use hpdpg_abi::{
 };
 pub use hpdpg_expr::{self as expr, Expr};
 pub use hpdpg_mesh::{self as mesh, Mesh, Metric};
-pub use kind::{Kind, UnknownKind};
+pub use kind::{Kind, PluginKind, UnknownKind};
 pub use options::{Boundaries, FromOption, Given};
 pub use samples::Samples;
 pub use setup::Setup;
-pub use traits::{Anisotropy, Goal, Pde, Plugin, Remesher, Selection, TestNorm};
+pub use step::{Solved, Step};
+pub use traits::{Anisotropy, Goal, Pde, Plugin, Remesher, Scheme, Selection, TestNorm};
 pub use variables::{FieldId, ScalarTest, TraceId, VectorTest};
 pub use view::View;
 

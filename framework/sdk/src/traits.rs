@@ -1,7 +1,8 @@
 //! The trait of each kind of plugin. The host owns the threads and calls `&self` methods from many.
 
 use crate::{
-    Element, Functional, Mesh, Metric, OptionSpec, OrderChoice, Result, Setup, Shape, Square, System, View,
+    Element, Functional, Mesh, Metric, OptionSpec, OrderChoice, Result, Setup, Shape, Solved, Square, Step,
+    System, View,
 };
 
 /// What every plugin says about itself. Its version is its crate's.
@@ -42,11 +43,19 @@ pub trait TestNorm: Plugin {
 
 /// A rule for each element's next order.
 pub trait Selection: Plugin {
+    /// The scheme that it is meant for, which runs if the manifest names none.
+    const PREFERRED_SCHEME: &str = "";
+
     /// Reads the options.
     fn new(setup: &Setup) -> Result<Self>;
 
     /// Chooses one element's order.
     fn select(&self, view: &View, element: usize) -> Result<OrderChoice>;
+
+    /// Chooses every element's order in one call. With `None` the host calls `select` for each, in parallel.
+    fn select_all(&self, _view: &View) -> Result<Option<Vec<OrderChoice>>> {
+        Ok(None)
+    }
 }
 
 /// A rule for each element's next shape.
@@ -56,6 +65,11 @@ pub trait Anisotropy: Plugin {
 
     /// Chooses the shape of one element, whose order has been chosen.
     fn shape(&self, view: &View, element: usize, choice: OrderChoice) -> Result<Shape>;
+
+    /// Chooses every element's shape in one call. With `None` the host calls `shape` for each, in parallel.
+    fn shape_all(&self, _view: &View, _choices: &[OrderChoice]) -> Result<Option<Vec<Shape>>> {
+        Ok(None)
+    }
 }
 
 /// A linear functional of the solution.
@@ -71,4 +85,15 @@ pub trait Remesher: Plugin {
 
     /// A mesh of the same domain and tags with edges of about unit length in the vertex metric.
     fn remesh(&self, mesh: &Mesh, metric: &[Metric]) -> Result<Mesh>;
+}
+
+/// A way from one solve to the next mesh and orders.
+pub trait Scheme: Plugin {
+    /// Reads the options.
+    fn new(setup: &Setup) -> Result<Self>;
+
+    /// The solve that becomes the next cycle: one from [`Step::solve`], or `present` to keep the mesh.
+    ///
+    /// A resumed run has a new instance, so whatever must outlast a cycle goes to [`Step::remember`].
+    fn adapt(&self, step: &Step, present: Solved) -> Result<Solved>;
 }

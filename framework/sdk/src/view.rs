@@ -1,13 +1,41 @@
 //! A finished solve, as strategies see it.
 
-use hpdpg_abi::ViewRef;
+use std::ops::Deref;
 
-use crate::{Element, Result, System};
+use hpdpg_abi::{ViewBox, ViewRef};
+use hpdpg_mesh::{Point, Tag};
+
+use crate::convert::mesh_from_data;
+use crate::{Element, Mesh, Result, System};
 
 /// A read-only view of the solve. Elements are numbered from 0.
-pub struct View<'a>(pub(crate) ViewRef<'a>);
+pub struct View<'a>(Host<'a>);
 
-impl View<'_> {
+enum Host<'a> {
+    Lent(ViewRef<'a>),
+    Owned(ViewBox),
+}
+
+impl<'a> Deref for Host<'a> {
+    type Target = dyn hpdpg_abi::View + 'a;
+
+    fn deref(&self) -> &Self::Target {
+        match self {
+            Self::Lent(view) => view,
+            Self::Owned(view) => view,
+        }
+    }
+}
+
+impl<'a> View<'a> {
+    pub(crate) fn lent(view: ViewRef<'a>) -> Self {
+        Self(Host::Lent(view))
+    }
+
+    pub(crate) fn owned(view: ViewBox) -> Self {
+        Self(Host::Owned(view))
+    }
+
     /// The problem.
     pub fn system(&self) -> &System {
         self.0.system()
@@ -80,5 +108,82 @@ impl View<'_> {
     /// `(-1/2, +-sqrt(3)/2)`; the coefficient of `s^(d-j) t^j` is at `d (d + 1) / 2 + j`.
     pub fn residual(&self, element: usize) -> Result<Vec<Vec<f64>>> {
         Ok(self.0.residual(element).into_result()?.into_iter().map(Into::into).collect())
+    }
+
+    /// [`Self::patch_error`] of every element at its entry of `orders`, computed in parallel.
+    pub fn patch_errors(&self, orders: &[usize]) -> Result<Vec<f64>> {
+        Ok(self.0.patch_errors(orders.into()).into_result()?.into())
+    }
+
+    /// The highest allowed order.
+    pub fn max_order(&self) -> usize {
+        self.clamp_order(usize::MAX)
+    }
+
+    /// The lowest allowed order.
+    pub fn min_order(&self) -> usize {
+        self.clamp_order(0)
+    }
+
+    /// A copy of the mesh, whose triangles are the elements. The next methods read parts of it in place.
+    pub fn to_mesh(&self) -> Mesh {
+        mesh_from_data(self.0.mesh())
+    }
+
+    /// The position of each vertex.
+    pub fn vertices(&self) -> &[Point] {
+        &self.0.mesh().vertices
+    }
+
+    /// The vertices of each element, counter-clockwise.
+    pub fn triangles(&self) -> &[[usize; 3]] {
+        &self.0.mesh().triangles
+    }
+
+    /// The tag of each side that is on the boundary or on a labelled line.
+    pub fn side_tags(&self, element: usize) -> [Option<Tag>; 3] {
+        [0, 1, 2].map(|side| self.0.side_tag(element, side).into())
+    }
+
+    /// The elements that have this vertex as a corner.
+    pub fn elements_around(&self, vertex: usize) -> &[usize] {
+        self.0.elements_around(vertex).into()
+    }
+
+    /// A field at points of the element's reference triangle, whose corners are (0, 0), (1, 0) and (0, 1).
+    pub fn field_values(&self, element: usize, field: usize, points: &[Point]) -> Vec<f64> {
+        self.field_derivatives(element, field, [0, 0], points)
+    }
+
+    /// The same, differentiated `times[0]` times by `x` and `times[1]` times by `y`.
+    pub fn field_derivatives(
+        &self,
+        element: usize,
+        field: usize,
+        times: [usize; 2],
+        points: &[Point],
+    ) -> Vec<f64> {
+        self.0.field_values(element, field, times[0], times[1], points.into()).into()
+    }
+
+    /// Each element's term in the sum that adaptation should lower: its energy error times itself, or
+    /// with a goal times its dual error.
+    pub fn indicators(&self) -> &[f64] {
+        self.0.indicators().into()
+    }
+
+    /// The energy error that each element's estimate misses, since the test functions cannot see all the data.
+    pub fn data_oscillations(&self) -> Result<Vec<f64>> {
+        Ok(self.0.data_oscillations().into_result()?.into())
+    }
+
+    /// The size of the goal's DWR estimate, or without a goal the energy error.
+    pub fn estimate(&self) -> f64 {
+        self.0.estimate()
+    }
+
+    /// The size below which that estimate is round-off.
+    pub fn estimate_round_off(&self) -> f64 {
+        self.0.estimate_round_off()
     }
 }

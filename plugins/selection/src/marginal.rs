@@ -23,7 +23,7 @@ pub struct Marginal {
 
 impl Plugin for Marginal {
     const NAME: &str = "marginal";
-    const DESCRIPTION: &str = "Solves patches as `patch` does, but offers all three orders, so that the host picks \
+    const DESCRIPTION: &str = "Solves patches as `patch` does, but offers all three orders, so that the scheme picks \
         by one price per unknown for the whole mesh. It measures each element's rate, which speeds up refinement at \
         singularities and unresolved layers, and weights a goal by the dual solution's computed error.";
 
@@ -41,6 +41,8 @@ impl Plugin for Marginal {
 }
 
 impl Selection for Marginal {
+    const PREFERRED_SCHEME: &str = "guarded";
+
     fn new(setup: &Setup) -> Result<Self> {
         Ok(Self {
             hedge: setup.get::<Given>("hedge")?.within(0.0..=1.0)?,

@@ -72,7 +72,7 @@ fn a_file_that_is_no_library_is_refused_by_name() {
 }
 
 /// Each wrong plugin, the first check that it does not pass, and the cause given.
-const MISTAKES: [(&str, &str, &str); 29] = [
+const MISTAKES: [(&str, &str, &str); 33] = [
     ("flipped-volume-term", "FAILED    volume terms", "tested with `tau_x`"),
     ("flipped-edge-term", "FAILED    boundary conditions", "condition for `uhat`"),
     ("flipped-flux-data", "FAILED    boundary conditions", "condition for `qhat` on `right`"),
@@ -102,6 +102,10 @@ const MISTAKES: [(&str, &str, &str); 29] = [
     ("inverts-a-triangle", "FAILED    refining", "inverted"),
     ("too-few-regions", "FAILED    refining", "1 region tags"),
     ("shrinks", "FAILED    refining", "area of the region"),
+    ("gives-up", "FAILED    converges", "one step will do"),
+    ("loses-a-tag", "FAILED    converges", "changed the domain"),
+    ("counts-in-secret", "FAILED    resumes", "`Step::remember`"),
+    ("stays-put", "FAILED    converges", "in 4 cycles"),
 ];
 
 #[test]

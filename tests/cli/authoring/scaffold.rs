@@ -1,10 +1,10 @@
 //! `hpdpg new-plugin`.
 
 use super::{build, cargo};
-use crate::support::{Outcome, Sandbox, repository};
+use crate::support::{Outcome, Sandbox, repository, wait_for};
 
-/// Generates a plugin, and does with it all that its README says.
-fn works_as_generated(kind: &str) {
+/// Generates a plugin, and does with it all that its README says. Returns its folder and library.
+fn works_as_generated(kind: &str) -> (Sandbox, String) {
     let (sandbox, name) = (Sandbox::new(), format!("new-{kind}"));
     sandbox.hpdpg(&["new-plugin", kind, &name, "--sdk", &repository("")]).succeeds();
     let library = build(&sandbox.path(&name), &name.replace('-', "_"));
@@ -19,6 +19,7 @@ fn works_as_generated(kind: &str) {
     assert!(errors[4].unwrap().abs() < 0.2 * errors[0].unwrap().abs(), "{errors:?}");
     let listing = sandbox.hpdpg(&["plugins", "--plugin-path", &library]).succeeds().stdout;
     assert!(listing.lines().any(|line| line.starts_with(&name) && line.contains("/debug/")), "{listing}");
+    (sandbox, library)
 }
 
 #[test]
@@ -27,6 +28,29 @@ fn a_plugin_of_each_kind_builds_passes_its_test_and_the_checks_and_runs() {
     for kind in ["pde", "test-norm", "selection", "anisotropy", "goal", "remesher"] {
         works_as_generated(kind);
     }
+}
+
+#[test]
+#[ignore = "builds crates"]
+fn a_new_scheme_works_too_and_resumes_after_a_kill_with_the_same_history() {
+    let (sandbox, library) = works_as_generated("scheme");
+    let sets =
+        ["adapt.cycles=24", "adapt.growth=1", "output.report=false"].map(|set| ["--set", set]).concat();
+    let run = |out| {
+        [&["run", "new-scheme/experiment.toml", "--plugin-path", &library, "--out", out], &sets[..]].concat()
+    };
+    sandbox.hpdpg(&run("whole")).succeeds();
+    let mut child = sandbox.command(&run("killed")).spawn().unwrap();
+    wait_for(&sandbox.path("killed/checkpoints/cycle-0012.state"));
+    child.kill().unwrap();
+    child.wait().unwrap();
+    let before = crate::support::column(&sandbox.history("killed"), "energy_error");
+    assert!(
+        before.windows(2).any(|pair| pair[1] > pair[0]),
+        "the scheme has nothing to remember: {before:?}"
+    );
+    sandbox.hpdpg(&[&run("killed")[..], &["--resume"]].concat()).succeeds();
+    assert_eq!(sandbox.results("killed"), sandbox.results("whole"));
 }
 
 #[test]

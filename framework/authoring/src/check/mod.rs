@@ -6,6 +6,7 @@ mod norm;
 mod pde;
 mod problems;
 mod remesher;
+mod scheme;
 mod strategy;
 
 use std::collections::BTreeSet;
@@ -46,9 +47,12 @@ pub fn check_plugin(plugin: &LoadedPlugin, registry: &Registry, own: Option<&Exp
         Kind::TestNorm => norm::check(&subject, report),
         Kind::Goal => goal::check(&subject, report),
         Kind::Remesher => remesher::check(&subject, report),
-        Kind::Selection | Kind::Anisotropy => {
+        kind => {
             for experiment in experiments {
                 strategy::check(&Subject { experiment, ..subject }, report);
+            }
+            if kind == Kind::Scheme {
+                scheme::check(&subject, report);
             }
         }
     }

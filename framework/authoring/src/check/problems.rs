@@ -39,11 +39,12 @@ pub(super) fn examples<'r>(
     let experiments = match plugin.kind() {
         Kind::Pde => vec![with(&[SQUARE])],
         Kind::Remesher => vec![with(&[PLATE, SCALAR])],
-        Kind::Selection | Kind::Anisotropy => vec![with(&[SQUARE, SCALAR]), with(&[SQUARE, SCALAR, GOAL])],
+        Kind::Scheme => vec![with(&[PLATE, SCALAR]), with(&[SQUARE, SCALAR, GOAL])],
         Kind::TestNorm | Kind::Goal => {
             let fitting = partners(plugin, registry).find_map(|pde| with(&[SQUARE, &pde]).ok());
             vec![fitting.map_or_else(|| with(&[SQUARE, SCALAR]), Ok)]
         }
+        _ => vec![with(&[SQUARE, SCALAR]), with(&[SQUARE, SCALAR, GOAL])],
     };
     experiments.into_iter().collect::<Result<_, _>>().map_err(|error| refusal(plugin, error))
 }

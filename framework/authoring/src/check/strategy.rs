@@ -1,4 +1,4 @@
-//! The checks of a selection or an anisotropy. A cycle of adaptation refuses what is out of range or not finite.
+//! The checks of a selection, an anisotropy or a scheme. A cycle of adaptation refuses what is out of range or not finite.
 
 use std::sync::Arc;
 
@@ -34,8 +34,11 @@ pub(super) fn check(subject: &Subject, report: Report) {
 fn adapt(subject: &Subject, cycle: Cycle) -> Verdict {
     let elements = cycle.state.orders.len();
     subject.experiment.method().advance(cycle).map_err(|error| subject.judge(error))?;
-    let what = if subject.plugin.kind() == Kind::Selection { "orders" } else { "shapes" };
-    Ok(format!("{what} in range and values finite on {elements} elements"))
+    Ok(match subject.plugin.kind() {
+        Kind::Selection => format!("orders in range and values finite on {elements} elements"),
+        Kind::Anisotropy => format!("shapes in range and values finite on {elements} elements"),
+        _ => format!("from {elements} elements to a valid mesh of the same domain and tags"),
+    })
 }
 
 /// The first cycle of the problem with no loads and no boundary data, whose solution and error are 0.

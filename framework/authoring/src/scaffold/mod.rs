@@ -116,6 +116,8 @@ fn templates(kind: Kind) -> (&'static str, &'static str) {
         Kind::Anisotropy => from!("anisotropy"),
         Kind::Goal => from!("goal"),
         Kind::Remesher => from!("remesher"),
+        Kind::Scheme => from!("scheme"),
+        other => unreachable!("the kind {other} has no template"),
     }
 }
 

@@ -11,7 +11,7 @@ use crate::failure::{Failure, Result};
 
 #[derive(Args)]
 pub(crate) struct NewPlugin {
-    /// One of pde, test-norm, selection, anisotropy, goal and remesher
+    /// One of pde, test-norm, selection, anisotropy, goal, remesher and scheme
     kind: Kind,
     /// A new or empty folder, after which the plugin is named
     #[arg(value_name = "DIR")]

@@ -1,16 +1,14 @@
 //! `[adapt]`. A new key needs a place in [`KEYS`] and a line in [`Adapt::read`].
 
-use hpdpg_adapt::{Driver, Scheme, Settings};
+use hpdpg_adapt::{Driver, Settings};
 
 use super::Space;
 use crate::Result;
-use crate::defaults::default_scheme;
 use crate::document::{Item, Section};
 use crate::limits::{MAX_CYCLES, MAX_GROWTH, MAX_NDOF, MAX_RETRIES};
 
 const KEYS: &[&str] =
     &["cycles", "growth", "dofs", "max_dofs", "tolerance", "scheme", "refit", "retries", "driver"];
-const SCHEMES: &[(&str, Scheme)] = &[("paper", Scheme::Paper), ("guarded", Scheme::Guarded)];
 const DRIVERS: &[(&str, Driver)] = &[("goal", Driver::Goal), ("energy", Driver::Energy)];
 
 pub(crate) struct Adapt {
@@ -22,7 +20,7 @@ pub(crate) struct Adapt {
 }
 
 impl Adapt {
-    pub fn read(mut section: Section, space: &Space, selection: &str) -> Result<Self> {
+    pub fn read(mut section: Section, space: &Space) -> Result<Self> {
         section.allow(KEYS)?;
         Ok(Self {
             cycles: section.or("cycles", 14).whole(0..=MAX_CYCLES)?,
@@ -34,7 +32,6 @@ impl Adapt {
                 max_order: space.max_order,
                 growth: section.or("growth", 1.3).number(1.0..=MAX_GROWTH)?,
                 max_dofs: budget(section.or("max_dofs", MAX_NDOF as i64))?,
-                scheme: section.or("scheme", default_scheme(selection)).choice(SCHEMES)?,
                 refit: section.or("refit", true).boolean()?,
                 retries: section.or("retries", 1).whole(0..=MAX_RETRIES)?,
                 driver: section.or("driver", "goal").choice(DRIVERS)?,

@@ -6,6 +6,7 @@ mod mesh;
 mod output;
 mod plugin;
 mod polygon;
+mod scheme;
 mod space;
 
 use hpdpg_loader::{Kind, LoadedPlugin, Registry};
@@ -25,7 +26,7 @@ use crate::document::{Document, Node, Place, Section};
 pub const MANIFEST_FORMAT: usize = 1;
 
 /// The top-level keys, in the order of a resolved manifest.
-pub(crate) const KEYS: [&str; 15] = [
+pub(crate) const KEYS: [&str; 16] = [
     "format",
     "name",
     "constants",
@@ -37,6 +38,7 @@ pub(crate) const KEYS: [&str; 15] = [
     "selection",
     "anisotropy",
     "remesher",
+    "scheme",
     "goal",
     "adapt",
     "output",
@@ -55,6 +57,7 @@ pub struct Manifest<'r> {
     pub(crate) selection: Choice<'r>,
     pub(crate) anisotropy: Choice<'r>,
     pub(crate) remesher: Choice<'r>,
+    pub(crate) scheme: Choice<'r>,
     pub(crate) goal: Option<Choice<'r>>,
     pub(crate) exact_goal: Option<f64>,
     pub(crate) adapt: Adapt,
@@ -91,7 +94,8 @@ impl<'r> Manifest<'r> {
         let anisotropy = choose("anisotropy", Kind::Anisotropy)?;
         let remesher = choose("remesher", Kind::Remesher)?;
         let goal = has_goal.then(|| choose("goal", Kind::Goal)).transpose()?;
-        let adapt = Adapt::read(root.section("adapt")?, &space, selection.plugin.name())?;
+        let adapt = Adapt::read(root.section("adapt")?, &space)?;
+        let scheme = scheme::read(&mut root, selection.plugin, registry, &mut warnings)?;
         root.entries.retain(|entry| !entry.node.is_table() || !entry.node.entries().is_empty());
         root.entries.sort_by_key(|entry| KEYS.iter().position(|key| *key == entry.key));
         Ok(Self {
@@ -105,6 +109,7 @@ impl<'r> Manifest<'r> {
             selection,
             anisotropy,
             remesher,
+            scheme,
             goal,
             exact_goal,
             adapt,
@@ -148,6 +153,7 @@ impl<'r> Manifest<'r> {
         [&self.pde, &self.test_norm, &self.selection, &self.anisotropy, &self.remesher]
             .into_iter()
             .chain(&self.goal)
+            .chain([&self.scheme])
     }
 }
 

@@ -15,17 +15,19 @@ const ON_THE_ABI: &str = "hpdpg-abi.workspace = true";
 /// The fixture plugin's number is 2 * 3 * 5; see `tests/fixtures/abi/plugin.rs` for what it does with it.
 const ANSWERS: &str = "length 30\nweights [15.0]\ngoal 61\nvertices [[30.0, 7.0]]\n";
 
-/// Each trait with its file. The host implements the last two; plugins implement the others.
-const TRAITS: [(&str, &str); 10] = [
+/// Each trait with its file. The host implements the last three; plugins implement the others.
+const TRAITS: [(&str, &str); 12] = [
     ("Anisotropy", "strategy"),
     ("Function", "coefficient"),
     ("Goal", "goal"),
     ("Pde", "system"),
     ("Plugin", "plugin"),
     ("Remesher", "mesh"),
+    ("Scheme", "scheme"),
     ("Selection", "strategy"),
     ("TestNorm", "norm"),
     ("Setup", "setup"),
+    ("Step", "scheme"),
     ("View", "strategy"),
 ];
 
@@ -186,7 +188,7 @@ fn lacks_a_default(text: &str, name: &str) -> bool {
 
 #[test]
 fn every_appended_method_that_an_old_plugin_lacks_has_a_default() {
-    for (name, file) in &TRAITS[..TRAITS.len() - 2] {
+    for (name, file) in &TRAITS[..TRAITS.len() - 3] {
         let text = source(&format!("framework/abi/src/{file}.rs"));
         assert!(!lacks_a_default(&text, name), "a method appended to {name} needs a default body");
         let with = |method| append(&text, &format!("trait {name}"), method);

@@ -4,18 +4,18 @@ use std::marker::PhantomData;
 
 use hpdpg_abi as abi;
 use hpdpg_abi::abi_stable::sabi_trait::TD_Opaque;
-use hpdpg_abi::abi_stable::std_types::{RSlice, RSliceMut, RString, RVec};
-use hpdpg_abi::{Descriptor, MeshData, Outcome, PluginBox, SetupRef, ViewRef};
+use hpdpg_abi::abi_stable::std_types::{ROption, RSlice, RSliceMut, RString, RVec};
+use hpdpg_abi::{Descriptor, MeshData, Outcome, PluginBox, SetupRef, Solve, StepRef, ViewRef};
 
 use super::guarded;
 use crate::{
-    Anisotropy, Element, Functional, Goal, OrderChoice, Pde, Remesher, Selection, Setup, Shape, Square,
-    System, TestNorm, View, convert,
+    Anisotropy, Element, Functional, Goal, OrderChoice, Pde, Remesher, Scheme, Selection, Setup, Shape,
+    Solved, Square, Step, System, TestNorm, View, convert,
 };
 
 /// Defines `$method::<P>(version)`, which wraps a plugin of one kind. `$create` configures it.
 macro_rules! factory {
-    ($method:ident, $bound:ident, $boxed:ident, |$setup:ident $(, $system:ident)?| $create:expr) => {
+    ($method:ident, $bound:ident, $boxed:ident, |$setup:ident $(, $system:ident)?| $create:expr $(, prefers $scheme:expr)?) => {
         pub fn $method<P: $bound>(version: &'static str) -> PluginBox {
             struct Factory<P>(&'static str, PhantomData<P>);
 
@@ -23,7 +23,7 @@ macro_rules! factory {
                 fn descriptor(&self) -> Outcome<Descriptor> {
                     guarded(|| {
                         Ok(Descriptor {
-                            kind: crate::Kind::$bound.name().into(),
+                            kind: crate::PluginKind::$bound.name().into(),
                             name: P::NAME.into(),
                             version: self.0.into(),
                             description: P::DESCRIPTION.into(),
@@ -35,6 +35,10 @@ macro_rules! factory {
                 fn example(&self) -> RString {
                     P::EXAMPLE.into()
                 }
+
+                $(fn preferred_scheme(&self) -> RString {
+                    $scheme.into()
+                })?
 
                 fn $method(&self, host: SetupRef<'_> $(, $system: &System)?) -> Outcome<abi::$boxed> {
                     guarded(|| {
@@ -51,10 +55,11 @@ macro_rules! factory {
 
 factory!(pde, Pde, PdeBox, |setup| P::system(setup));
 factory!(test_norm, TestNorm, TestNormBox, |setup, system| P::new(setup, system));
-factory!(selection, Selection, SelectionBox, |setup| P::new(setup));
+factory!(selection, Selection, SelectionBox, |setup| P::new(setup), prefers P::PREFERRED_SCHEME);
 factory!(anisotropy, Anisotropy, AnisotropyBox, |setup| P::new(setup));
 factory!(goal, Goal, GoalBox, |setup, system| P::functional(setup, system));
 factory!(remesher, Remesher, RemesherBox, |setup| P::new(setup));
+factory!(scheme, Scheme, SchemeBox, |setup| P::new(setup));
 
 struct Instance<T>(T);
 
@@ -82,13 +87,25 @@ impl<P: TestNorm> abi::TestNorm for Instance<P> {
 
 impl<P: Selection> abi::Selection for Instance<P> {
     fn select(&self, view: ViewRef<'_>, element: usize) -> Outcome<OrderChoice> {
-        guarded(|| self.0.select(&View(view), element))
+        guarded(|| self.0.select(&View::lent(view), element))
+    }
+
+    fn select_all(&self, view: ViewRef<'_>) -> Outcome<ROption<RVec<OrderChoice>>> {
+        guarded(|| Ok(self.0.select_all(&View::lent(view))?.map(RVec::from).into()))
     }
 }
 
 impl<P: Anisotropy> abi::Anisotropy for Instance<P> {
     fn shape(&self, view: ViewRef<'_>, element: usize, choice: OrderChoice) -> Outcome<Shape> {
-        guarded(|| self.0.shape(&View(view), element, choice))
+        guarded(|| self.0.shape(&View::lent(view), element, choice))
+    }
+
+    fn shape_all(
+        &self,
+        view: ViewRef<'_>,
+        choices: RSlice<'_, OrderChoice>,
+    ) -> Outcome<ROption<RVec<Shape>>> {
+        guarded(|| Ok(self.0.shape_all(&View::lent(view), &choices)?.map(RVec::from).into()))
     }
 }
 
@@ -98,6 +115,16 @@ impl<P: Remesher> abi::Remesher for Instance<P> {
             let remeshed =
                 self.0.remesh(&convert::mesh_from_data(mesh), &convert::metric_from_data(&metric))?;
             Ok(convert::mesh_to_data(&remeshed))
+        })
+    }
+}
+
+impl<P: Scheme> abi::Scheme for Instance<P> {
+    fn adapt(&self, step: StepRef<'_>, present: Solve) -> Outcome<()> {
+        guarded(|| {
+            let step = Step(step);
+            let next = self.0.adapt(&step, Solved::new(present))?;
+            step.0.accept(next.number).into()
         })
     }
 }

@@ -3,13 +3,13 @@
 mod adapters;
 mod guard;
 
-pub use adapters::{anisotropy, goal, pde, remesher, selection, test_norm};
+pub use adapters::{anisotropy, goal, pde, remesher, scheme, selection, test_norm};
 pub(crate) use guard::guarded;
 
 /// Exports the plugins of a `cdylib` crate. Use it once per library.
 ///
 /// Each entry is `kind: Type`, where the kind is `pde`, `test_norm`, `selection`, `anisotropy`,
-/// `goal` or `remesher`. A panic in a plugin becomes an error in the host.
+/// `goal`, `remesher` or `scheme`. A panic in a plugin becomes an error in the host.
 #[macro_export]
 macro_rules! export_plugins {
     ($($kind:ident : $plugin:ty),+ $(,)?) => {
