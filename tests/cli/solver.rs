@@ -59,6 +59,7 @@ fn assert_matches(pde: &str, references: &[Reference]) {
         functions."g(t)" = "t - (exp((t-1)/0.1) - exp(-10)) / (1 - exp(-10))"
         mesh.shape = "rectangle"
         space.enrichment = 2
+        test_norm.plugin = "scaled-v"
         goal = { plugin = "volume", weight = 1 }
         adapt.cycles = 0
         output = { fields = "none", report = false }
