@@ -77,6 +77,11 @@ pub trait Function: Send + Sync {
     /// Writes one number per point, which is the same throughout a smooth piece of the function and
     /// differs between pieces. The labels are zero on entry.
     fn label_pieces(&self, _points: Points<'_>, _labels: RSliceMut<'_, f64>) {}
+
+    /// Where a unit point mass is added to the function. Only the weight of a goal's field may have one.
+    fn point_mass(&self) -> ROption<[f64; 2]> {
+        ROption::RNone
+    }
 }
 
 /// A shared [`Function`].
@@ -113,6 +118,11 @@ impl Coefficient {
         let mut labels = vec![0.0; points.x.len()];
         self.0.label_pieces(points, labels.as_mut_slice().into());
         labels
+    }
+
+    /// Where a unit point mass is added to the function, if anywhere.
+    pub fn point_mass(&self) -> Option<[f64; 2]> {
+        self.0.point_mass().into()
     }
 
     /// The value at one point inside a region.

@@ -11,6 +11,9 @@ use crate::{DpgError, Result, Space, try_map};
 
 const MAX_REFINEMENTS: usize = 12;
 
+/// How many units of round-off in the residual's terms still count as round-off.
+const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
+
 /// Conjugate gradients stop after this many steps,
 const MAX_CONJUGATE_STEPS: usize = 25;
 /// or once they have lowered the defect by this factor.
@@ -125,6 +128,14 @@ impl Skeleton {
             (direction, size) = (next, next_size);
         }
         solution
+    }
+
+    /// The residual of these traces on an element below which it is round-off.
+    pub fn round_off(&self, element: usize, traces: &[f64]) -> f64 {
+        let mut terms = self.space.gather(element, traces, -1.0);
+        let weights = self.elements[element].residual.weights();
+        terms.iter_mut().zip(weights).for_each(|(term, weight)| *term *= weight);
+        ROUND_OFF * norm(&terms)
     }
 
     /// The length of the residual that traces leave without the load.

@@ -1,5 +1,7 @@
 //! The primal solution and its energy error.
 
+use std::sync::OnceLock;
+
 use hpdpg_linalg::dense::{axpy, dot, norm};
 use hpdpg_mesh::Point;
 use rayon::prelude::*;
@@ -8,9 +10,6 @@ use crate::element::Accuracy;
 use crate::reference::{basis_at, dimension};
 use crate::skeleton::Skeleton;
 use crate::{DpgError, Result, Space};
-
-/// How many units of round-off in the residual's terms still count as round-off.
-const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
 
 /// Beyond this many elements, memory counts for more than building an element again to choose its shape.
 const MANY_ELEMENTS: usize = 4096;
@@ -38,6 +37,24 @@ impl Coefficients {
         Self { fields: fields.collect(), traces }
     }
 
+    /// As a functional, what it gives each trace together with the fields that go best with it.
+    pub fn condensed(&self, skeleton: &Skeleton) -> Vec<f64> {
+        let mut right = self.traces.clone();
+        for (element, condensed) in skeleton.elements.iter().enumerate() {
+            skeleton.space.scatter(
+                element,
+                -1.0,
+                &condensed.extension.times(&self.fields[element]),
+                &mut right,
+            );
+        }
+        right
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = &f64> {
+        self.fields.iter().flatten().chain(&self.traces)
+    }
+
     pub fn dot(&self, other: &Self) -> f64 {
         let of_fields: f64 = self.fields.iter().zip(&other.fields).map(|(own, other)| dot(own, other)).sum();
         of_fields + dot(&self.traces, &other.traces)
@@ -49,12 +66,33 @@ impl Coefficients {
     }
 }
 
+/// The solution of a skeleton's problem.
+pub(crate) struct Fit {
+    pub coefficients: Coefficients,
+    /// The energy error of each element.
+    pub errors: Vec<f64>,
+    pub algebraic_error: f64,
+}
+
+impl Fit {
+    pub fn new(skeleton: &Skeleton) -> Self {
+        let (traces, algebraic_error) = skeleton.solve();
+        let mut coefficients = Coefficients::extend(skeleton, traces, -1.0);
+        skeleton.gauges.iter().for_each(|gauge| gauge.normalise(&mut coefficients));
+        let errors = skeleton.elements.par_iter().enumerate().map(|(element, condensed)| {
+            norm(&condensed.residual.at(&skeleton.space.gather(element, &coefficients.traces, -1.0)))
+        });
+        Self { errors: errors.collect(), coefficients, algebraic_error }
+    }
+}
+
 /// The function that minimises the residual in the dual of the test norm.
 pub struct Solution {
     pub(crate) skeleton: Skeleton,
     pub(crate) coefficients: Coefficients,
     errors: Vec<f64>,
     algebraic_error: f64,
+    finer: OnceLock<Skeleton>,
 }
 
 impl Solution {
@@ -63,13 +101,23 @@ impl Solution {
         let primal = if space.orders.len() > MANY_ELEMENTS { Accuracy::Compact } else { Accuracy::Fields };
         let skeleton = Skeleton::new(space, if for_goal { Accuracy::Dual } else { primal })?;
         skeleton.check_unique()?;
-        let (traces, algebraic_error) = skeleton.solve();
-        let mut coefficients = Coefficients::extend(&skeleton, traces, -1.0);
-        skeleton.gauges.iter().for_each(|gauge| gauge.normalise(&mut coefficients));
-        let mut solution = Self { skeleton, coefficients, errors: Vec::new(), algebraic_error };
-        let elements = (0..solution.skeleton.elements.len()).into_par_iter();
-        solution.errors = elements.map(|element| norm(&solution.kept_residual(element))).collect();
+        let Fit { coefficients, errors, algebraic_error } = Fit::new(&skeleton);
+        let solution = Self { skeleton, coefficients, errors, algebraic_error, finer: OnceLock::new() };
         if solution.energy_error().is_finite() { Ok(solution) } else { Err(DpgError::Overflow) }
+    }
+
+    /// The same problem one order higher, which a goal's estimate and a confirmation share.
+    pub(crate) fn finer(&self) -> Result<&Skeleton> {
+        if let Some(finer) = self.finer.get() {
+            return Ok(finer);
+        }
+        let finer = Skeleton::new(self.space().raised(), self.skeleton.accuracy)?;
+        Ok(self.finer.get_or_init(|| finer))
+    }
+
+    /// Frees the memory of the solve one order higher.
+    pub fn forget_finer(&mut self) {
+        self.finer.take();
     }
 
     /// The spaces that it lives in.
@@ -99,10 +147,7 @@ impl Solution {
 
     /// The energy error of an element below which it is round-off.
     pub fn round_off(&self, element: usize) -> f64 {
-        let (residual, traces) = (&self.skeleton.elements[element].residual, self.traces_of(element));
-        let terms: Vec<f64> =
-            traces.iter().zip(residual.weights()).map(|(value, weight)| value * weight).collect();
-        ROUND_OFF * norm(&terms)
+        self.skeleton.round_off(element, &self.coefficients.traces)
     }
 
     /// The same for the whole domain.

@@ -64,6 +64,28 @@ pub fn combine<const N: usize>(
     Coefficient::new(Combination { inputs, function })
 }
 
+/// Dirac's delta: as the weight of a goal, it takes a field's value at a point.
+pub fn point_mass(at: [f64; 2]) -> Coefficient {
+    Coefficient::new(PointMass(at))
+}
+
+struct PointMass([f64; 2]);
+
+impl Function for PointMass {
+    fn constant_on(&self, _: i32) -> ROption<f64> {
+        ROption::RSome(0.0)
+    }
+
+    fn evaluate(&self, _: Points<'_>, mut values: RSliceMut<'_, f64>) -> Outcome<()> {
+        values.fill(0.0);
+        Outcome::ROk(())
+    }
+
+    fn point_mass(&self) -> ROption<[f64; 2]> {
+        ROption::RSome(self.0)
+    }
+}
+
 struct Compiled {
     constant: Option<f64>,
     program: Program,

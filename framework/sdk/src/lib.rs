@@ -49,7 +49,7 @@ mod variables;
 mod view;
 
 pub use boundary::BoundaryPart;
-pub use coefficient::{IntoCoefficient, coefficient_from_fn, combine};
+pub use coefficient::{IntoCoefficient, coefficient_from_fn, combine, point_mass};
 pub use data::{Interior, sum_without_noise};
 pub use domain::{Domain, Piece, nearest_unit};
 pub use form::Form;

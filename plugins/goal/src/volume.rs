@@ -4,6 +4,8 @@ use hpdpg_sdk::{
     FieldWeight, Functional, Given, Goal, Interior, OptionSpec, Plugin, Result, Setup, System, Value,
 };
 
+use crate::field;
+
 pub struct Volume;
 
 impl Plugin for Volume {
@@ -19,23 +21,14 @@ impl Plugin for Volume {
                 the goal to regions.",
             )
             .with_default(1),
-            OptionSpec::new(
-                "field",
-                "name",
-                "The field, such as `u` or `sigma`; by default the PDE's first.",
-            ),
+            field::option(),
         ]
     }
 }
 
 impl Goal for Volume {
     fn functional(setup: &Setup, system: &System) -> Result<Functional> {
-        let groups = system.field_groups();
-        let names: Vec<_> = groups.iter().map(|group| (group.0, group)).collect();
-        let (name, components) = match setup.optional::<Given>("field")? {
-            Some(field) => field.one_of(&names)?,
-            None => &groups[0],
-        };
+        let (name, components) = field::chosen(setup, system)?;
         let given: Given = setup.get("weight")?;
         let weights: Vec<Interior> =
             if matches!(given.value, Value::List(_)) { given.read()? } else { vec![given.read()?] };

@@ -1,6 +1,6 @@
 //! The DPG* solution: `A w = j` with the primal factorisation, and `z = L^-T W w` on each element.
 
-use hpdpg_linalg::dense::dot;
+use hpdpg_linalg::dense::{dot, norm};
 use rayon::prelude::*;
 
 use super::Discrete;
@@ -17,11 +17,7 @@ pub(super) struct Dual<'a> {
 impl<'a> Dual<'a> {
     pub fn new(skeleton: &'a Skeleton, functional: &'a Discrete) -> Self {
         let (space, weights) = (&skeleton.space, &functional.weights);
-        let mut right = weights.traces.clone();
-        for (element, condensed) in skeleton.elements.iter().enumerate() {
-            space.scatter(element, -1.0, &condensed.extension.times(&weights.fields[element]), &mut right);
-        }
-        let traces = skeleton.solve_homogeneous(&right);
+        let traces = skeleton.solve_homogeneous(&weights.condensed(skeleton));
         let elements = skeleton.elements.par_iter().enumerate();
         let whitened = elements.map(|(element, condensed)| {
             condensed.dual_residual(&space.gather(element, &traces, 0.0), &weights.fields[element])
@@ -34,6 +30,11 @@ impl<'a> Dual<'a> {
         try_map(self.whitened.len(), |element| {
             self.skeleton.space.local(element).test_function(self.whitened[element].clone())
         })
+    }
+
+    /// The test norm of `z` on each element.
+    pub fn sizes(&self) -> Vec<f64> {
+        self.whitened.iter().map(|whitened| norm(whitened)).collect()
     }
 
     /// `J(U) + l(z) - b(U, z)` for the trial function `U` with these traces, which must hold the

@@ -4,11 +4,12 @@
 //! solution one order higher. That space also resolves more of the Dirichlet data, which the
 //! estimate takes in by replacing the prescribed traces with the richer ones.
 
+use std::f64::consts::SQRT_2;
+
 use hpdpg_abi::Functional;
-use hpdpg_linalg::dense::{axpy, dot};
+use hpdpg_linalg::dense::{axpy, dot, norm};
 
 use super::{Discrete, Dual};
-use crate::element::Accuracy;
 use crate::skeleton::Skeleton;
 use crate::{Result, Solution, try_map};
 
@@ -18,14 +19,18 @@ pub(super) struct Richer {
     pub corrected_value: f64,
     /// The test norm of `z - z_h` on each element.
     pub dual_errors: Vec<f64>,
+    /// The test norm of `z` on each element.
+    pub dual_sizes: Vec<f64>,
+    /// The root mean square on each element of the components of `z` that meet a load.
+    pub dual_heights: Vec<f64>,
 }
 
 impl Richer {
     /// `functions` is `z_h` on each element.
     pub fn new(solution: &Solution, goal: &Functional, functions: &[Vec<f64>]) -> Result<Self> {
-        let richer = Skeleton::new(solution.space().raised(), Accuracy::Dual)?;
-        let functional = Discrete::new(&richer, goal)?;
-        let dual = Dual::new(&richer, &functional);
+        let richer = solution.finer()?;
+        let functional = Discrete::new(richer, goal)?;
+        let dual = Dual::new(richer, &functional);
         let richer_functions = dual.functions()?;
         let dual_errors = try_map(functions.len(), |element| -> Result<_> {
             let (local, mut difference) = (richer.space.local(element), richer_functions[element].clone());
@@ -38,7 +43,18 @@ impl Richer {
             let squared: f64 = terms.iter().map(|term| dot(term, term)).sum();
             Ok((local.geometry.determinant * squared).sqrt())
         })?;
-        Ok(Self { corrected_value: dual.corrected(&embed(solution, &richer)), dual_errors })
+        let problem = &richer.space.problem;
+        let height = |function: &Vec<f64>| {
+            let size = function.len() / problem.components();
+            let loaded = problem.system().loads.iter().map(|load| problem.component(load.test));
+            loaded.map(|component| SQRT_2 * norm(&function[component * size..][..size])).fold(0.0, f64::max)
+        };
+        Ok(Self {
+            corrected_value: dual.corrected(&embed(solution, richer)),
+            dual_errors,
+            dual_sizes: dual.sizes(),
+            dual_heights: richer_functions.iter().map(height).collect(),
+        })
     }
 }
 

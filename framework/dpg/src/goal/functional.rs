@@ -1,20 +1,21 @@
 //! A goal as one weight per unknown.
 
-use hpdpg_abi::{Functional, TraceSpace};
+use hpdpg_abi::{Functional, PluginError, TraceSpace};
 use hpdpg_linalg::dense::axpy;
+use hpdpg_mesh::{Location, Locator, Point};
 
 use crate::element::{Part, Side};
 use crate::quadrature::SideRule;
-use crate::reference::dimension;
+use crate::reference::{basis_at, dimension};
 use crate::skeleton::Skeleton;
 use crate::solution::Coefficients;
-use crate::{Origin, Result, try_map};
+use crate::{Domain, DpgError, Origin, Result, try_map};
 
 /// Moments of a goal's weights are taken this many degrees higher than needed, for the finer rule that brings.
 const EXTRA_DEGREES: usize = 3;
 
 /// `J(U) = weights . U + constant`, where the constant comes from prescribed fluxes.
-pub(super) struct Discrete {
+pub(crate) struct Discrete {
     pub weights: Coefficients,
     pub constant: f64,
 }
@@ -24,6 +25,12 @@ impl Discrete {
         let space = &skeleton.space;
         let mut discrete = Self { weights: Coefficients::zeros(space), constant: 0.0 };
         for term in &goal.fields {
+            if let Some(point) = term.weight.point_mass() {
+                let Location { element, reference } = locate(&space.domain, point)?;
+                let values = basis_at(space.orders[element], &[reference]).transposed();
+                let weights = &mut discrete.weights.fields[element][term.field * values.rows()..];
+                axpy(&mut weights[..values.rows()], 1.0, values.column(0));
+            }
             let typical = space.domain.typical(Origin::Goal, &term.weight)?;
             let moments = try_map(space.orders.len(), |element| {
                 space
@@ -50,6 +57,21 @@ impl Discrete {
     pub fn apply(&self, function: &Coefficients) -> f64 {
         self.weights.dot(function) + self.constant
     }
+
+    /// The sum of the sizes of the terms of [`Discrete::apply`].
+    pub fn magnitude(&self, function: &Coefficients) -> f64 {
+        let terms = self.weights.values().zip(function.values());
+        terms.map(|(weight, value)| (weight * value).abs()).sum::<f64>() + self.constant.abs()
+    }
+}
+
+/// The place of a goal's point mass.
+pub(crate) fn locate(domain: &Domain, point: Point) -> Result<Location> {
+    Locator::new(&domain.mesh).locate(point).ok_or_else(|| {
+        let error =
+            PluginError::input(format!("the point ({}, {}) is outside the domain", point[0], point[1]));
+        DpgError::Plugin { origin: Origin::Goal, error }
+    })
 }
 
 /// Adds a boundary side's weights to its element's, and returns its share of the constant.

@@ -9,7 +9,7 @@ use hpdpg_abi::Functional;
 
 use crate::{Result, Solution, validate};
 use dual::Dual;
-use functional::Discrete;
+pub(crate) use functional::{Discrete, locate};
 
 /// What a solve says about a goal.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,6 +24,10 @@ pub struct GoalEstimate {
     pub indicators: Vec<f64>,
     /// On each element, the test norm of the dual solution one order higher minus this order's.
     pub dual_errors: Vec<f64>,
+    /// On each element, the test norm of the dual solution one order higher.
+    pub(crate) dual_sizes: Vec<f64>,
+    /// On each element, about the largest value that the dual solution gives a load.
+    pub(crate) dual_heights: Vec<f64>,
 }
 
 impl Solution {
@@ -43,6 +47,8 @@ impl Solution {
             dwr: richer.corrected_value - value,
             indicators: indicator::indicators(self.space(), &functions, goal)?,
             dual_errors: richer.dual_errors,
+            dual_sizes: richer.dual_sizes,
+            dual_heights: richer.dual_heights,
         })
     }
 }

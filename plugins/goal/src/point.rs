@@ -1,0 +1,44 @@
+//! The value of a field at a point.
+
+use hpdpg_sdk::{
+    FieldWeight, Functional, Given, Goal, OptionSpec, Plugin, Result, Setup, System, point_mass,
+};
+
+use crate::field;
+
+pub struct Point;
+
+impl Plugin for Point {
+    const NAME: &str = "point";
+    const DESCRIPTION: &str = "The value of a field at a point inside the domain or on its boundary.";
+
+    fn options() -> Vec<OptionSpec> {
+        vec![
+            OptionSpec::new("at", "two numbers", "The point."),
+            field::option(),
+            OptionSpec::new("component", "integer", "The component of a vector or tensor field, from 0."),
+        ]
+    }
+}
+
+impl Goal for Point {
+    fn functional(setup: &Setup, system: &System) -> Result<Functional> {
+        let at: [f64; 2] = setup.get("at")?;
+        let (name, components) = field::chosen(setup, system)?;
+        let last = components.len() - 1;
+        let component = match setup.optional::<Given>("component")? {
+            Some(given) => match given.read::<usize>()? {
+                component if component <= last => component,
+                _ if last == 0 => return Err(given.expected(&format!("0, since `{name}` is a scalar"))),
+                _ => return Err(given.expected(&format!("a component of `{name}`, from 0 to {last}"))),
+            },
+            None if last == 0 => 0,
+            None => {
+                let message = format!("`{name}` has {} components; choose one with `component`", last + 1);
+                return Err(hpdpg_sdk::Error::input(message));
+            }
+        };
+        let term = FieldWeight { weight: point_mass(at), field: components.start + component };
+        Ok(Functional { fields: vec![term].into(), ..Functional::default() })
+    }
+}
