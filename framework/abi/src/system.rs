@@ -3,7 +3,7 @@
 //! Summed over the elements `K`, and for every test function:
 //! `volume terms on K + edge terms on the boundary of K = loads on K`.
 
-use abi_stable::std_types::{RBox, ROption, RString, RVec};
+use abi_stable::std_types::{RBox, ROption, RSlice, RString, RVec};
 use abi_stable::{StableAbi, sabi_trait};
 
 use crate::{Coefficient, Outcome};
@@ -176,8 +176,19 @@ pub struct WeightedTest {
 pub struct WeightedTrace {
     /// The coefficient.
     pub coefficient: Coefficient,
-    /// An index into [`System::traces`].
+    /// An index into [`System::traces`]. In a condition it may have [`WeightedTrace::SLOPE`] added.
     pub trace: usize,
+}
+
+impl WeightedTrace {
+    /// Added to the index of a continuous trace, it stands for that trace's derivative along the boundary, with
+    /// the domain on the left.
+    pub const SLOPE: usize = 1 << 24;
+
+    /// The trace whose slope this is, if it is one.
+    pub fn slope_of(&self) -> Option<usize> {
+        self.trace.checked_sub(Self::SLOPE)
+    }
 }
 
 /// On the boundary edges with these tags, `trace = value + sum of couplings`.
@@ -190,7 +201,8 @@ pub struct BoundaryCondition {
     pub trace: usize,
     /// The data.
     pub value: Coefficient,
-    /// Continuous traces on which a flux depends, as in a Robin condition. Empty for a continuous trace.
+    /// The unknowns of the traces on which it depends, as in a Robin condition; their own conditions are not
+    /// substituted in turn.
     pub couplings: RVec<WeightedTrace>,
 }
 
@@ -253,6 +265,10 @@ pub struct System {
 }
 
 impl System {
+    /// The name of a parameter whose presence tells a norm that the coefficients follow an iterate, which may
+    /// be far from any solution.
+    pub const LINEARISED: &str = "linearised";
+
     /// The coefficient of this name.
     pub fn parameter(&self, name: &str) -> Option<&Coefficient> {
         self.parameters.iter().find(|parameter| parameter.name == name).map(|parameter| &parameter.value)
@@ -272,9 +288,22 @@ impl System {
 /// A configured `pde` plugin.
 #[sabi_trait]
 pub trait Pde: Send + Sync {
-    /// The problem.
+    /// The problem; a nonlinear one is linearised about its initial guess.
     #[sabi(last_prefix_field)]
     fn system(&self) -> Outcome<System>;
+
+    /// For a nonlinear problem, each field's value where the iteration starts. A linear one has none.
+    fn initial_guess(&self) -> ROption<RVec<Coefficient>> {
+        ROption::RNone
+    }
+
+    /// The problem of one Newton step from these values of the fields, whose solution is the next iterate.
+    ///
+    /// A term `N(U)` becomes `N'(U0) U` on the left and `N'(U0) U0 - N(U0)` on the right. The variables are
+    /// those of [`Pde::system`].
+    fn linearised(&self, _about: RSlice<'_, Coefficient>) -> Outcome<System> {
+        self.system()
+    }
 }
 
 /// An owned [`Pde`].

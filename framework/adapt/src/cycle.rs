@@ -28,6 +28,9 @@ pub struct Memory {
     pub budget: f64,
     /// What the scheme remembered when it made this mesh.
     pub scheme: Vec<u8>,
+    /// The fields on this mesh from which the iteration of a nonlinear problem starts, if not the initial guess.
+    #[serde(skip)]
+    pub start: Vec<f64>,
 }
 
 /// A [`Memory`] in a checkpoint. Those of version 0.1 name the three numbers that their scheme remembers.
@@ -46,7 +49,7 @@ impl From<StoredMemory> for Memory {
             (Some(best), Some(energy), Some(count)) => [best, energy, count].map(f64::to_le_bytes).concat(),
             _ => Vec::new(),
         };
-        Self { budget: stored.budget, scheme: stored.scheme.unwrap_or_else(named) }
+        Self { budget: stored.budget, scheme: stored.scheme.unwrap_or_else(named), start: Vec::new() }
     }
 }
 
@@ -54,7 +57,7 @@ impl State {
     /// The state of cycle 0. The budget is by default the mesh's own `ndof`.
     pub fn first(mesh: Mesh, orders: Vec<usize>, budget: Option<f64>) -> Self {
         let budget = budget.unwrap_or(ndof(&orders));
-        Self { cycle: 0, mesh, orders, memory: Memory { budget, scheme: Vec::new() } }
+        Self { cycle: 0, mesh, orders, memory: Memory { budget, scheme: Vec::new(), start: Vec::new() } }
     }
 }
 
@@ -69,6 +72,15 @@ pub struct Seconds {
     pub select: f64,
     /// All else that the scheme does, the remesher included.
     pub remesh: f64,
+}
+
+impl Seconds {
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.solve += other.solve;
+        self.goal += other.goal;
+        self.select += other.select;
+        self.remesh += other.remesh;
+    }
 }
 
 /// Runs some work and adds its time to a counter.

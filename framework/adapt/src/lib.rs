@@ -4,6 +4,7 @@
 //! number of threads, so it is all that a checkpoint needs.
 
 mod blame;
+mod continuation;
 mod cycle;
 mod error;
 mod method;
@@ -13,6 +14,7 @@ mod step;
 mod strategies;
 mod view;
 
+pub use continuation::Continuation;
 pub use cycle::{Cycle, Memory, Seconds, State};
 pub use error::AdaptError;
 pub use method::Method;

@@ -3,15 +3,19 @@
 use std::sync::Arc;
 
 use hpdpg_abi::{AnisotropyBox, Functional, RemesherBox, SchemeBox, SelectionBox};
-use hpdpg_dpg::{Domain, Problem, Solution, Space};
+use hpdpg_dpg::{Domain, Iterate, Nonlinear, Problem, Solution, Space};
 
 use crate::cycle::timed;
-use crate::{Aim, Cycle, Result, Seconds, Settings, State, step};
+use crate::{Aim, Continuation, Cycle, Result, Seconds, Settings, State, step};
 
 /// A problem with the plugins that adapt to it.
 pub struct Method {
-    /// The system and its test norm.
+    /// The system and its test norm; a nonlinear one is linearised about its initial guess.
     pub problem: Arc<Problem>,
+    /// The equations, if they are nonlinear.
+    pub nonlinear: Option<Nonlinear>,
+    /// The easier equations that lead to those.
+    pub continuation: Option<Continuation>,
     /// The goal, if adaptation is for one.
     pub goal: Option<Functional>,
     /// Chooses orders.
@@ -26,6 +30,28 @@ pub struct Method {
     pub settings: Settings,
 }
 
+/// What the solve of a nonlinear problem goes on from.
+pub(crate) struct Origin {
+    pub problem: Nonlinear,
+    /// An earlier solution, on any mesh. Without one, the state may hold a start of its own.
+    pub fields: Option<Iterate>,
+}
+
+impl Origin {
+    /// There is none for a linear problem.
+    pub fn of(solution: &Solution) -> Option<Self> {
+        Some(Self { problem: solution.nonlinear()?.clone(), fields: Some(solution.iterate()) })
+    }
+
+    /// Solves, and notes in `start` what it takes to find the same solution again.
+    fn solve(&self, space: &Space, start: &mut Vec<f64>, for_goal: bool) -> Result<Solution> {
+        if let Some(fields) = &self.fields {
+            *start = fields.carried_to(space)?.numbers();
+        }
+        Ok(self.problem.solve(space, Iterate::from_numbers(space, start), for_goal)?)
+    }
+}
+
 impl Method {
     /// Evaluates every coefficient on a state's mesh, without solving.
     pub fn check(&self, state: &State) -> Result<()> {
@@ -34,7 +60,13 @@ impl Method {
 
     /// Solves on a state as it is: the first, or one from a checkpoint.
     pub fn solve(&self, state: State) -> Result<Cycle> {
-        self.solve_timed(state, &mut Seconds::default())
+        if let (Some(target), Some(continuation)) = (&self.nonlinear, &self.continuation)
+            && state.memory.start.is_empty()
+        {
+            return continuation.walk(self, target, state);
+        }
+        let origin = self.nonlinear.clone().map(|problem| Origin { problem, fields: None });
+        self.solve_timed(state, origin.as_ref(), &mut Seconds::default())
     }
 
     /// Adapts to a solved cycle, at the budget that the settings give, and solves again.
@@ -49,8 +81,19 @@ impl Method {
     }
 
     /// Every solve is made here. `seconds` also gets the time of one that fails.
-    pub(crate) fn solve_timed(&self, state: State, seconds: &mut Seconds) -> Result<Cycle> {
-        let solve = || -> Result<_> { Ok(Solution::new(self.space(&state)?, self.goal.is_some())?) };
+    pub(crate) fn solve_timed(
+        &self,
+        mut state: State,
+        origin: Option<&Origin>,
+        seconds: &mut Seconds,
+    ) -> Result<Cycle> {
+        let solve = || -> Result<_> {
+            let space = self.space(&state)?;
+            match origin {
+                Some(origin) => origin.solve(&space, &mut state.memory.start, self.goal.is_some()),
+                None => Ok(Solution::new(space, self.goal.is_some())?),
+            }
+        };
         let solution = timed(&mut seconds.solve, solve)?;
         let estimate = |goal| timed(&mut seconds.goal, || solution.estimate_goal(goal));
         let goal = self.goal.as_ref().map(estimate).transpose()?;

@@ -13,6 +13,7 @@ use hpdpg_sdk::convert::{mesh_to_data, metric_from_data};
 
 use crate::blame::Blame;
 use crate::cycle::timed;
+use crate::method::Origin;
 use crate::remesh::{check_successor, named_like, remesh};
 use crate::view::SolveView;
 use crate::{AdaptError, Aim, Cycle, Memory, Method, Result, Seconds, State};
@@ -24,6 +25,7 @@ pub(crate) fn take(method: &Method, present: Cycle, aim: Aim) -> Result<Cycle> {
         method,
         aim: Cell::new(aim),
         present: present.state.clone(),
+        origin: Origin::of(&present.solution),
         blame: Arc::default(),
         work: RefCell::default(),
     };
@@ -41,6 +43,7 @@ struct Services<'a> {
     aim: Cell<Aim>,
     /// Its solution is the scheme's to drop.
     present: State,
+    origin: Option<Origin>,
     blame: Arc<Blame>,
     work: RefCell<Work>,
 }
@@ -73,7 +76,7 @@ impl Services<'_> {
         let accepted = accepted.ok_or_else(|| fault("it accepted no solve"))?;
         let is_new = accepted.state.cycle == number;
         let next = Arc::into_inner(accepted).ok_or_else(|| fault("it kept a solve beyond its step"))?;
-        let memory = Memory { budget: self.aim.get().budget, scheme: memory };
+        let memory = Memory { budget: self.aim.get().budget, scheme: memory, ..next.state.memory };
         let state = State { cycle: number, memory, ..next.state };
         Ok(Cycle { state, seconds, extra_solves: attempts - usize::from(is_new), ..next })
     }
@@ -127,10 +130,11 @@ impl Services<'_> {
         for (element, &order) in orders.iter().enumerate() {
             self.method.check_order(Kind::Scheme, element, order)?;
         }
-        let memory = Memory { budget: self.budget(), scheme: Vec::new() };
+        let memory = Memory { budget: self.budget(), scheme: Vec::new(), start: Vec::new() };
         let state = State { cycle: self.cycle(), mesh, orders: orders.to_vec(), memory };
         self.work.borrow_mut().attempts += 1;
-        let cycle = self.method.solve_timed(state, &mut self.work.borrow_mut().seconds)?;
+        let cycle =
+            self.method.solve_timed(state, self.origin.as_ref(), &mut self.work.borrow_mut().seconds)?;
         Ok(self.hand_out(Arc::new(cycle)))
     }
 

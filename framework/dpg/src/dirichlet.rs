@@ -1,11 +1,12 @@
 //! The skeleton unknowns that boundary conditions fix.
 
 use hpdpg_abi::{Coefficient, TraceSpace};
+use hpdpg_mesh::Tag;
 
 use crate::balance::{self, Imbalance};
 use crate::element::Side;
 use crate::quadrature::SideRule;
-use crate::{Origin, Result, Space, try_map};
+use crate::{Origin, Problem, Result, Space, try_map};
 
 /// Which unknowns are fixed, and their values; the other values are zero.
 pub(crate) struct Prescribed {
@@ -13,6 +14,22 @@ pub(crate) struct Prescribed {
     pub values: Vec<f64>,
     /// By how much the data had to be changed for a solution to exist.
     pub imbalance: Option<Imbalance>,
+}
+
+impl Problem {
+    /// Whether a condition takes a trace's unknowns on an edge away. One that couples it to itself keeps them.
+    pub(crate) fn is_fixed(&self, boundary: Option<Tag>, trace: usize) -> bool {
+        let condition = self.condition(boundary, trace);
+        condition.is_some_and(|condition| condition.couplings.iter().all(|coupling| coupling.trace != trace))
+    }
+
+    /// Whether any condition on an edge has the slope of this trace.
+    pub(crate) fn has_slope(&self, boundary: Option<Tag>, trace: usize) -> bool {
+        let conditions = (0..self.system().traces.len()).filter_map(|other| self.condition(boundary, other));
+        conditions
+            .flat_map(|condition| &condition.couplings)
+            .any(|coupling| coupling.slope_of() == Some(trace))
+    }
 }
 
 impl Prescribed {
@@ -29,7 +46,7 @@ impl Prescribed {
                 let Some(condition) = problem.condition(side.boundary, trace) else { continue };
                 let span = problem.edge_span(trace, side.order());
                 let first = space.edge_block(index).start + span.start;
-                fixed[first..][..span.len()].fill(true);
+                fixed[first..][..span.len()].fill(problem.is_fixed(side.boundary, trace));
                 if side.space_of(trace) == TraceSpace::Flux {
                     continue;
                 }

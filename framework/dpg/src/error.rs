@@ -58,6 +58,9 @@ pub enum DpgError {
         /// A point of the piece.
         near: Point,
     },
+    /// The iteration for a nonlinear problem failed.
+    #[error("{0}")]
+    Diverged(Box<crate::Divergence>),
     /// An order or the enrichment is out of range.
     #[error("{what} {value} is outside the supported range 1 to {limit}")]
     OutOfRange {

@@ -90,7 +90,9 @@ impl Fit {
 pub struct Solution {
     pub(crate) skeleton: Skeleton,
     pub(crate) coefficients: Coefficients,
-    errors: Vec<f64>,
+    pub(crate) errors: Vec<f64>,
+    /// The nonlinear problem that it solves, and the steps that this took.
+    pub(crate) iteration: Option<(crate::Nonlinear, usize)>,
     algebraic_error: f64,
     finer: OnceLock<Skeleton>,
 }
@@ -102,7 +104,8 @@ impl Solution {
         let skeleton = Skeleton::new(space, if for_goal { Accuracy::Dual } else { primal })?;
         skeleton.check_unique()?;
         let Fit { coefficients, errors, algebraic_error } = Fit::new(&skeleton);
-        let solution = Self { skeleton, coefficients, errors, algebraic_error, finer: OnceLock::new() };
+        let solution =
+            Self { skeleton, coefficients, errors, iteration: None, algebraic_error, finer: OnceLock::new() };
         if solution.energy_error().is_finite() { Ok(solution) } else { Err(DpgError::Overflow) }
     }
 

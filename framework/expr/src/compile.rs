@@ -7,7 +7,7 @@ use crate::operation::Operation;
 use crate::program::{Instruction, Program, Slot, UNIFORM_INPUTS};
 
 impl Expr {
-    /// Prepares the expression for fast evaluation at many points.
+    /// Prepares the expression for fast evaluation at many points. Unknowns are NaN: see [`Expr::compose`].
     pub fn compile(&self) -> Program {
         let mut builder = Builder { uniforms: vec![0.0; UNIFORM_INPUTS], ..Builder::default() };
         let result = self.fold(
@@ -19,7 +19,7 @@ impl Expr {
                 Kind::Variable(Variable::Nx) => Slot::Uniform(0),
                 Kind::Variable(Variable::Ny) => Slot::Uniform(1),
                 Kind::Variable(Variable::Region) => Slot::Uniform(2),
-                Kind::Parameter(_) => unreachable!("a function's body never leaves its scope"),
+                Kind::Parameter(_) => builder.constant(f64::NAN),
                 Kind::Operation(operation) => builder.operation(operation, operands),
             },
         );

@@ -9,12 +9,22 @@ impl Expr {
     /// The exact partial derivative. A piecewise expression has the derivative of the piece in force,
     /// and jumps contribute nothing.
     pub fn derivative(&self, variable: Variable) -> Self {
-        let varies = |expr: &Self| expr.depends_on(variable);
-        self.fold(varies, |expr, slopes| match expr.kind() {
+        self.chain_rule(|expr| expr.depends_on(variable), |_| true)
+    }
+
+    /// The same with respect to an [unknown](Self::unknown).
+    pub fn derivative_in(&self, unknown: usize) -> Self {
+        self.chain_rule(Self::has_unknowns, |leaf| matches!(leaf, Kind::Parameter(index) if index == unknown))
+    }
+
+    /// Among the leaves for which `varies` holds, `is_variable` picks the one to differentiate by.
+    fn chain_rule(&self, varies: impl Fn(&Self) -> bool, is_variable: impl Fn(Kind) -> bool) -> Self {
+        self.fold(&varies, |expr, slopes: &[Self]| match expr.kind() {
             _ if expr.is_nan() => expr.clone(),
             _ if !varies(expr) => 0.0.into(),
+            Kind::Operation(_) if slopes.iter().all(|slope| slope.as_constant() == Some(0.0)) => 0.0.into(),
             Kind::Operation(operation) => differentiate(operation, expr, slopes),
-            _ => 1.0.into(),
+            leaf => f64::from(is_variable(leaf)).into(),
         })
     }
 

@@ -34,7 +34,7 @@ const PIECEWISE_FLAG: u8 = 1 << 6;
 pub(crate) enum Kind {
     Constant(f64),
     Variable(Variable),
-    /// A parameter, by position, in the body of a user's function. None is left after a call.
+    /// An unknown, or a parameter in the body of a user's function, by position.
     Parameter(usize),
     Operation(Operation),
 }
@@ -95,6 +95,11 @@ impl Expr {
     /// Whether `variable` is still present after simplification.
     pub fn depends_on(&self, variable: Variable) -> bool {
         self.0.flags & variable.flag() != 0
+    }
+
+    /// Whether any [unknown](Self::unknown) is still present after simplification.
+    pub fn has_unknowns(&self) -> bool {
+        self.0.flags & PARAMETER_FLAG != 0
     }
 
     /// The value, if the expression depends on no variable.
@@ -160,10 +165,7 @@ impl Expr {
     /// How many operations [`Expr::instantiate`] rebuilds.
     pub(crate) fn instantiation_cost(&self) -> usize {
         let mut cost = 0;
-        self.fold(
-            |expr| expr.0.flags & PARAMETER_FLAG != 0,
-            |_, operands: &[()]| cost += usize::from(!operands.is_empty()),
-        );
+        self.fold(Self::has_unknowns, |_, operands: &[()]| cost += usize::from(!operands.is_empty()));
         cost
     }
 

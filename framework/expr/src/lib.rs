@@ -31,6 +31,7 @@ mod pieces;
 mod program;
 mod scope;
 mod signature;
+mod unknown;
 
 pub use enclosure::Bounds;
 pub use error::{DefinitionKind, ParseCause, ParseError, ScopeCause, ScopeError};
@@ -38,3 +39,4 @@ pub use expr::{Expr, Variable};
 pub use limits::{MAX_DEPTH, MAX_LENGTH, MAX_NAME_LENGTH, MAX_OPERATIONS, MAX_PARAMETERS};
 pub use program::{Inputs, Program};
 pub use scope::Scope;
+pub use unknown::{Argument, Composition};

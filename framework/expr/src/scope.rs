@@ -54,7 +54,18 @@ impl Scope {
 
     /// Reads an expression.
     pub fn parse(&self, text: &str) -> Result<Expr, ParseError> {
-        parser::parse(&tokenize(text)?, self, &[], &mut 0)
+        self.parse_with(text, &[])
+    }
+
+    /// Reads an expression in which each of these names is the [unknown](Expr::unknown) of its position.
+    pub fn parse_with(&self, text: &str, unknowns: &[String]) -> Result<Expr, ParseError> {
+        parser::parse(&tokenize(text)?, self, unknowns, &mut 0)
+    }
+
+    /// Whether the text is a name that means nothing yet.
+    pub fn is_free_name(&self, text: &str) -> bool {
+        let signature = Signature::parse(DefinitionKind::Constant, text);
+        signature.is_ok_and(|signature| signature.name == text) && !self.definitions.contains_key(text)
     }
 
     pub(crate) fn meaning(&self, name: &str) -> Option<Meaning> {

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use hpdpg_abi::MeshData;
 use hpdpg_adapt::{AdaptError, Method, State};
-use hpdpg_dpg::{DpgError, Problem, dimension};
+use hpdpg_dpg::{DpgError, dimension};
 use hpdpg_loader::Setup;
 use hpdpg_sdk::convert::mesh_to_data;
 
 use crate::limits::MAX_NDOF;
 use crate::manifest::Choice;
+use crate::statement::Statement;
 use crate::{Error, Manifest, Result};
 
 /// An experiment that is ready to be run.
@@ -69,11 +70,12 @@ impl Manifest<'_> {
     }
 
     fn method(&self, mesh: &MeshData) -> Result<Method> {
-        let Self { pde, test_norm, selection, anisotropy, remesher, scheme, goal, .. } = self;
-        let system = pde.plugin.pde(&self.setup(pde, mesh)).map_err(|error| pde.blame(error))?;
-        let norm = (test_norm.plugin.test_norm(&self.setup(test_norm, mesh), &system))
-            .map_err(|error| test_norm.blame(error))?;
-        let problem = Problem::new(system, norm).map_err(|error| self.blame(error.into()))?;
+        let Self { selection, anisotropy, remesher, scheme, goal, .. } = self;
+        let blame = |error: DpgError| self.blame(error.into());
+        let stated = Statement::new(self, Arc::new(mesh.clone())).configure().map_err(blame)?;
+        let system = stated.system().map_err(blame)?;
+        let problem = stated.problem(&system, &system).map_err(blame)?;
+        let (nonlinear, continuation) = stated.into_nonlinear(&self.iteration, self.adapt.cycles > 0);
         let functional = |goal: &Choice| {
             goal.plugin.goal(&self.setup(goal, mesh), problem.system()).map_err(|error| goal.blame(error))
         };
@@ -87,6 +89,8 @@ impl Manifest<'_> {
                 .map_err(|error| remesher.blame(error))?,
             scheme: scheme.plugin.scheme(&self.setup(scheme, mesh)).map_err(|error| scheme.blame(error))?,
             problem: Arc::new(problem),
+            nonlinear,
+            continuation,
             settings: self.adapt.settings.clone(),
         })
     }

@@ -27,6 +27,7 @@ pub mod limits;
 mod manifest;
 mod remesh;
 mod run;
+mod statement;
 mod sweep;
 
 pub use comparison::compare;

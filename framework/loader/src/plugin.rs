@@ -1,9 +1,10 @@
 //! A loaded plugin, ready to be configured.
 
 use std::fmt;
+use std::sync::Arc;
 
 use hpdpg_abi::{
-    AnisotropyBox, Descriptor, Functional, Outcome, PluginBox, PluginError, RemesherBox, SchemeBox,
+    AnisotropyBox, Descriptor, Functional, Outcome, PdeBox, PluginBox, PluginError, RemesherBox, SchemeBox,
     SelectionBox, System, TestNormBox, Value,
 };
 
@@ -13,8 +14,9 @@ use crate::{Kind, LibraryFault, OptionError, Origin, Setup, options};
 ///
 /// It displays as ``pde plugin `heat` (/path/libheat.so)``. The methods that configure it return their
 /// errors through [`blame`](Self::blame).
+#[derive(Clone)]
 pub struct LoadedPlugin {
-    factory: PluginBox,
+    factory: Arc<PluginBox>,
     descriptor: Descriptor,
     kind: Kind,
     origin: Origin,
@@ -29,7 +31,7 @@ impl LoadedPlugin {
             return Err(LibraryFault::Name(name));
         }
         let kind = descriptor.kind.parse().map_err(|unknown| LibraryFault::Kind(name, unknown))?;
-        Ok(Self { factory, descriptor, kind, origin, sha256 })
+        Ok(Self { factory: Arc::new(factory), descriptor, kind, origin, sha256 })
     }
 
     /// What it says about itself.
@@ -74,6 +76,11 @@ impl LoadedPlugin {
     /// The problem that a `pde` states.
     pub fn pde(&self, setup: &Setup) -> Result<System, PluginError> {
         self.answer(self.factory.pde(setup.erased()).and_then(|pde| pde.system()))
+    }
+
+    /// Configures a `pde`, which a nonlinear problem needs beyond its first system.
+    pub fn equations(&self, setup: &Setup) -> Result<PdeBox, PluginError> {
+        self.answer(self.factory.pde(setup.erased()))
     }
 
     /// Configures a `test-norm`.

@@ -36,6 +36,8 @@ pub const SECONDS_SELECT: &str = "seconds_select";
 pub const SECONDS_REMESH: &str = "seconds_remesh";
 /// The cycle's whole time.
 pub const SECONDS_TOTAL: &str = "seconds_total";
+/// The linear solves that a nonlinear problem took on this mesh.
+pub const NEWTON_STEPS: &str = "newton_steps";
 /// Followed by a field's name: that field's relative error.
 pub const RELATIVE_ERROR_PREFIX: &str = "relative_error_";
 
@@ -63,5 +65,5 @@ pub const STANDARD: [&str; 18] = [
 
 /// Whether the column holds whole numbers.
 pub(crate) fn is_count(name: &str) -> bool {
-    [CYCLE, ELEMENTS, NDOF, UNKNOWNS, P_MAX].contains(&name)
+    [CYCLE, ELEMENTS, NDOF, UNKNOWNS, P_MAX, NEWTON_STEPS].contains(&name)
 }

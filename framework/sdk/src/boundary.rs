@@ -19,14 +19,9 @@ impl Setup {
     /// Divides the boundary among the entries of the option `boundary`, each of which has `on` and
     /// exactly one of the keys in `kinds`. Every boundary tag is in one part, and no part is empty.
     pub fn boundary_parts<K: Copy>(&self, kinds: &[(&str, K)]) -> Result<Vec<BoundaryPart<'_, K>>> {
-        let entries: Vec<Given> = match self.optional::<Given>("boundary")? {
-            Some(single) if matches!(single.value, Value::Table(_)) => vec![single],
-            Some(list) => list.read()?,
-            None => Vec::new(),
-        };
         let mut unnamed: BTreeSet<Tag> = self.domain().boundary_tags.clone();
         let (mut parts, mut rest) = (Vec::new(), None);
-        for entry in entries {
+        for entry in self.boundary_entries()? {
             let (on, condition) = (entry.get::<Given>("on")?, Some(only_condition(&entry, kinds)?));
             match on.read()? {
                 Boundaries::All if rest.is_some() => return Err(on.error("an earlier entry is on `all` too")),
@@ -46,7 +41,17 @@ impl Setup {
         Ok(parts)
     }
 
-    fn boundary_label(&self, tag: Tag) -> String {
+    /// The tables of the option `boundary`, for a plugin that divides the boundary itself.
+    pub fn boundary_entries(&self) -> Result<Vec<Given<'_>>> {
+        match self.optional::<Given>("boundary")? {
+            Some(single) if matches!(single.value, Value::Table(_)) => Ok(vec![single]),
+            Some(list) => list.read(),
+            None => Ok(Vec::new()),
+        }
+    }
+
+    /// What the user calls the edges of a tag.
+    pub fn boundary_label(&self, tag: Tag) -> String {
         let groups = self.domain().mesh.boundary_groups.0.iter().filter(|group| group.tags.contains(&tag));
         groups.min_by_key(|group| group.tags.len()).map_or(tag.to_string(), |group| group.label())
     }

@@ -31,6 +31,9 @@ impl IntoCoefficient for f64 {
 
 impl IntoCoefficient for Expr {
     fn into_coefficient(self, setup: &Setup) -> Coefficient {
+        if self.has_unknowns() {
+            return setup.at_iterate(&self);
+        }
         let by_region = if self.depends_on(Variable::Region) {
             let special =
                 |&tag: &i32| (tag, Compiled::new(&self.substitute(Variable::Region, f64::from(tag))));

@@ -21,7 +21,7 @@ const BALANCE_SCALE: f64 = 1e-4;
 /// defaults suit `sigma = grad u`, `-div sigma = f`; a coefficient of size `k` in the second equation
 /// multiplies the scales of its test variable and of its flux by `k`.
 pub struct Form<'a> {
-    setup: &'a Setup,
+    pub(crate) setup: &'a Setup,
     /// The system so far. Set scales here.
     pub system: System,
 }

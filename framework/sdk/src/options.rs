@@ -14,6 +14,8 @@ pub struct Given<'a> {
     key: String,
     /// The value.
     pub value: &'a Value,
+    /// The names by which its expressions may use the fields.
+    unknowns: &'a [String],
 }
 
 /// A type that an option can be read as. Nothing is coerced: 2.7 is no integer and "yes" no boolean.
@@ -24,7 +26,12 @@ pub trait FromOption<'a>: Sized {
 
 impl<'a> Given<'a> {
     pub(crate) fn root(setup: &'a Setup, value: &'a Value) -> Self {
-        Self { setup, key: String::new(), value }
+        Self { setup, key: String::new(), value, unknowns: &[] }
+    }
+
+    /// The same value, whose expressions may use each of these names for the field of its position.
+    pub fn with_unknowns(&self, unknowns: &'a [String]) -> Self {
+        Self { unknowns, ..self.clone() }
     }
 
     /// The value as a `T`.
@@ -45,6 +52,21 @@ impl<'a> Given<'a> {
             .find(|entry| entry.key == key)
             .map(|entry| self.child(key, &entry.value).read())
             .transpose()
+    }
+
+    /// The keys of this table, with their values.
+    pub fn entries(&self) -> Result<Vec<(&'a str, Self)>> {
+        let Value::Table(entries) = self.value else { return Err(self.expected("a table")) };
+        Ok(entries.iter().map(|entry| (entry.key.as_str(), self.child(&entry.key, &entry.value))).collect())
+    }
+
+    /// Checks the key of a condition without data, such as `slip = true`.
+    pub fn must_be_true(&self) -> Result<()> {
+        if self.read()? {
+            Ok(())
+        } else {
+            Err(self.error("this can only be true; give another condition instead"))
+        }
     }
 
     /// The item that this text names.
@@ -85,14 +107,16 @@ impl<'a> Given<'a> {
 
     fn child(&self, key: &str, value: &'a Value) -> Self {
         let separator = if self.key.is_empty() { "" } else { "." };
-        Self { setup: self.setup, key: format!("{}{separator}{key}", self.key), value }
+        Self { key: format!("{}{separator}{key}", self.key), value, ..*self }
     }
 
     fn formula(&self, expected: &str) -> Result<Expr> {
         match self.value {
             Value::Integer(value) => Ok(Expr::constant(*value as f64)),
             Value::Float(value) => Ok(Expr::constant(*value)),
-            Value::Text(text) => self.setup.scope.parse(text).map_err(|error| self.error(error)),
+            Value::Text(text) => {
+                self.setup.scope.parse_with(text, self.unknowns).map_err(|error| self.error(error))
+            }
             _ => Err(self.expected(expected)),
         }
     }
@@ -194,7 +218,12 @@ impl FromOption<'_> for Expr {
         if let Some(value) = expression.as_constant().filter(|value| !value.is_finite()) {
             return Err(given.error(format!("the value is {value}, not a finite number")));
         }
-        given.setup.expressions.borrow_mut().push((given.key.clone(), expression.clone()));
+        let entry = (given.key.clone(), expression.clone());
+        if expression.has_unknowns() {
+            given.setup.linearisation.borrow_mut().options.push(entry);
+        } else {
+            given.setup.expressions.borrow_mut().push(entry);
+        }
         Ok(expression)
     }
 }
@@ -202,8 +231,7 @@ impl FromOption<'_> for Expr {
 impl<'a, T: FromOption<'a>> FromOption<'a> for Vec<T> {
     fn from_option(given: &Given<'a>) -> Result<Self> {
         let Value::List(values) = given.value else { return Err(given.expected("a list")) };
-        let item =
-            |(index, value)| Given { setup: given.setup, key: format!("{}[{index}]", given.key), value };
+        let item = |(index, value)| Given { key: format!("{}[{index}]", given.key), value, ..*given };
         values.iter().enumerate().map(|entry| item(entry).read()).collect()
     }
 }

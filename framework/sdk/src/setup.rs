@@ -5,6 +5,7 @@ use std::cell::{OnceCell, RefCell};
 use hpdpg_abi::{Definition, SetupRef};
 use hpdpg_expr::Scope;
 
+use crate::linearisation::Linearisation;
 use crate::{
     Coefficient, Domain, Error, Expr, FromOption, Given, IntoCoefficient, Mesh, Result, Value, convert,
 };
@@ -17,6 +18,7 @@ pub struct Setup {
     pub(crate) scope: Scope,
     /// The expressions read so far, by key, to name the one that turns out not to be finite.
     pub(crate) expressions: RefCell<Vec<(String, Expr)>>,
+    pub(crate) linearisation: RefCell<Linearisation>,
 }
 
 impl Setup {
@@ -38,7 +40,14 @@ impl Setup {
     }
 
     fn new(options: Value, scope: Scope, mesh: Mesh) -> Self {
-        Self { options, mesh, domain: OnceCell::new(), scope, expressions: RefCell::default() }
+        Self {
+            options,
+            mesh,
+            domain: OnceCell::new(),
+            scope,
+            expressions: RefCell::default(),
+            linearisation: RefCell::default(),
+        }
     }
 
     /// The plugin's whole table.
@@ -59,6 +68,11 @@ impl Setup {
     /// The starting mesh and its parts.
     pub fn domain(&self) -> &Domain {
         self.domain.get_or_init(|| Domain::new(self.mesh.clone()))
+    }
+
+    /// Whether the text is a name that expressions could use, and that means nothing in them yet.
+    pub fn is_free_name(&self, text: &str) -> bool {
+        self.scope.is_free_name(text)
     }
 
     /// A number or an expression as a coefficient that the host can evaluate.

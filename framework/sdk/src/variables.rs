@@ -1,6 +1,6 @@
 //! Handles to the variables of a [`Form`](crate::Form).
 
-use crate::{Derivative, TestOperand};
+use crate::{Derivative, Expr, TestOperand};
 
 /// A scalar field: its index in the system.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +17,20 @@ pub struct ScalarTest(pub usize);
 /// A test variable in H(div): its index in the system.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct VectorTest(pub usize);
+
+impl FieldId {
+    /// The field as an unknown in an expression, for [`Form::term`](crate::Form::term).
+    pub fn value(self) -> Expr {
+        Expr::unknown(self.0)
+    }
+}
+
+impl TraceId {
+    /// For [`Form::couple`](crate::Form::couple): a continuous trace's derivative in the direction `(-ny, nx)`.
+    pub fn slope(self) -> Self {
+        Self(self.0 + hpdpg_abi::WeightedTrace::SLOPE)
+    }
+}
 
 impl ScalarTest {
     /// `v`.

@@ -1,6 +1,7 @@
 //! The stock `pde` plugins.
 
 mod calculus;
+mod law;
 mod scalar;
 mod stokes;
 
@@ -8,4 +9,6 @@ hpdpg_sdk::export_plugins! {
     pde: scalar::Poisson,
     pde: scalar::ConvectionDiffusion,
     pde: stokes::Stokes,
+    pde: stokes::NavierStokes,
+    pde: law::ConservationLaw,
 }

@@ -7,6 +7,7 @@ mod benchmark;
 mod condense;
 mod form;
 mod gram;
+mod residual;
 mod side;
 
 pub use benchmark::KernelBenchmark;

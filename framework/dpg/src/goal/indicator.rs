@@ -2,7 +2,8 @@
 //!
 //! Each field gives one equation inside an element: its volume terms, applied to `z`, equal its
 //! weight in the goal. Each free trace gives one on an edge: its edge terms, summed over both sides,
-//! equal its weight. Continuous traces count with `h`, fluxes with `1 / h`.
+//! equal its weight. Continuous traces count with `h`, fluxes with `1 / h`. A trace whose slope is in a
+//! condition is left out there.
 
 use hpdpg_abi::{Functional, TraceSpace};
 use hpdpg_linalg::Matrix;
@@ -68,11 +69,9 @@ fn squared_jumps(space: &Space, edge: usize, functions: &[Vec<f64>], goal: &Func
         space.domain.mesh.triangle(beside.left.triangle).side_length(beside.left.side),
         space.domain.boundary_tag(edge),
     );
-    let free = system
-        .traces
-        .iter()
-        .enumerate()
-        .filter(|&(index, _)| space.problem.condition(boundary, index).is_none());
+    let free = system.traces.iter().enumerate().filter(|&(index, _)| {
+        !space.problem.is_fixed(boundary, index) && !space.problem.has_slope(boundary, index)
+    });
     let squares = free.map(|(index, trace)| {
         let mean: f64 =
             jumps.column(index).iter().zip(&rule.weights).map(|(jump, weight)| weight * jump * jump).sum();

@@ -3,6 +3,7 @@
 mod adapt;
 mod definitions;
 mod mesh;
+mod nonlinear;
 mod output;
 mod plugin;
 mod polygon;
@@ -15,6 +16,7 @@ use sha2::{Digest, Sha256};
 pub(crate) use adapt::Adapt;
 pub(crate) use definitions::Definitions;
 pub(crate) use mesh::MeshSource;
+pub(crate) use nonlinear::{Iteration, Ramp};
 pub(crate) use output::{Fields, Output};
 pub(crate) use plugin::Choice;
 pub(crate) use space::Space;
@@ -26,7 +28,7 @@ use crate::document::{Document, Node, Place, Section};
 pub const MANIFEST_FORMAT: usize = 1;
 
 /// The top-level keys, in the order of a resolved manifest.
-pub(crate) const KEYS: [&str; 16] = [
+pub(crate) const KEYS: [&str; 17] = [
     "format",
     "name",
     "constants",
@@ -34,6 +36,7 @@ pub(crate) const KEYS: [&str; 16] = [
     "mesh",
     "space",
     "pde",
+    "nonlinear",
     "test_norm",
     "selection",
     "anisotropy",
@@ -53,6 +56,7 @@ pub struct Manifest<'r> {
     pub(crate) mesh_place: Place,
     pub(crate) space: Space,
     pub(crate) pde: Choice<'r>,
+    pub(crate) iteration: Iteration,
     pub(crate) test_norm: Choice<'r>,
     pub(crate) selection: Choice<'r>,
     pub(crate) anisotropy: Choice<'r>,
@@ -82,6 +86,7 @@ impl<'r> Manifest<'r> {
         let mesh_place = root.section("mesh")?.place().clone();
         let mesh = MeshSource::read(root.section("mesh")?, &definitions.scope)?;
         let space = Space::read(root.section("space")?)?;
+        let iteration = Iteration::read(root.section("nonlinear")?, &definitions)?;
         let output = Output::read(root.section("output")?)?;
         let has_goal = !root.section("goal")?.entries.is_empty();
         let exact_goal =
@@ -105,6 +110,7 @@ impl<'r> Manifest<'r> {
             mesh_place,
             space,
             pde,
+            iteration,
             test_norm,
             selection,
             anisotropy,

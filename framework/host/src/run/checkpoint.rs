@@ -20,6 +20,9 @@ struct Header {
     vertices: usize,
     triangles: usize,
     edges: usize,
+    /// The length of [`Memory::start`].
+    #[serde(default)]
+    start: usize,
     /// Of the boundary and of the regions.
     groups: [Vec<GroupParts>; 2],
 }
@@ -34,6 +37,7 @@ pub(super) fn encode(State { cycle, mesh, orders, memory }: &State) -> Vec<u8> {
         vertices: mesh.vertices.len(),
         triangles: mesh.triangles.len(),
         edges: mesh.tagged_edges.len(),
+        start: memory.start.len(),
         groups: [&mesh.boundary_groups, &mesh.region_groups].map(|groups| {
             groups.0.iter().map(|group| (group.number, group.name.clone(), group.tags.clone())).collect()
         }),
@@ -46,6 +50,7 @@ pub(super) fn encode(State { cycle, mesh, orders, memory }: &State) -> Vec<u8> {
     indices.for_each(|&index| bytes.extend((index as u32).to_le_bytes()));
     let tags = mesh.regions.iter().chain(mesh.tagged_edges.iter().map(|edge| &edge.tag));
     tags.for_each(|tag| bytes.extend(tag.to_le_bytes()));
+    memory.start.iter().for_each(|value| bytes.extend(value.to_le_bytes()));
     bytes.extend(Sha256::digest(&bytes));
     bytes
 }
@@ -74,7 +79,8 @@ fn decode(bytes: &[u8]) -> Option<State> {
     });
     let triangles = corners.as_chunks().0.to_vec();
     let mesh = Mesh { vertices, triangles, regions, tagged_edges, boundary_groups, region_groups };
-    Some(State { cycle: header.cycle, mesh, orders, memory: header.memory })
+    let memory = Memory { start: take(&mut rest, header.start, f64::from_le_bytes)?, ..header.memory };
+    Some(State { cycle: header.cycle, mesh, orders, memory })
 }
 
 fn take<const SIZE: usize, T>(bytes: &mut &[u8], count: usize, read: fn([u8; SIZE]) -> T) -> Option<Vec<T>> {

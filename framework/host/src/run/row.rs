@@ -52,6 +52,7 @@ pub(super) fn measure(
         (H_MIN, (0..elements).map(height).reduce(f64::min)),
         (BUDGET, Some(state.memory.budget)),
         (EXTRA_SOLVES, Some(cycle.extra_solves as f64)),
+        (NEWTON_STEPS, solution.newton_steps().map(|steps| steps as f64)),
         (ROUND_OFF, Some(cycle.round_off())),
         (UNTRUSTED_BY, (!cycle.is_trusted()).then(|| solution.algebraic_error())),
     ];

@@ -5,12 +5,13 @@ use crate::column::*;
 use crate::number;
 
 /// The columns worth a terminal's width, each with the width of its usual values.
-const SHOWN: [(&str, usize); 12] = [
+const SHOWN: [(&str, usize); 13] = [
     (CYCLE, 3),
     (ELEMENTS, 7),
     (NDOF, 8),
     (P_AVG, 5),
     (P_MAX, 2),
+    (NEWTON_STEPS, 3),
     (ENERGY_ERROR, 9),
     (L2_ERROR, 9),
     (H1_ERROR, 9),

@@ -8,6 +8,7 @@ use hpdpg_abi::abi_stable::std_types::{ROption, RSlice, RSliceMut, RString, RVec
 use hpdpg_abi::{Descriptor, MeshData, Outcome, PluginBox, SetupRef, Solve, StepRef, ViewRef};
 
 use super::guarded;
+use super::pde::Equations;
 use crate::{
     Anisotropy, Element, Functional, Goal, OrderChoice, Pde, Remesher, Scheme, Selection, Setup, Shape,
     Solved, Square, Step, System, TestNorm, View, convert,
@@ -42,7 +43,7 @@ macro_rules! factory {
 
                 fn $method(&self, host: SetupRef<'_> $(, $system: &System)?) -> Outcome<abi::$boxed> {
                     guarded(|| {
-                        let $setup = &Setup::from_host(&host)?;
+                        let $setup = Setup::from_host(&host)?;
                         Ok(abi::$boxed::from_value(Instance($create?), TD_Opaque))
                     })
                 }
@@ -53,21 +54,15 @@ macro_rules! factory {
     };
 }
 
-factory!(pde, Pde, PdeBox, |setup| P::system(setup));
-factory!(test_norm, TestNorm, TestNormBox, |setup, system| P::new(setup, system));
-factory!(selection, Selection, SelectionBox, |setup| P::new(setup), prefers P::PREFERRED_SCHEME);
-factory!(anisotropy, Anisotropy, AnisotropyBox, |setup| P::new(setup));
-factory!(goal, Goal, GoalBox, |setup, system| P::functional(setup, system));
-factory!(remesher, Remesher, RemesherBox, |setup| P::new(setup));
-factory!(scheme, Scheme, SchemeBox, |setup| P::new(setup));
+factory!(pde, Pde, PdeBox, |setup| Equations::new::<P>(setup));
+factory!(test_norm, TestNorm, TestNormBox, |setup, system| P::new(&setup, system));
+factory!(selection, Selection, SelectionBox, |setup| P::new(&setup), prefers P::PREFERRED_SCHEME);
+factory!(anisotropy, Anisotropy, AnisotropyBox, |setup| P::new(&setup));
+factory!(goal, Goal, GoalBox, |setup, system| P::functional(&setup, system));
+factory!(remesher, Remesher, RemesherBox, |setup| P::new(&setup));
+factory!(scheme, Scheme, SchemeBox, |setup| P::new(&setup));
 
-struct Instance<T>(T);
-
-impl abi::Pde for Instance<System> {
-    fn system(&self) -> Outcome<System> {
-        Outcome::ROk(self.0.clone())
-    }
-}
+pub(super) struct Instance<T>(pub T);
 
 impl abi::Goal for Instance<Functional> {
     fn functional(&self) -> Outcome<Functional> {

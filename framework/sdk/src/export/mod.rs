@@ -2,6 +2,7 @@
 
 mod adapters;
 mod guard;
+mod pde;
 
 pub use adapters::{anisotropy, goal, pde, remesher, scheme, selection, test_norm};
 pub(crate) use guard::guarded;

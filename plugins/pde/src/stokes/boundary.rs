@@ -1,46 +1,56 @@
-//! Velocity and traction conditions, and whether they admit exactly one flow.
+//! The boundary conditions, and whether they admit exactly one flow.
 
 use hpdpg_sdk::mesh::Tag;
-use hpdpg_sdk::{Domain, Error, Expr, Result, Setup};
+use hpdpg_sdk::{Domain, Error, Expr, Given, Result, Setup};
 
 use super::Flow;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
-    Velocity,
-    Traction,
+pub enum Condition {
+    Velocity([Expr; 2]),
+    Traction([Expr; 2]),
+    /// `mu du/dn - p n = 0`.
+    Outflow,
+    /// No flow through the wall, and no traction along it.
+    Slip,
 }
 
-pub struct Condition {
-    pub tags: Vec<Tag>,
-    pub kind: Kind,
-    pub value: [Expr; 2],
+impl Condition {
+    /// Whether fluid may pass freely, which fixes the pressure.
+    pub fn is_open(&self) -> bool {
+        matches!(self, Self::Traction(_) | Self::Outflow)
+    }
 }
+
+type Reader = fn(&Given, &Flow) -> Result<Condition>;
+
+const KINDS: [(&str, Reader); 4] = [
+    ("velocity", |given, flow| {
+        given.read_or_exact(flow.exact.as_ref().map(|exact| exact.velocity.clone())).map(Condition::Velocity)
+    }),
+    ("traction", |given, flow| {
+        given
+            .read_or_exact(flow.exact.as_ref().map(|exact| exact.traction(&flow.viscosity)))
+            .map(Condition::Traction)
+    }),
+    ("outflow", |given, _| given.must_be_true().map(|()| Condition::Outflow)),
+    ("slip", |given, _| given.must_be_true().map(|()| Condition::Slip)),
+];
 
 /// One condition for each part of the boundary.
-pub fn read(setup: &Setup, flow: &Flow) -> Result<Vec<Condition>> {
-    let derived = |kind| {
-        flow.exact.as_ref().map(|exact| match kind {
-            Kind::Velocity => exact.velocity.clone(),
-            Kind::Traction => exact.traction(&flow.viscosity),
-        })
-    };
-    let parts = setup.boundary_parts(&[("velocity", Kind::Velocity), ("traction", Kind::Traction)])?;
-    let conditions = parts.into_iter().map(|part| {
-        let (kind, value) = match part.condition {
-            Some((kind, given)) => (kind, given.read_or_exact(derived(kind))?),
-            None => (Kind::Velocity, derived(Kind::Velocity).unwrap_or([0.0; 2].map(Expr::constant))),
-        };
-        Ok(Condition { tags: part.tags, kind, value })
+pub fn read(setup: &Setup, flow: &Flow) -> Result<Vec<(Vec<Tag>, Condition)>> {
+    let known = flow.exact.as_ref().map_or([0.0; 2].map(Expr::constant), |exact| exact.velocity.clone());
+    let conditions = setup.boundary_parts(&KINDS)?.into_iter().map(|part| match part.condition {
+        Some((read, given)) => Ok((part.tags, read(&given, flow)?)),
+        None => Ok((part.tags, Condition::Velocity(known.clone()))),
     });
     conditions.collect()
 }
 
-pub fn check_solvable(domain: &Domain, conditions: &[Condition]) -> Result<()> {
+pub fn check_solvable(domain: &Domain, conditions: &[(Vec<Tag>, Condition)]) -> Result<()> {
     for piece in &domain.pieces {
-        let touches =
-            |condition: &&Condition| condition.tags.iter().any(|tag| piece.boundary_tags.contains(tag));
-        if conditions.iter().filter(touches).all(|condition| condition.kind == Kind::Traction) {
+        let mut own =
+            conditions.iter().filter(|(tags, _)| tags.iter().any(|tag| piece.boundary_tags.contains(tag)));
+        if own.all(|(_, condition)| condition.is_open()) {
             return Err(Error::input(format!(
                 "the problem has no unique solution on {}: with tractions alone any rigid motion can be added; \
                 give a `velocity` on some boundary",

@@ -1,6 +1,6 @@
 //! The viscosity, the force and the exact solution.
 
-use hpdpg_sdk::{Expr, Given, Interior, Result, Samples, Setup, sum_without_noise};
+use hpdpg_sdk::{Error, Expr, Given, Interior, Result, Samples, Setup, sum_without_noise};
 
 use crate::calculus::{divergence, dot, gradient, normal};
 
@@ -9,6 +9,9 @@ const DIVERGENCE_TOLERANCE: f64 = 1e-6;
 
 pub struct Flow {
     pub viscosity: Expr,
+    /// 0 for Stokes flow.
+    pub density: Expr,
+    pub initial: Option<[Expr; 2]>,
     pub force: [Expr; 2],
     pub exact: Option<Exact>,
     /// The unit `k` of the momentum equation: the largest viscosity.
@@ -18,6 +21,11 @@ pub struct Flow {
 impl Flow {
     pub fn read(setup: &Setup) -> Result<Self> {
         let samples = setup.domain().samples();
+        let density = setup.optional::<Interior>("density")?.map_or(0.0.into(), |density| density.0);
+        samples.check(&density, |value| value >= 0.0 && value.is_finite()).map_err(|found| {
+            Error::option("density", format!("the density cannot be negative, but is {found}"))
+        })?;
+        let initial = setup.optional::<[Interior; 2]>("initial")?.map(|velocity| velocity.map(|part| part.0));
         let given: Given = setup.get("viscosity")?;
         let Interior(viscosity) = given.read()?;
         samples
@@ -25,14 +33,14 @@ impl Flow {
             .map_err(|found| given.error(format!("the viscosity must be positive, but is {found}")))?;
         let exact =
             setup.optional::<Given>("exact")?.map(|given| Exact::read(&given, &samples)).transpose()?;
-        let derived = exact.as_ref().map(|exact| exact.force(&viscosity).map(Interior));
+        let derived = exact.as_ref().map(|exact| exact.force(&viscosity, &density).map(Interior));
         let force = match setup.optional::<Given>("force")? {
             Some(given) => Some(given.read_or_exact(derived)?),
             None => derived,
         };
         let force = force.map_or([0.0; 2].map(Expr::constant), |force| force.map(|component| component.0));
         let unit = samples.largest(&viscosity);
-        Ok(Self { viscosity, force, exact, unit })
+        Ok(Self { viscosity, density, initial, force, exact, unit })
     }
 }
 
@@ -65,7 +73,7 @@ impl Exact {
         })
     }
 
-    fn force(&self, viscosity: &Expr) -> [Expr; 2] {
+    fn force(&self, viscosity: &Expr, density: &Expr) -> [Expr; 2] {
         let second = self.gradient.each_ref().map(|[x, y]| [x.dx(), y.dy(), x.dy()]);
         // Every second derivative sets the size of the round-off, since those in one component may all vanish.
         let sizes: Vec<Expr> = second.as_flattened().iter().map(|value| viscosity * value).collect();
@@ -73,6 +81,7 @@ impl Exact {
             // With `div u = 0`, the transposed gradient acts only through a varying viscosity.
             let mut terms = vec![gradient(&self.pressure)[i].clone()];
             for (j, slope) in gradient(viscosity).into_iter().enumerate() {
+                terms.push(density * &self.velocity[j] * &self.gradient[i][j]);
                 terms.push(-(viscosity * &second[i][j]));
                 terms.push(-(slope * (&self.gradient[i][j] + &self.gradient[j][i])));
             }

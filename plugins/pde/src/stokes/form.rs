@@ -2,7 +2,8 @@
 //!
 //! ```text
 //! (G_i, tau_i) + (u_i, div tau_i) - <uhat_i, tau_i.n>              = 0
-//! ((mu (G + G^T) - p I + skew(a))_i, grad v_i) - <that_i, v_i>     = (f_i, v_i)
+//! ((mu (G + G^T) - p I + skew(a))_i, grad v_i) - <that_i, v_i>
+//!                                             + (rho G_i.u, v_i)   = (f_i, v_i)
 //! (tr G, q) + (a, r)                                               = 0
 //! <uhat.n, 1>                                                      = 0
 //! ```
@@ -10,15 +11,16 @@
 //! The asymmetry `a` is 0 in the exact solution. Without it the stress would be exactly symmetric, and
 //! few such polynomials are in equilibrium: in the scaled V-norm `G` and `p` would lose half an order.
 
-use hpdpg_sdk::{FieldRole, Form, NormalFactor, Setup, System, TraceSpace};
+use hpdpg_sdk::mesh::Tag;
+use hpdpg_sdk::{FieldId, FieldRole, Form, NormalFactor, Setup, System, TraceSpace};
 
 use super::Flow;
-use super::boundary::{Condition, Kind};
-use crate::calculus::normal;
+use super::boundary::Condition;
+use crate::calculus::{self, dot, normal};
 
 const AXES: [&str; 2] = ["x", "y"];
 
-pub fn state(setup: &Setup, flow: &Flow, conditions: &[Condition]) -> System {
+pub fn state(setup: &Setup, flow: &Flow, conditions: &[(Vec<Tag>, Condition)]) -> System {
     let mut form = Form::new(setup);
     let u: [_; 2] = form.fields("velocity", FieldRole::Primary);
     let gradient: [[_; 2]; 2] = AXES.map(|_| form.fields("gradient", FieldRole::Gradient));
@@ -48,17 +50,36 @@ pub fn state(setup: &Setup, flow: &Flow, conditions: &[Condition]) -> System {
         form.volume(-1.0, pressure, v[i].grad()[i]);
         form.volume(sign, asymmetry, v[i].grad()[j]);
         form.edge(-1.0, NormalFactor::One, traction[i], v[i].value());
+        form.term(
+            &(&flow.density * dot(&gradient[i].map(FieldId::value), &u.map(FieldId::value))),
+            v[i].value(),
+        );
         form.load(&flow.force[i], v[i].value());
 
         form.volume(1.0, gradient[i][i], q.value());
-
-        for Condition { tags, kind, value } in conditions {
-            form.prescribe(tags, if *kind == Kind::Velocity { uhat[i] } else { traction[i] }, &value[i]);
+    }
+    for (tags, condition) in conditions {
+        match condition {
+            Condition::Velocity(value) => (0..2).for_each(|i| form.prescribe(tags, uhat[i], &value[i])),
+            Condition::Traction(value) => (0..2).for_each(|i| form.prescribe(tags, traction[i], &value[i])),
+            // What is left of the traction is `mu G^T n`, and `G^T n = d(-u_y, u_x)/ds` since `div u = 0`.
+            Condition::Outflow => {
+                form.couple(tags, traction[0], 0.0, [(-&flow.viscosity, uhat[1].slope())]);
+                form.couple(tags, traction[1], 0.0, [(&flow.viscosity, uhat[0].slope())]);
+            }
+            Condition::Slip => form.slip(tags, uhat, traction),
         }
     }
-    let open = conditions.iter().filter(|condition| condition.kind == Kind::Traction);
-    form.gauge(pressure, &open.flat_map(|condition| condition.tags.clone()).collect::<Vec<_>>());
+    let open = conditions.iter().filter(|(_, condition)| condition.is_open());
+    form.gauge(pressure, &open.flat_map(|(tags, _)| tags.clone()).collect::<Vec<_>>());
 
+    for (i, value) in flow.initial.iter().flatten().enumerate() {
+        form.initial(u[i], value);
+        gradient[i]
+            .into_iter()
+            .zip(calculus::gradient(value))
+            .for_each(|(field, slope)| form.initial(field, slope));
+    }
     if let Some(exact) = &flow.exact {
         let fields = u.iter().chain(gradient.as_flattened()).chain([&pressure]);
         let values = exact.velocity.iter().chain(exact.gradient.as_flattened()).chain([&exact.pressure]);

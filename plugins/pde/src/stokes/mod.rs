@@ -1,4 +1,5 @@
-//! Slow incompressible flow: `-div(mu (grad u + grad u^T) - p I) = f`, `div u = 0`.
+//! Steady incompressible flow, as the plugins `stokes` and `navier-stokes`:
+//! `rho (u.grad) u - div(mu (grad u + grad u^T) - p I) = f`, `div u = 0`.
 
 mod boundary;
 mod flow;
@@ -60,6 +61,16 @@ impl Plugin for Stokes {
             ),
             OptionSpec::new("boundary.velocity", VECTOR, "The velocity."),
             OptionSpec::new("boundary.traction", VECTOR, "The traction (mu (grad u + grad u^T) - p I) n."),
+            OptionSpec::new(
+                "boundary.outflow",
+                "true",
+                "An outlet, mu du/dn - p n = 0, through which a developed flow passes undisturbed.",
+            ),
+            OptionSpec::new(
+                "boundary.slip",
+                "true",
+                "A wall of any shape without friction, or a line of symmetry.",
+            ),
         ]
     }
 }
@@ -70,5 +81,37 @@ impl Pde for Stokes {
         let conditions = boundary::read(setup, &flow)?;
         boundary::check_solvable(setup.domain(), &conditions)?;
         Ok(form::state(setup, &flow, &conditions))
+    }
+}
+
+pub struct NavierStokes;
+
+impl Plugin for NavierStokes {
+    const NAME: &str = "navier-stokes";
+    const DESCRIPTION: &str =
+        "Steady incompressible flow: `stokes` with the inertia rho (u.grad) u, and its fields.";
+    const EXAMPLE: &str = r#"
+        viscosity = "1 + x*y"
+        density = 2
+        exact.velocity = ["sin(2*x + 1) * exp(y)", "-2 * cos(2*x + 1) * exp(y)"]
+        exact.pressure = "cos(x + 2*y)"
+        boundary = [{ on = "right", traction = "exact" }]
+    "#;
+
+    fn options() -> Vec<OptionSpec> {
+        let mut options = Stokes::options();
+        options.insert(1, OptionSpec::new("density", "coefficient", "The density rho.").with_default(1));
+        options.push(OptionSpec::new(
+            "initial",
+            "[coefficient, coefficient]",
+            "The velocity from which the iteration starts; by default 0.",
+        ));
+        options
+    }
+}
+
+impl Pde for NavierStokes {
+    fn system(setup: &Setup) -> Result<System> {
+        Stokes::system(setup)
     }
 }

@@ -14,6 +14,8 @@ pub struct Equation {
     /// `M` and `C`, each by columns.
     law: [Sum; 8],
     velocity: [Sum; 2],
+    /// The velocity where convection has the form `b.sigma`.
+    advection: [Sum; 2],
     reaction: Sum,
 }
 
@@ -60,6 +62,7 @@ impl Equation {
             tau,
             law: std::array::from_fn(|at| sum(sigma[at / 2 % 2], [grad_v, values][at / 4][at % 2])),
             velocity: grad_v.map(|test| sum(u, test)),
+            advection: sigma.map(|field| sum(field, ScalarTest(v).value())),
             reaction: sum(u, ScalarTest(v).value()),
         })
     }
@@ -67,12 +70,13 @@ impl Equation {
     /// The coefficients, given the value of each volume term's.
     pub fn medium(&self, terms: &[f64]) -> Medium {
         let value = |sum: &Sum| sum.iter().map(|&at| terms[at]).sum::<f64>();
+        let vector = |sums: &[Sum; 2]| Vector2::from(sums.each_ref().map(value));
         let law = self.law.each_ref().map(value);
         // The flux has the opposite signs for `b u` and `M sigma`.
         let sign = -(law[0] + law[3]).signum();
         Medium {
             diffusion: principal(law).0,
-            velocity: sign * Vector2::from(self.velocity.each_ref().map(value)),
+            velocity: sign * (vector(&self.velocity) - vector(&self.advection)),
             reaction: value(&self.reaction).abs(),
         }
     }

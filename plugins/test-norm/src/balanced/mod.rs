@@ -12,6 +12,9 @@
 //! A layer far thinner than its element would leave hardly any residual, so `K` is raised until its layers
 //! are about as wide as the element. Beside a wall `tau` then gets more weight: the misfit of the given
 //! values stays in the layer's elements, and does not shift the whole solution.
+//!
+//! The coefficients of a linearised problem follow an iterate, whose stagnation points and outflow sides say
+//! little. There `|b|` is at least its root mean square, and no wall is special.
 
 mod anchorage;
 mod equation;
@@ -21,7 +24,7 @@ use std::collections::BTreeMap;
 
 use hpdpg_sdk::mesh::{Tag, Triangle};
 use hpdpg_sdk::{
-    Coefficient, Derivative, Element, Plugin, Result, ScalarTest, Setup, Square, System, TestNorm,
+    Coefficient, Derivative, Element, Mesh, Plugin, Result, ScalarTest, Setup, Square, System, TestNorm,
     TestOperand, TestSpace, VectorTest, WeightedTest,
 };
 
@@ -65,7 +68,8 @@ struct Part {
     is_anisotropic: bool,
     /// `K_held` in each region.
     anchorage: BTreeMap<Tag, f64>,
-    walls: Walls,
+    walls: Option<Walls>,
+    least_speed: f64,
     /// `k0`.
     unit: f64,
 }
@@ -94,13 +98,15 @@ impl TestNorm for Balanced {
         let mesh = &domain.mesh;
         let sample = |at: usize| norm.terms_on(&mesh.triangle(at), mesh.regions[at]);
         let samples = (0..mesh.triangles.len()).map(sample).collect::<Result<Vec<_>>>()?;
+        let is_linearised = system.parameter(System::LINEARISED).is_some();
         for equation in Equation::all(system) {
             let media: Vec<Medium> = samples.iter().map(|terms| equation.medium(terms)).collect();
             let weakest: Vec<f64> = media.iter().map(|medium| medium.diffusion[1]).collect();
             let mut part = Part {
                 is_anisotropic: media.iter().any(|at| at.diffusion[0] > ANISOTROPIC * at.diffusion[1]),
                 anchorage: anchorage::by_region(mesh, system, &weakest),
-                walls: Walls::new(mesh, system, &media),
+                walls: (!is_linearised).then(|| Walls::new(mesh, system, &media)),
+                least_speed: if is_linearised { typical_speed(mesh, &media) } else { 0.0 },
                 unit: 0.0,
                 equation,
             };
@@ -184,11 +190,15 @@ impl Balanced {
 }
 
 impl Part {
+    fn speed(&self, medium: &Medium) -> f64 {
+        medium.velocity.norm().max(self.least_speed)
+    }
+
     /// `m`.
     fn hold(&self, medium: &Medium, region: Tag, length: f64) -> f64 {
         let held =
             self.anchorage.get(&region).map_or(medium.diffusion[1], |held| held.min(medium.diffusion[1]));
-        (held / length.powi(2)).max(medium.velocity.norm() / length).max(medium.reaction)
+        (held / length.powi(2)).max(self.speed(medium) / length).max(medium.reaction)
     }
 
     /// The weights of [`Part::squares`].
@@ -196,12 +206,13 @@ impl Part {
         let triangle = Triangle(element.corners);
         let height = 2.0 * element.area / (0..3).map(|side| triangle.side_length(side)).fold(0.0, f64::max);
         let size = element.area.sqrt() / length;
-        let speed = medium.velocity.norm();
+        let speed = self.speed(medium);
         let least =
             (CONVECTIVE_WIDTH * speed * height).max(REACTIVE_WIDTH * medium.reaction * height * height);
         let given = if self.is_anisotropic { medium.diffusion } else { [medium.diffusion[1]; 2] };
         let [strong, weak] = given.map(|value| value.max(least).max(f64::EPSILON * medium.diffusion[0]));
-        let has_layer = given[1] < least && self.walls.touch(element, height);
+        let has_layer =
+            given[1] < least && self.walls.as_ref().is_some_and(|walls| walls.touch(element, height));
         let slack = if has_layer { (least / given[1]).min(MOST_SLACK) } else { 1.0 };
         let hold = self.hold(medium, element.region, length);
         let hold = hold.max(LEAST_BALANCE * strong / element.area.max(least_area));
@@ -224,6 +235,15 @@ impl Part {
         squares.push(square(1.0, tau.div()));
         squares
     }
+}
+
+/// The root mean square of the speed, given the coefficients of each triangle.
+fn typical_speed(mesh: &Mesh, media: &[Medium]) -> f64 {
+    let squares = media
+        .iter()
+        .enumerate()
+        .map(|(at, medium)| mesh.triangle(at).area() * medium.velocity.norm_squared());
+    (squares.sum::<f64>() / mesh.area()).sqrt()
 }
 
 /// `|direction . vector|^2`.

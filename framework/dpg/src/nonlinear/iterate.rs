@@ -1,0 +1,248 @@
+//! The fields of a solution as functions of position: what a problem is linearised about, and what goes from
+//! mesh to mesh.
+
+use std::cell::RefCell;
+use std::sync::{Arc, OnceLock, Weak};
+
+use hpdpg_abi::abi_stable::std_types::{ROption, RSliceMut};
+use hpdpg_abi::{Coefficient, FieldRole, Function, Outcome, Points};
+use hpdpg_linalg::Matrix;
+use hpdpg_linalg::dense::{axpy, dot};
+use hpdpg_mesh::{Location, Locator, Point};
+use rayon::prelude::*;
+
+use crate::geometry::Geometry;
+use crate::reference::{Factors, Gauss, basis_at, dimension};
+use crate::{Domain, Origin, Result, Solution, Space, try_map};
+
+/// Gauss points per direction beyond the order, for a projection.
+const EXTRA_POINTS: usize = 2;
+
+/// Points on a side belong to the element that lies this share of their spread behind them.
+const INWARD_STEP: f64 = 1e-9;
+
+/// Polynomial fields on a mesh.
+pub struct Iterate {
+    domain: Arc<Domain>,
+    orders: Vec<usize>,
+    /// For each element, its fields in turn.
+    pub(super) fields: Vec<Vec<f64>>,
+    locator: Arc<OnceLock<Locator>>,
+}
+
+impl Solution {
+    /// The fields alone, for another solve to start from.
+    pub fn iterate(&self) -> Iterate {
+        Iterate::on(self.space(), self.coefficients.fields.clone())
+    }
+
+    /// The root mean square of the primary fields, each in its own unit.
+    pub fn primary_size(&self) -> f64 {
+        let Space { problem, domain, .. } = self.space();
+        let fields = problem.system().fields.iter().enumerate();
+        let mut integral = 0.0;
+        for (index, field) in fields.filter(|(_, field)| field.role == FieldRole::Primary) {
+            for element in 0..domain.mesh.triangles.len() {
+                let own = self.field_coefficients(element, index);
+                integral += 2.0 * domain.mesh.triangle(element).area() * dot(own, own) / field.scale.powi(2);
+            }
+        }
+        (integral / domain.area).sqrt()
+    }
+}
+
+impl Iterate {
+    fn on(space: &Space, fields: Vec<Vec<f64>>) -> Self {
+        Self { domain: space.domain.clone(), orders: space.orders.clone(), fields, locator: Arc::default() }
+    }
+
+    /// The fields that have these [`Iterate::numbers`] in a space, unless their count is wrong.
+    pub fn from_numbers(space: &Space, mut numbers: &[f64]) -> Option<Self> {
+        let count = space.problem.system().fields.len();
+        let take = |&order: &usize| Some(numbers.split_off(..count * dimension(order))?.to_vec());
+        let fields = space.orders.iter().map(take).collect::<Option<_>>()?;
+        numbers.is_empty().then(|| Self::on(space, fields))
+    }
+
+    /// The coefficients of every field on every element.
+    pub fn numbers(&self) -> Vec<f64> {
+        self.fields.concat()
+    }
+
+    /// The L2 projection of one function per field.
+    pub fn from_functions(space: &Space, functions: &[Coefficient]) -> Result<Self> {
+        Self::project(space, |geometry, points| {
+            let batch = geometry.inner_points(points);
+            functions.iter().map(|function| batch.evaluate(Origin::Pde, function)).collect()
+        })
+    }
+
+    /// The L2 projection onto other orders, or another mesh of the same domain.
+    pub fn carried_to(&self, space: &Space) -> Result<Self> {
+        let locator = self.locator();
+        Self::project(space, |geometry, points| {
+            let places = points.iter().filter_map(|&point| locator.nearest(geometry.triangle.point(point)));
+            let places: Vec<Location> = places.collect();
+            let mut values = vec![Vec::with_capacity(points.len()); self.field_count()];
+            for run in places.chunk_by(|a, b| a.element == b.element) {
+                let element = run[0].element;
+                let references: Vec<Point> = run.iter().map(|place| place.reference).collect();
+                let basis = basis_at(self.orders[element], &references);
+                for (values, field) in values.iter_mut().zip(self.fields[element].chunks(basis.columns())) {
+                    values.extend(basis.times(field));
+                }
+            }
+            Ok(values)
+        })
+    }
+
+    /// `sample` gives each field's values at points of an element's reference triangle.
+    fn project(
+        space: &Space,
+        sample: impl Fn(&Geometry, &[Point]) -> Result<Vec<Vec<f64>>> + Sync,
+    ) -> Result<Self> {
+        let fields = try_map(space.orders.len(), |element| -> Result<_> {
+            let order = space.orders[element];
+            let rule = Gauss::get(order + EXTRA_POINTS);
+            let line = || rule.nodes.iter().zip(&rule.weights);
+            let grid = line().flat_map(|(b, across)| {
+                line().map(move |(a, along)| ([a * (1.0 - b), *b], along * across * (1.0 - b)))
+            });
+            let (points, weights): (Vec<Point>, Vec<f64>) = grid.unzip();
+            let samples = sample(&Geometry::new(&space.domain.mesh, element), &points)?;
+            let mut fields = vec![0.0; samples.len() * dimension(order)];
+            for (field, mut values) in fields.chunks_mut(dimension(order)).zip(samples) {
+                values.iter_mut().zip(&weights).for_each(|(value, weight)| *value *= weight);
+                Factors::gauss(rule.nodes.len()).add_moments(order, &values, field);
+            }
+            Ok(fields)
+        })?;
+        Ok(Self::on(space, fields))
+    }
+
+    /// The iterate that lies this fraction of the way to other fields of the same space.
+    pub(super) fn towards(&self, fields: &[Vec<f64>], fraction: f64) -> Self {
+        let mut blend = fields.to_vec();
+        for (blend, own) in blend.iter_mut().zip(&self.fields) {
+            blend.iter_mut().for_each(|value| *value *= fraction);
+            axpy(blend, 1.0 - fraction, own);
+        }
+        Self {
+            domain: self.domain.clone(),
+            orders: self.orders.clone(),
+            fields: blend,
+            locator: self.locator.clone(),
+        }
+    }
+
+    /// The L2 distance from other fields of the same space, relative to those, each field in its own unit.
+    pub(super) fn relative_distance(&self, space: &Space, fields: &[Vec<f64>]) -> f64 {
+        let of_element = |(element, (own, other)): (usize, (&Vec<f64>, &Vec<f64>))| {
+            let size = dimension(self.orders[element]);
+            let area = self.domain.mesh.triangle(element).area();
+            let mut squares = [0.0; 2];
+            for ((own, other), field) in
+                own.chunks(size).zip(other.chunks(size)).zip(&space.problem.system().fields)
+            {
+                let weight = area / field.scale.powi(2);
+                squares[0] += weight * own.iter().zip(other).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
+                squares[1] += weight * dot(other, other);
+            }
+            squares
+        };
+        let squares: Vec<[f64; 2]> = self.fields.par_iter().zip(fields).enumerate().map(of_element).collect();
+        let [distance, size] = [0, 1].map(|at| squares.iter().map(|squares| squares[at]).sum::<f64>());
+        if distance == 0.0 { 0.0 } else { (distance / size).sqrt() }
+    }
+
+    /// Each field as a function of points that lie in one element of the iterate's mesh.
+    pub fn functions(self: &Arc<Self>) -> Vec<Coefficient> {
+        self.locator();
+        (0..self.field_count())
+            .map(|field| Coefficient::new(Field { iterate: self.clone(), field }))
+            .collect()
+    }
+
+    fn field_count(&self) -> usize {
+        self.fields[0].len() / dimension(self.orders[0])
+    }
+
+    fn locator(&self) -> &Locator {
+        self.locator.get_or_init(|| Locator::new(&self.domain.mesh))
+    }
+
+    /// The element that holds a batch of points, and its basis at them.
+    fn basis(&self, points: Points<'_>) -> (usize, Matrix) {
+        let all = || points.x.iter().zip(points.y.iter()).map(|(&x, &y)| [x, y]);
+        let first = [points.x[0], points.y[0]];
+        let inside = [0, 1].map(|axis| {
+            let offset = all().map(|point| point[axis] - first[axis]).sum::<f64>() / points.x.len() as f64;
+            let spread = all().map(|[x, y]| (x - first[0]).abs() + (y - first[1]).abs()).fold(0.0, f64::max);
+            let step = INWARD_STEP * spread + 8.0 * f64::EPSILON * first[0].abs().max(first[1].abs());
+            first[axis] + offset - step * points.normal[axis]
+        });
+        let element = self.locator().nearest(inside).map_or(0, |place| place.element);
+        let triangle = self.domain.mesh.triangle(element);
+        let [along, across] = triangle.reference_gradients();
+        let reference = |point: Point| {
+            let offset = [0, 1].map(|axis| point[axis] - triangle.0[0][axis]);
+            [dot(&along, &offset), dot(&across, &offset)]
+        };
+        (element, basis_at(self.orders[element], &all().map(reference).collect::<Vec<_>>()))
+    }
+}
+
+/// One field of an iterate.
+struct Field {
+    iterate: Arc<Iterate>,
+    field: usize,
+}
+
+/// The basis at the last batch of points. Every term of an element asks for the same ones.
+struct LastBatch {
+    /// Tells the space, which the iterates of one iteration share.
+    locator: Weak<OnceLock<Locator>>,
+    x: Vec<f64>,
+    y: Vec<f64>,
+    normal: Point,
+    element: usize,
+    basis: Matrix,
+}
+
+thread_local! {
+    static LAST_BATCH: RefCell<Option<LastBatch>> = const { RefCell::new(None) };
+}
+
+impl Function for Field {
+    fn constant_on(&self, _: i32) -> ROption<f64> {
+        ROption::RNone
+    }
+
+    fn evaluate(&self, points: Points<'_>, mut values: RSliceMut<'_, f64>) -> Outcome<()> {
+        if values.is_empty() {
+            return Outcome::ROk(());
+        }
+        let locator = Arc::downgrade(&self.iterate.locator);
+        LAST_BATCH.with_borrow_mut(|last| {
+            last.take_if(|last| {
+                let is_same_place =
+                    last.x == points.x[..] && last.y == points.y[..] && last.normal == points.normal;
+                !(is_same_place && last.locator.ptr_eq(&locator))
+            });
+            let LastBatch { element, basis, .. } = last.get_or_insert_with(|| {
+                let (element, basis) = self.iterate.basis(points);
+                LastBatch {
+                    locator,
+                    x: points.x.to_vec(),
+                    y: points.y.to_vec(),
+                    normal: points.normal,
+                    element,
+                    basis,
+                }
+            });
+            let size = basis.columns();
+            values.copy_from_slice(&basis.times(&self.iterate.fields[*element][self.field * size..][..size]));
+        });
+        Outcome::ROk(())
+    }
+}

@@ -1,0 +1,123 @@
+//! A PDE and its test norm, which a nonlinear problem states anew for each iterate and each value of a constant.
+
+use std::sync::Arc;
+
+use hpdpg_abi::{Coefficient, Definition, MeshData, PdeBox, PluginError, System, Value};
+use hpdpg_adapt::Continuation;
+use hpdpg_dpg::{DpgError, Equations, Iterate, Nonlinear, Origin, Problem};
+use hpdpg_loader::{LoadedPlugin, Setup};
+
+use crate::Manifest;
+use crate::manifest::{Choice, Iteration, Ramp};
+
+type Result<T> = std::result::Result<T, DpgError>;
+
+/// What the two plugins are configured from.
+#[derive(Clone)]
+pub(crate) struct Statement {
+    pde: (LoadedPlugin, Value),
+    test_norm: (LoadedPlugin, Value),
+    constants: Vec<Definition>,
+    functions: Vec<Definition>,
+    mesh: Arc<MeshData>,
+}
+
+/// A statement with its PDE configured.
+pub(crate) struct Stated {
+    statement: Statement,
+    pde: PdeBox,
+}
+
+impl Statement {
+    pub fn new(manifest: &Manifest, mesh: Arc<MeshData>) -> Self {
+        let owned = |choice: &Choice| (choice.plugin.clone(), choice.options.clone());
+        Self {
+            pde: owned(&manifest.pde),
+            test_norm: owned(&manifest.test_norm),
+            constants: manifest.definitions.constants.clone(),
+            functions: manifest.definitions.functions.clone(),
+            mesh,
+        }
+    }
+
+    pub fn configure(self) -> Result<Stated> {
+        let (plugin, options) = &self.pde;
+        let pde = plugin.equations(&self.setup(options)).map_err(of_pde)?;
+        Ok(Stated { statement: self, pde })
+    }
+
+    fn with_constant(&self, name: &str, value: f64) -> Self {
+        let mut changed = self.clone();
+        for constant in changed.constants.iter_mut().filter(|constant| constant.name == name) {
+            constant.body = format!("{value:?}").into();
+        }
+        changed
+    }
+
+    fn setup<'a>(&'a self, options: &'a Value) -> Setup<'a> {
+        Setup { options, constants: &self.constants, functions: &self.functions, mesh: &self.mesh }
+    }
+}
+
+impl Stated {
+    /// The system; a nonlinear one is linearised about its initial guess.
+    pub fn system(&self) -> Result<System> {
+        self.pde.system().into_result().map_err(of_pde)
+    }
+
+    /// A system with the test norm that belongs to `anchor`, a system of the same variables.
+    pub fn problem(&self, system: &System, anchor: &System) -> Result<Problem> {
+        let (plugin, options) = &self.statement.test_norm;
+        let norm = (plugin.test_norm(&self.statement.setup(options), anchor))
+            .map_err(|error| DpgError::Plugin { origin: Origin::TestNorm, error })?;
+        Problem::new(system.clone(), norm)
+    }
+
+    /// The problem and the way to it, unless it is linear. The mesh may change on that way if `adapts`.
+    pub fn into_nonlinear(
+        self,
+        iteration: &Iteration,
+        adapts: bool,
+    ) -> (Option<Nonlinear>, Option<Continuation>) {
+        if self.pde.initial_guess().is_none() {
+            return (None, None);
+        }
+        let continuation = iteration.continuation.as_ref().map(|ramp| {
+            let statement = self.statement.clone();
+            let name = ramp.constant.clone();
+            let equations = move |value| -> Result<Arc<dyn Equations>> {
+                Ok(Arc::new(statement.with_constant(&name, value).configure()?))
+            };
+            let Ramp { constant, from, to } = ramp.clone();
+            Continuation { constant, from, to, adapts, equations: Box::new(equations) }
+        });
+        let restarts = continuation.is_none();
+        (
+            Some(Nonlinear { equations: Arc::new(self), max_steps: iteration.max_steps, restarts }),
+            continuation,
+        )
+    }
+
+    fn system_about(&self, iterate: &Arc<Iterate>) -> Result<System> {
+        let fields = iterate.functions();
+        self.pde.linearised(fields.as_slice().into()).into_result().map_err(of_pde)
+    }
+}
+
+impl Equations for Stated {
+    fn initial_guess(&self) -> Vec<Coefficient> {
+        self.pde.initial_guess().map_or(Vec::new(), |fields| fields.into_vec())
+    }
+
+    fn linearised(&self, about: &Arc<Iterate>, anchor: &Arc<Iterate>) -> Result<Problem> {
+        let system = self.system_about(about)?;
+        if Arc::ptr_eq(about, anchor) {
+            return self.problem(&system, &system);
+        }
+        self.problem(&system, &self.system_about(anchor)?)
+    }
+}
+
+fn of_pde(error: PluginError) -> DpgError {
+    DpgError::Plugin { origin: Origin::Pde, error }
+}

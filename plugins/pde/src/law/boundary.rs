@@ -1,0 +1,238 @@
+//! Each unknown's condition on each part of the boundary.
+
+use std::collections::BTreeMap;
+
+use hpdpg_sdk::mesh::Tag;
+use hpdpg_sdk::{Boundaries, Error, Expr, Given, Result, Samples, Setup, Value};
+
+use super::Law;
+
+/// A normal speed below this share of the speed is round-off: the flow is along the side.
+const TANGENTIAL: f64 = 1e-6;
+
+/// What holds for one unknown on the edges of one tag.
+pub struct Condition {
+    pub unknown: usize,
+    pub tag: Tag,
+    /// The continuous trace.
+    pub value: Option<Expr>,
+    /// The outward flux, in the law's symbols.
+    pub flux: Option<Expr>,
+}
+
+/// A condition as the user gave it.
+#[derive(Clone)]
+struct Entry<'a> {
+    given: Given<'a>,
+    demand: Demand,
+}
+
+#[derive(Clone)]
+enum Demand {
+    Value { value: Expr, is_exact: bool },
+    Flux(Expr),
+    Outflow,
+}
+
+pub fn read(setup: &Setup, law: &Law) -> Result<Vec<Condition>> {
+    let mut conditions = Vec::new();
+    for (tag, entries) in entries_by_tag(setup, law)? {
+        let side = Side { setup, law, tag, entries };
+        for unknown in 0..law.count() {
+            conditions.push(side.condition(unknown)?);
+        }
+    }
+    Ok(conditions)
+}
+
+/// For each boundary tag, what each unknown is given there.
+fn entries_by_tag<'a>(setup: &'a Setup, law: &Law<'a>) -> Result<BTreeMap<Tag, Vec<Option<Entry<'a>>>>> {
+    let nothing = vec![None; law.count()];
+    let mut by_tag: BTreeMap<_, _> =
+        setup.domain().boundary_tags.iter().map(|&tag| (tag, nothing.clone())).collect();
+    let mut rest = nothing;
+    for table in setup.boundary_entries()? {
+        let on: Boundaries = table.get("on")?;
+        for (unknown, entry) in read_entry(&table, law)? {
+            let put = |slot: &mut Option<Entry<'a>>, place: String| match slot.replace(entry.clone()) {
+                None => Ok(()),
+                Some(_) => Err(entry.given.error(format!(
+                    "this is one condition too many: `{}` has one on `{place}` already",
+                    law.names.unknowns()[unknown]
+                ))),
+            };
+            match &on {
+                Boundaries::All => put(&mut rest[unknown], "all".to_owned())?,
+                Boundaries::Tags(tags) => (by_tag.iter_mut().filter(|(tag, _)| tags.contains(tag)))
+                    .try_for_each(|(&tag, entries)| put(&mut entries[unknown], setup.boundary_label(tag)))?,
+            }
+        }
+    }
+    for (entry, fallback) in by_tag.values_mut().flat_map(|entries| entries.iter_mut().zip(&rest)) {
+        *entry = entry.take().or_else(|| fallback.clone());
+    }
+    Ok(by_tag)
+}
+
+/// The conditions in one table of the list, each with its unknown.
+fn read_entry<'a>(table: &Given<'a>, law: &Law<'a>) -> Result<Vec<(usize, Entry<'a>)>> {
+    let given_for = |key: &str| -> Result<Vec<(usize, Given<'a>)>> {
+        let values = law.names.by_unknown(table.optional(key)?)?.into_iter().enumerate();
+        Ok(values.filter_map(|(unknown, given)| Some((unknown, given?))).collect())
+    };
+    let mut entries = Vec::new();
+    for (unknown, given) in given_for("value")? {
+        let value = given.read_or_exact(law.exact.as_ref().map(|exact| exact[unknown].clone()))?;
+        let is_exact = *given.value == Value::from("exact");
+        entries.push((unknown, Entry { given, demand: Demand::Value { value, is_exact } }));
+    }
+    for (unknown, given) in given_for("flux")? {
+        let derived = law.exact.as_ref().map(|exact| law.evaluated(&law.normal_flux(unknown), exact));
+        let flux = law.names.allow(&given).read_or_exact(derived)?;
+        if law.has_derivatives(&flux) {
+            return Err(given.error("a flux on the boundary may depend on values, but not on derivatives"));
+        }
+        entries.push((unknown, Entry { given, demand: Demand::Flux(flux) }));
+    }
+    let outflows = match table.optional::<Given>("outflow")? {
+        Some(all) if !matches!(all.value, Value::Table(_)) => {
+            let others = (0..law.count()).filter(|unknown| entries.iter().all(|entry| entry.0 != *unknown));
+            let others: Vec<_> = others.map(|unknown| (unknown, all.clone())).collect();
+            // With no unknown left for it, it is a second condition for the first.
+            if others.is_empty() { vec![(0, all)] } else { others }
+        }
+        _ => given_for("outflow")?,
+    };
+    for (unknown, given) in outflows {
+        if given.read()? {
+            entries.push((unknown, Entry { given, demand: Demand::Outflow }));
+        }
+    }
+    if entries.is_empty() {
+        return Err(table.error("this entry has no condition; give it one of: value, flux, outflow"));
+    }
+    Ok(entries)
+}
+
+/// The edges of one tag.
+struct Side<'a> {
+    setup: &'a Setup,
+    law: &'a Law<'a>,
+    tag: Tag,
+    entries: Vec<Option<Entry<'a>>>,
+}
+
+/// Where on a side a transported unknown enters and leaves, each as a place in words.
+struct Passage {
+    enters: Option<String>,
+    leaves: Option<String>,
+}
+
+impl Side<'_> {
+    fn condition(&self, unknown: usize) -> Result<Condition> {
+        let (value, flux) = if self.law.has_gradient(unknown) {
+            self.with_continuous_trace(unknown)?
+        } else {
+            (None, self.transported(unknown)?)
+        };
+        Ok(Condition { unknown, tag: self.tag, value, flux })
+    }
+
+    /// The value and the flux of an unknown that has both traces.
+    fn with_continuous_trace(&self, unknown: usize) -> Result<(Option<Expr>, Option<Expr>)> {
+        let flux = self.law.normal_flux(unknown);
+        let own = self.law.derivatives(unknown);
+        let carried =
+            flux.replace_unknowns(|at| if own.contains(&at) { 0.0.into() } else { Expr::unknown(at) });
+        let value = match self.entries[unknown].as_ref().map(|entry| &entry.demand) {
+            Some(Demand::Flux(flux)) => return Ok((None, Some(flux.clone()))),
+            Some(Demand::Outflow) => return Ok((None, Some(carried))),
+            Some(Demand::Value { value, .. }) => value.clone(),
+            None => match &self.law.exact {
+                Some(exact) => exact[unknown].clone(),
+                None if self.law.has_derivatives(&flux) => {
+                    return Err(self.missing(unknown, "give it a `value`, a `flux` or `outflow` there"));
+                }
+                None => return Ok((None, None)),
+            },
+        };
+        Ok((Some(value), None))
+    }
+
+    /// The flux of an unknown that has no other trace; none where it is free to leave.
+    fn transported(&self, unknown: usize) -> Result<Option<Expr>> {
+        let law = self.law;
+        let passage = self.passage(unknown);
+        let enters = passage.as_ref().is_none_or(|passage| passage.enters.is_some());
+        let exact_flux = || law.exact.as_ref().map(|exact| law.evaluated(&law.normal_flux(unknown), exact));
+        let entry = self.entries[unknown].as_ref();
+        let name = &law.names.unknowns()[unknown];
+        let label = self.setup.boundary_label(self.tag);
+        match (entry.map(|entry| (&entry.demand, &entry.given)), passage) {
+            (Some((Demand::Value { is_exact: true, .. }, _)), _) => Ok(exact_flux().filter(|_| enters)),
+            (None, _) if law.exact.is_some() => Ok(exact_flux().filter(|_| enters)),
+            (None, Some(Passage { enters: Some(place), .. })) => {
+                Err(self.missing(unknown, &format!("it flows in there ({place}), so give it a `value` or a `flux`")))
+            }
+            (Some((Demand::Outflow, given)), Some(Passage { enters: Some(place), .. })) => Err(given.error(format!(
+                "a condition is missing: `{name}` flows in through `{label}` ({place}), so give it a `value` or a \
+                `flux` there"
+            ))),
+            (None | Some((Demand::Outflow, _)), _) => Ok(None),
+            (Some((_, given)), Some(Passage { leaves: Some(place), .. })) => Err(given.error(format!(
+                "this is one condition too many: `{name}` is only transported, and flows out through `{label}` \
+                ({place}); {}",
+                if enters { "divide that side where the flow turns" } else { "use `outflow = true` there" }
+            ))),
+            (Some((Demand::Flux(flux), _)), _) => Ok(Some(flux.clone())),
+            (Some((Demand::Value { .. }, _)), _) => {
+                let value = |symbol| self.given_value(symbol).unwrap_or_else(|| Expr::unknown(symbol));
+                Ok(Some(law.normal_flux(unknown).replace_unknowns(value)))
+            }
+        }
+    }
+
+    fn given_value(&self, symbol: usize) -> Option<Expr> {
+        match &self.entries.get(symbol)?.as_ref()?.demand {
+            Demand::Value { value, .. } => Some(value.clone()),
+            _ => None,
+        }
+    }
+
+    /// It cannot be told beforehand where the speed depends on what is not given, or in a hyperbolic system.
+    fn passage(&self, unknown: usize) -> Option<Passage> {
+        let law = self.law;
+        let flux = law.normal_flux(unknown);
+        let is_transported = |symbol: usize| symbol < law.count() && !law.has_gradient(symbol);
+        if flux.unknowns().into_iter().any(|symbol| symbol != unknown && is_transported(symbol)) {
+            return None;
+        }
+        let at_data = |expression: Expr| match &law.exact {
+            Some(exact) => law.evaluated(&expression, exact),
+            None => {
+                expression.replace_unknowns(|at| self.given_value(at).unwrap_or_else(|| Expr::unknown(at)))
+            }
+        };
+        let speed = at_data(flux.derivative_in(unknown));
+        if speed.has_unknowns() {
+            return None;
+        }
+        let size: Expr =
+            law.fluxes[unknown].iter().map(|part| at_data(part.derivative_in(unknown)).abs()).sum();
+        let domain = self.setup.domain();
+        let samples: Vec<Samples> =
+            domain.pieces.iter().map(|piece| domain.boundary_samples(piece, &[self.tag])).collect();
+        let noise = TANGENTIAL * samples.iter().map(|on| on.largest(&size)).fold(0.0, f64::max);
+        let find = |sign: f64| {
+            let found = samples.iter().find_map(|on| on.check(&speed, |speed| sign * speed <= noise).err());
+            found.map(|found| format!("its outward speed is {found}"))
+        };
+        Some(Passage { enters: find(-1.0), leaves: find(1.0) })
+    }
+
+    fn missing(&self, unknown: usize, advice: &str) -> Error {
+        let name = &self.law.names.unknowns()[unknown];
+        let label = self.setup.boundary_label(self.tag);
+        Error::option("boundary", format!("a condition is missing for `{name}` on `{label}`: {advice}"))
+    }
+}

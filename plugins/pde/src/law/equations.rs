@@ -1,0 +1,197 @@
+//! The unknowns, with their fluxes and sources.
+//!
+//! In what is read here, of `n` unknowns, symbol `i` is the value of unknown `i`, and symbols `n + 2 i` and
+//! `n + 2 i + 1` are its derivatives.
+
+use hpdpg_sdk::{Expr, Given, Interior, Result, Setup, Value, sum_without_noise};
+
+use crate::calculus::{dot, gradient, normal};
+
+/// The text of each symbol.
+pub struct Names(Vec<String>);
+
+impl Names {
+    pub fn read(setup: &Setup) -> Result<Self> {
+        let option: Given = setup.get("unknowns")?;
+        let items: Vec<Given> = option.read()?;
+        if items.is_empty() {
+            return Err(option.error("a law needs an unknown"));
+        }
+        let mut names: Vec<String> = items.iter().map(Given::read).collect::<Result<_>>()?;
+        let derivatives: Vec<_> =
+            names.iter().flat_map(|name| [format!("{name}_x"), format!("{name}_y")]).collect();
+        names.extend(derivatives);
+        for (index, name) in names.iter().enumerate() {
+            let item = &items[if index < items.len() { index } else { (index - items.len()) / 2 }];
+            let is_gradient =
+                name.strip_prefix("grad_").is_some_and(|of| names[..items.len()].contains(&of.into()));
+            if names[..index].contains(name) || (is_gradient && index < items.len()) {
+                return Err(item.error(format!("`{name}` would name two things")));
+            }
+            if !setup.is_free_name(name) {
+                return Err(item.error(format!(
+                    "`{name}` cannot name an unknown or its derivative: it is no name, or that of a coordinate, a \
+                    constant or a function"
+                )));
+            }
+        }
+        Ok(Self(names))
+    }
+
+    pub fn unknowns(&self) -> &[String] {
+        &self.0[..self.0.len() / 3]
+    }
+
+    /// An option whose expressions may use the symbols.
+    pub fn allow<'a>(&'a self, given: &Given<'a>) -> Given<'a> {
+        given.with_unknowns(&self.0)
+    }
+
+    /// What a table has for each unknown. The only unknown of a law need not be named.
+    pub fn by_unknown<'a>(&self, table: Option<Given<'a>>) -> Result<Vec<Option<Given<'a>>>> {
+        let names = self.unknowns();
+        let mut values = vec![None; names.len()];
+        let Some(table) = table else { return Ok(values) };
+        if !matches!(table.value, Value::Table(_)) {
+            return match names {
+                [_] => Ok(vec![Some(table)]),
+                _ => Err(table.expected(&format!("a table with the keys {}", names.join(", ")))),
+            };
+        }
+        for (key, value) in table.entries()? {
+            let Some(index) = names.iter().position(|name| name == key) else {
+                return Err(value.error(format!("`{key}` is not one of the unknowns: {}", names.join(", "))));
+            };
+            values[index] = Some(value);
+        }
+        Ok(values)
+    }
+}
+
+pub struct Law<'a> {
+    pub names: &'a Names,
+    pub fluxes: Vec<[Expr; 2]>,
+    pub sources: Vec<Expr>,
+    pub exact: Option<Vec<Expr>>,
+    pub initial: Vec<Expr>,
+}
+
+impl<'a> Law<'a> {
+    pub fn read(setup: &Setup, names: &'a Names) -> Result<Self> {
+        let of_all = |key: &str, what: &str| -> Result<Vec<Given>> {
+            let table: Given = setup.get(key)?;
+            let values = names.by_unknown(Some(table.clone()))?.into_iter().zip(names.unknowns());
+            let missing =
+                |name| table.error(format!("the unknown `{name}` has no {what}; give `{key}.{name}`"));
+            values.map(|(value, name)| value.ok_or_else(|| missing(name))).collect()
+        };
+        if setup.optional::<Given>("flux")?.is_none() {
+            let name = &names.unknowns()[0];
+            return Err(setup
+                .options()
+                .error(format!("the unknown `{name}` has no flux; give `flux.{name}`")));
+        }
+        let flux =
+            |given: &Given| Ok(names.allow(given).read::<[Interior; 2]>()?.map(|component| component.0));
+        let data = |given: &Given| Ok(given.read::<Interior>()?.0);
+        let exact = match setup.optional::<Given>("exact")? {
+            Some(_) => Some(of_all("exact", "exact solution")?.iter().map(data).collect::<Result<_>>()?),
+            None => None,
+        };
+        let initial = names.by_unknown(setup.optional("initial")?)?;
+        let mut law = Self {
+            names,
+            fluxes: of_all("flux", "flux")?.iter().map(flux).collect::<Result<_>>()?,
+            sources: Vec::new(),
+            exact,
+            initial: initial
+                .iter()
+                .map(|given| given.as_ref().map_or(Ok(0.0.into()), data))
+                .collect::<Result<_>>()?,
+        };
+        law.sources = law.read_sources(setup)?;
+        for (unknown, name) in names.unknowns().iter().enumerate() {
+            let mut symbols = law.terms().flat_map(Expr::unknowns);
+            if !symbols.any(|symbol| law.owner(symbol) == unknown) {
+                return Err(setup
+                    .get::<Given>("flux")?
+                    .error(format!("no flux or source depends on `{name}`")));
+            }
+        }
+        Ok(law)
+    }
+
+    fn read_sources(&self, setup: &Setup) -> Result<Vec<Expr>> {
+        let manufactured: Given = setup.get("manufactured")?;
+        let is_manufactured: bool = manufactured.read()?;
+        if is_manufactured && self.exact.is_none() {
+            return Err(manufactured.error("a manufactured problem needs the `exact` solution"));
+        }
+        let source = |(given, flux): (Option<Given>, &[Expr; 2])| {
+            let forcing = |source: &Expr| self.exact.as_ref().map(|exact| self.forcing(flux, source, exact));
+            let derived = forcing(&0.0.into());
+            let Some(given) = given else { return Ok(derived.unwrap_or(0.0.into())) };
+            let Interior(source) = self.names.allow(&given).read_or_exact(derived.map(Interior))?;
+            Ok(forcing(&source)
+                .filter(|_| is_manufactured)
+                .map_or(source.clone(), |forcing| &source + forcing))
+        };
+        self.names.by_unknown(setup.optional("source")?)?.into_iter().zip(&self.fluxes).map(source).collect()
+    }
+
+    /// `div F - S` for these values of the unknowns.
+    fn forcing(&self, flux: &[Expr; 2], source: &Expr, values: &[Expr]) -> Expr {
+        let mut terms = vec![-self.evaluated(source, values)];
+        let mut sizes = Vec::new();
+        // By the chain rule term by term, so that the size of each is known.
+        for (axis, component) in flux.iter().enumerate() {
+            terms.push(self.evaluated(&gradient(component)[axis], values));
+            for symbol in component.unknowns() {
+                let slope = self.evaluated(&component.derivative_in(symbol), values);
+                let inner = gradient(&self.evaluated(&Expr::unknown(symbol), values));
+                terms.push(&slope * &inner[axis]);
+                sizes.push(&slope * &inner[1 - axis]);
+            }
+        }
+        sum_without_noise(&terms, &sizes)
+    }
+
+    pub fn count(&self) -> usize {
+        self.fluxes.len()
+    }
+
+    /// The symbols of an unknown's derivatives.
+    pub fn derivatives(&self, unknown: usize) -> [usize; 2] {
+        [0, 1].map(|axis| self.count() + 2 * unknown + axis)
+    }
+
+    fn owner(&self, symbol: usize) -> usize {
+        symbol.checked_sub(self.count()).map_or(symbol, |derivative| derivative / 2)
+    }
+
+    fn terms(&self) -> impl Iterator<Item = &Expr> {
+        self.fluxes.as_flattened().iter().chain(&self.sources)
+    }
+
+    /// Whether any flux or source has a derivative of this unknown.
+    pub fn has_gradient(&self, unknown: usize) -> bool {
+        self.terms().flat_map(Expr::unknowns).any(|symbol| self.derivatives(unknown).contains(&symbol))
+    }
+
+    pub fn has_derivatives(&self, expression: &Expr) -> bool {
+        expression.unknowns().last().is_some_and(|&symbol| symbol >= self.count())
+    }
+
+    /// An expression in the symbols, with these functions of position for the unknowns.
+    pub fn evaluated(&self, expression: &Expr, values: &[Expr]) -> Expr {
+        expression.replace_unknowns(|symbol| match symbol.checked_sub(self.count()) {
+            None => values[symbol].clone(),
+            Some(derivative) => gradient(&values[derivative / 2])[derivative % 2].clone(),
+        })
+    }
+
+    /// `F.n`.
+    pub fn normal_flux(&self, unknown: usize) -> Expr {
+        dot(&self.fluxes[unknown], &normal())
+    }
+}

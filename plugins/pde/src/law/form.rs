@@ -1,0 +1,112 @@
+//! The ultraweak form, on each element and for each unknown `u`. The second line is only for one whose
+//! derivatives appear, and `sigma` takes their place in `F` and `S`.
+//!
+//! ```text
+//! -(F, grad v) + <qhat, v> - (S, v)                = 0
+//! (sigma, tau) + (u, div tau) - <uhat, tau.n>      = 0
+//! ```
+
+use hpdpg_sdk::{
+    Expr, FieldId, FieldRole, Form, NormalFactor, Setup, System, TraceId, TraceSpace, nearest_unit,
+};
+
+use super::Law;
+use super::boundary::Condition;
+use crate::calculus::gradient;
+
+/// The trial variables of one unknown.
+struct Variables {
+    value: FieldId,
+    flux: TraceId,
+    /// The gradient and the continuous trace.
+    smooth: Option<([FieldId; 2], TraceId)>,
+}
+
+pub fn state(setup: &Setup, law: &Law, conditions: &[Condition]) -> System {
+    let mut form = Form::new(setup);
+    let variables = declare(&mut form, law);
+    let in_fields = |expression: &Expr| {
+        expression.replace_unknowns(|symbol| match symbol.checked_sub(law.count()) {
+            None => variables[symbol].value.value(),
+            Some(at) => variables[at / 2].smooth.map_or(0.0.into(), |(sigma, _)| sigma[at % 2].value()),
+        })
+    };
+    for (unknown, (own, name)) in variables.iter().zip(law.names.unknowns()).enumerate() {
+        let v = form.h1_test(&format!("v_{name}"));
+        let unit = equation_unit(setup, law, unknown);
+        form.system.tests[v.0].scale *= unit;
+        form.system.traces[own.flux.0].scale *= unit;
+
+        for (flux, test) in law.fluxes[unknown].iter().zip(v.grad()) {
+            form.term(&-in_fields(flux), test);
+        }
+        form.edge(1.0, NormalFactor::One, own.flux, v.value());
+        form.term(&-in_fields(&law.sources[unknown]), v.value());
+        form.boundary_quantity(&format!("flux-{name}"), [(1.0, own.flux)]);
+
+        if let Some((sigma, uhat)) = own.smooth {
+            let tau = form.hdiv_test(&format!("tau_{name}"));
+            form.dot(1.0, sigma, tau.value());
+            form.divergence(1.0, own.value, tau);
+            form.edge_normal(-1.0, uhat, tau);
+            form.boundary_quantity(&format!("value-{name}"), [(1.0, uhat)]);
+        }
+
+        for (field, value) in own.fields_of(&law.initial[unknown]) {
+            form.initial(field, value);
+        }
+        for (field, value) in law.exact.iter().flat_map(|exact| own.fields_of(&exact[unknown])) {
+            form.exact(field, value);
+        }
+    }
+    let traces: Vec<_> = variables.iter().filter_map(|own| Some((own.value, own.smooth?.1))).collect();
+    for Condition { unknown, tag, value, flux } in conditions {
+        let own = &variables[*unknown];
+        if let Some((value, (_, uhat))) = value.as_ref().zip(own.smooth) {
+            form.prescribe(&[*tag], uhat, value);
+        }
+        if let Some(flux) = flux {
+            form.flux_condition(&[*tag], own.flux, &in_fields(flux), &traces);
+        }
+    }
+    form.finish()
+}
+
+/// The values come first among the fields, in the user's order.
+fn declare(form: &mut Form, law: &Law) -> Vec<Variables> {
+    let names = law.names.unknowns();
+    let values: Vec<_> = names.iter().map(|name| form.field(name, FieldRole::Primary)).collect();
+    let variables = values.into_iter().zip(names).enumerate().map(|(unknown, (value, name))| {
+        let smooth = law.has_gradient(unknown).then(|| {
+            let sigma = form.fields(&format!("grad_{name}"), FieldRole::Gradient);
+            (sigma, form.trace(&format!("trace of {name}"), TraceSpace::Continuous))
+        });
+        Variables { value, flux: form.trace(&format!("flux of {name}"), TraceSpace::Flux), smooth }
+    });
+    variables.collect()
+}
+
+impl Variables {
+    /// The fields that stand for this function.
+    fn fields_of(&self, function: &Expr) -> Vec<(FieldId, Expr)> {
+        let derivatives =
+            self.smooth.into_iter().flat_map(|(sigma, _)| sigma.into_iter().zip(gradient(function)));
+        std::iter::once((self.value, function.clone())).chain(derivatives).collect()
+    }
+}
+
+/// The unit of an unknown's equation, from its diffusion and its speed at the initial guess.
+fn equation_unit(setup: &Setup, law: &Law, unknown: usize) -> f64 {
+    let samples = setup.domain().samples();
+    let slope = |axis: usize, symbol| {
+        let slope = law.evaluated(&law.fluxes[unknown][axis].derivative_in(symbol), &law.initial);
+        slope
+            .as_constant()
+            .filter(|slope| slope.is_finite())
+            .map_or_else(|| samples.largest(&slope), f64::abs)
+    };
+    let [by_x, by_y] = law.derivatives(unknown);
+    let diffusion = 0.5 * (slope(0, by_x) + slope(1, by_y));
+    let size = diffusion.max(slope(0, unknown).hypot(slope(1, unknown)) * setup.domain().length());
+    if size > 0.0 { nearest_unit(size) } else { 1.0 }
+}
