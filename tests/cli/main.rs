@@ -1,6 +1,7 @@
 //! The program as its users meet it. [`support`] runs it in a scratch folder.
 
 mod authoring;
+mod data;
 mod eval;
 mod init;
 mod manifests;

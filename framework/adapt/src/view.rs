@@ -194,7 +194,8 @@ impl View for SolveView {
     }
 
     fn data_oscillations(&self) -> Outcome<RVec<f64>> {
-        self.blame.tell(self.solution().data_errors().map(RVec::from))
+        let errors = self.solution().data_errors(None);
+        self.blame.tell(errors.map(|errors| errors.iter().map(|error| error.residual).collect()))
     }
 
     fn estimate(&self) -> f64 {

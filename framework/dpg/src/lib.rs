@@ -5,6 +5,7 @@
 //! threads and summed in a fixed order, so results do not depend on their number.
 
 mod balance;
+mod data_error;
 mod derivative;
 mod dirichlet;
 mod element;
@@ -22,10 +23,10 @@ mod residual;
 mod skeleton;
 mod solution;
 mod space;
-mod unseen;
 mod validate;
 
 pub use balance::Imbalance;
+pub use data_error::{DataError, Datum, Nature, Rough};
 pub use element::KernelBenchmark;
 pub use error::{DpgError, Origin};
 pub use goal::GoalEstimate;

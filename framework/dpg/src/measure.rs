@@ -104,7 +104,7 @@ impl Solution {
         let (order, mut polynomial) =
             (self.space().orders[element], self.field_coefficients(element, field).to_vec());
         polynomial[0] += mean * FRAC_1_SQRT_2;
-        let geometry = Geometry::new(&self.space().domain.mesh, element);
+        let geometry = Geometry::new(&self.space().domain, element);
         let sampler = Sampler { geometry: &geometry, origin: Origin::Pde, summands: &[exact] };
         let mut error = distance(&sampler, order, &polynomial, TOLERANCE, typical)?;
         if self.space().problem.system().fields[field].role == FieldRole::Primary {
@@ -136,7 +136,7 @@ pub(crate) fn distance(
         (tolerance * (2.0 * squared).sqrt()).max(1e-13 * typical)
     };
     let (mut error, mut exact, mut largest) = (0.0, 0.0, 0.0);
-    for cell in sampler.cells(degree + 7, allowed)? {
+    for cell in sampler.cover(degree + 7, 0.0, allowed)?.cells {
         let difference = cell.minus(degree, polynomial);
         error += cell.squared_norm(&difference);
         exact += cell.squared_norm(&cell.values);

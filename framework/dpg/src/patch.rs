@@ -9,6 +9,7 @@ use hpdpg_linalg::triangular::solve_both;
 
 use crate::dirichlet::bubbles;
 use crate::element::{Accuracy, Layout, Local, Residual};
+use crate::quadrature::Projection;
 use crate::space::within;
 use crate::{MAX_ORDER, Origin, Result, Solution};
 
@@ -27,7 +28,7 @@ pub struct Patches<'a> {
     solution: &'a Solution,
     members: Vec<[OnceLock<Box<Result<Member>>>; MAX_ORDER]>,
     /// Each element's loads at [`Patches::usual_order`], which serve every lower order.
-    loads: Vec<OnceLock<Result<Vec<Vec<f64>>>>>,
+    loads: Vec<OnceLock<Result<Vec<Projection>>>>,
 }
 
 /// The unknowns of one patch.

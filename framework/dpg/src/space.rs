@@ -35,7 +35,7 @@ impl Domain {
 
     /// An element's geometry, as plugins see it.
     pub fn element(&self, element: usize) -> Element {
-        Geometry::new(&self.mesh, element).element()
+        Geometry::new(self, element).element()
     }
 
     /// The tag of an edge, if it is on the boundary.
@@ -48,7 +48,7 @@ impl Domain {
     pub(crate) fn typical(&self, origin: Origin, coefficient: &Coefficient) -> Result<f64> {
         let (count, mut integral, mut area) = (self.mesh.triangles.len(), 0.0, 0.0);
         for element in (0..count).step_by(1 + count / 256) {
-            let geometry = Geometry::new(&self.mesh, element);
+            let geometry = Geometry::new(self, element);
             // Off the centroid, which round numbers in the data would hit.
             let value = geometry.inner_points(&[[0.3141, 0.3673]]).evaluate(origin, coefficient)?[0];
             integral += geometry.determinant * value.abs();

@@ -6,6 +6,7 @@ use hpdpg_linalg::triangular::{solve_both, solve_rows, solve_rows_transposed};
 
 use super::Local;
 use super::gram::qr_deficiency;
+use crate::quadrature::{Projection, Unseen};
 use crate::reference::dimension;
 use crate::{DpgError, Result};
 
@@ -65,6 +66,8 @@ pub(crate) struct Condensed {
     pub residual: Residual,
     /// `-extension^T x` are the best fields.
     pub extension: Matrix,
+    /// What the test space misses of each load that varies, with the load's index.
+    pub unseen_loads: Box<[(usize, Unseen)]>,
     /// `W_f^T` and the factor of `W_f^T W_f`, kept for dual solutions.
     fields: Option<Box<[Matrix; 2]>>,
 }
@@ -93,7 +96,7 @@ impl Local<'_> {
     }
 
     /// The same, given [`Local::loads`] of this test degree or a higher one.
-    pub fn condensed_with(&self, accuracy: Accuracy, loads: &[Vec<f64>]) -> Result<Condensed> {
+    pub fn condensed_with(&self, accuracy: Accuracy, loads: &[Projection]) -> Result<Condensed> {
         let whitened = self.whitened(loads)?;
         let (count, rows) = (self.field_columns(), whitened.rows());
         let mut residual = whitened.copy_rows(count..rows);
@@ -117,6 +120,8 @@ impl Local<'_> {
         add_product(residual.view_mut(), -1.0, extension.view(), of_fields);
         let fields = (accuracy == Accuracy::Dual).then(|| Box::new([whitened.copy_rows(0..count), lower]));
         let residual = if accuracy == Accuracy::Compact { compress(&residual) } else { residual };
-        Ok(Condensed { residual: Residual(residual), extension, fields })
+        let unseen = loads.iter().map(|load| load.unseen).enumerate();
+        let unseen_loads = unseen.filter(|(_, unseen)| unseen.norm > 0.0).collect();
+        Ok(Condensed { residual: Residual(residual), extension, unseen_loads, fields })
     }
 }

@@ -5,25 +5,30 @@ use hpdpg_linalg::Matrix;
 use hpdpg_linalg::dense::{add_product, axpy};
 
 use super::{Local, Part, Side};
-use crate::quadrature::SideRule;
+use crate::quadrature::{Projection, SideRule};
 use crate::reference::{dimension, trace_basis};
 use crate::{Origin, Result};
 
 /// Gauss points per direction beyond the test degree, for a coefficient that varies.
-pub(super) const EXTRA_POINTS: usize = 4;
+const EXTRA_POINTS: usize = 4;
 
 impl Local<'_> {
+    /// The Gauss points in each direction for a coefficient that varies.
+    pub fn coefficient_points(&self) -> usize {
+        self.layout.test_degree + EXTRA_POINTS
+    }
+
     /// The integrals of each load against the test functions; those of a lower degree come first.
-    pub fn loads(&self) -> Result<Vec<Vec<f64>>> {
+    pub fn loads(&self) -> Result<Vec<Projection>> {
         let loads = self.problem.system().loads.iter().zip(&self.space.load_sizes);
         loads
             .map(|(load, &size)| {
-                self.sampler(Origin::Pde, &[&load.coefficient]).moments(self.layout.test_degree, size)
+                self.sampler(Origin::Pde, &[&load.coefficient]).project(self.layout.test_degree, size)
             })
             .collect()
     }
 
-    pub(super) fn form(&self, loads: &[Vec<f64>]) -> Result<Matrix> {
+    pub(super) fn form(&self, loads: &[Projection]) -> Result<Matrix> {
         let system = self.problem.system();
         let load_column = self.field_columns() + self.skeleton_columns(3);
         let mut matrix = Matrix::zeros(self.problem.components() * self.test_size(), load_column + 1);
@@ -35,8 +40,8 @@ impl Local<'_> {
                 self.add_edge_term(term, &side, &mut matrix)?;
             }
         }
-        for (load, moments) in system.loads.iter().zip(loads) {
-            axpy(self.rows(&mut matrix, load.test, load_column), 1.0, moments);
+        for (load, projection) in system.loads.iter().zip(loads) {
+            axpy(self.rows(&mut matrix, load.test, load_column), 1.0, &projection.moments);
         }
         let balances = (0..system.tests.len()).filter(|&variable| self.problem.is_balance(variable));
         for variable in balances {
@@ -80,14 +85,24 @@ impl Local<'_> {
     /// function up to `degree` (columns).
     pub fn weighted_mass(&self, coefficient: &Coefficient, degree: usize) -> Result<Matrix> {
         let test_degree = self.layout.test_degree;
-        let grid = self.sampler(Origin::Pde, &[coefficient]).grid(test_degree + EXTRA_POINTS)?;
-        let (factors, weights) = (grid.factors(test_degree), grid.weights());
-        let mut trial = factors.vandermonde(degree);
-        for function in 0..trial.columns() {
-            let scaled = trial.column_mut(function).iter_mut().zip(&weights).zip(&grid.values);
-            scaled.for_each(|((entry, weight), value)| *entry *= weight * value);
+        let mut mass = Matrix::zeros(self.test_size(), dimension(degree));
+        for cell in
+            self.sampler(Origin::Pde, &[coefficient]).coefficient_cover(self.coefficient_points())?.cells
+        {
+            let (basis, weights) = (cell.basis(test_degree), cell.weights());
+            let mut trial = basis.vandermonde(degree);
+            for function in 0..trial.columns() {
+                let scaled = trial.column_mut(function).iter_mut().zip(&*weights).zip(&cell.values);
+                scaled.for_each(|((entry, weight), value)| *entry *= weight * value);
+            }
+            add_product(
+                mass.view_mut(),
+                1.0,
+                basis.vandermonde(test_degree).view().transpose(),
+                trial.view(),
+            );
         }
-        Ok(hpdpg_linalg::dense::product(factors.vandermonde(test_degree).view().transpose(), trial.view()))
+        Ok(mass)
     }
 
     fn add_edge_term(&self, term: &EdgeTerm, side: &Side, matrix: &mut Matrix) -> Result<()> {

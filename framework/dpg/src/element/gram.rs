@@ -8,7 +8,6 @@ use hpdpg_linalg::dense::{axpy, cholesky, product, square, triangularise};
 use hpdpg_linalg::triangular::solve_transposed;
 
 use super::Local;
-use super::form::EXTRA_POINTS;
 use crate::{Origin, Result};
 
 /// The constant of an H1 variable has a norm like `sqrt(area)`, so on a tiny element the conservation
@@ -135,7 +134,7 @@ impl Local<'_> {
             square.summands.iter().all(|summand| self.geometry.constant(&summand.coefficient).is_some())
         };
         let height =
-            |square: &Square| if is_constant(square) { size } else { (degree + EXTRA_POINTS).pow(2) };
+            |square: &Square| if is_constant(square) { size } else { self.coefficient_points().pow(2) };
         let rows = zero_rows + squares.iter().map(|(square, _)| height(square)).sum::<usize>();
         let (mut root, mut first_row) = (Matrix::zeros(rows, block.len() * size), zero_rows);
         for &(square, weight) in squares {
@@ -151,9 +150,9 @@ impl Local<'_> {
                         None => {
                             let grid = self
                                 .sampler(Origin::TestNorm, &[&summand.coefficient])
-                                .grid(degree + EXTRA_POINTS)?;
+                                .grid(self.coefficient_points())?;
                             let images = product(
-                                grid.factors(degree).vandermonde(degree).view(),
+                                grid.basis(degree).vandermonde(degree).view(),
                                 operator.view().transpose(),
                             );
                             (

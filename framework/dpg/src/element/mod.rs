@@ -18,7 +18,7 @@ use hpdpg_linalg::triangular::solve_rows;
 pub(crate) use side::{Part, Side};
 
 use crate::geometry::Geometry;
-use crate::quadrature::Sampler;
+use crate::quadrature::{Projection, Sampler};
 use crate::reference::{Tables, dimension};
 use crate::{Origin, Problem, Result, Space};
 
@@ -51,7 +51,7 @@ pub(crate) struct Local<'a> {
 
 impl<'a> Local<'a> {
     pub fn new(space: &'a Space, element: usize, layout: Layout) -> Self {
-        let geometry = Geometry::new(&space.domain.mesh, element);
+        let geometry = Geometry::new(&space.domain, element);
         Self {
             space,
             problem: &space.problem,
@@ -82,7 +82,7 @@ impl<'a> Local<'a> {
     }
 
     /// `W^T`, since the kernels work on rows.
-    fn whitened(&self, loads: &[Vec<f64>]) -> Result<Matrix> {
+    fn whitened(&self, loads: &[Projection]) -> Result<Matrix> {
         let mut matrix = self.form(loads)?.transposed();
         for (first, lower) in self.gram_factors()? {
             solve_rows(&lower, matrix.view_mut().subcols_mut(first, lower.rows()));

@@ -12,7 +12,7 @@ use crate::solution::Coefficients;
 use crate::{Domain, DpgError, Origin, Result, try_map};
 
 /// Moments of a goal's weights are taken this many degrees higher than needed, for the finer rule that brings.
-const EXTRA_DEGREES: usize = 3;
+pub(crate) const EXTRA_DEGREES: usize = 3;
 
 /// `J(U) = weights . U + constant`, where the constant comes from prescribed fluxes.
 pub(crate) struct Discrete {

@@ -9,7 +9,7 @@ use hpdpg_abi::Functional;
 
 use crate::{Result, Solution, validate};
 use dual::Dual;
-pub(crate) use functional::{Discrete, locate};
+pub(crate) use functional::{Discrete, EXTRA_DEGREES, locate};
 
 /// What a solve says about a goal.
 #[derive(Clone, Debug, PartialEq)]

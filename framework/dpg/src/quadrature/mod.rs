@@ -1,15 +1,28 @@
 //! Adaptive quadrature for data that are far sharper than an element.
 //!
-//! A cell is judged by probes just inside its ends, where the function is compared with the
-//! interpolant through the Gauss points. A layer too thin to reach any Gauss point is seen there.
+//! First the data's [bounds](scout) split an element until no cell can hide a peak or an island. Cells
+//! that a jump [cuts](cut) get a rule that follows it. Then each cell is judged by probes just inside its
+//! ends, where the function is compared with the interpolant through the Gauss points. The probes also
+//! see thin layers along the sides, and are all there is for data without bounds.
 
+mod cell;
+mod cut;
+mod projection;
+mod scout;
 mod side;
 mod triangle;
 
+pub(crate) use cell::Cell;
+pub(crate) use projection::{Projection, Unseen, root_mean_square};
 pub(crate) use side::SideRule;
-pub(crate) use triangle::{Cell, Sampler};
+pub(crate) use triangle::Sampler;
 
-/// How far inside its ends a cell is probed, in reference coordinates.
+/// A rectangle in the unit square: the range of each coordinate.
+type Ranges = [[f64; 2]; 2];
+
+const WHOLE: Ranges = [[0.0, 1.0]; 2];
+
+/// How far inside its ends a cell is probed at most, in reference coordinates.
 const PROBE_OFFSET: f64 = 1e-9;
 
 /// A cell is this many probe offsets wide at least, so that the probes stay outside the Gauss points.
@@ -18,28 +31,84 @@ const LEAST_WIDTH: f64 = 2048.0;
 /// The round-off in a function's values, relative to their size.
 const NOISE: f64 = 1e-13;
 
+/// Gauss's rule roughly squares an error of interpolation. Other errors must be this much smaller.
+const UNSQUARED: f64 = 1e-3;
+
+/// Refinement may always go on to this many cells, and add this many.
+const FREE_CELLS: usize = 160;
+const FREE_SPLITS: usize = 64;
+
+/// Beyond that, `n` cells are allowed while the unsettled ones cover less than `(SPARSENESS / n)^2`. That
+/// holds around points, which cost a few cells for each halving, but not along lines, which double the count.
+const SPARSENESS: f64 = 16.0;
+
+const MAX_CELLS: usize = 2048;
+
+/// A part of an element or a side, as refinement sees it.
+trait Part {
+    /// Its share of the whole.
+    fn share(&self) -> f64;
+
+    /// What splitting it may remove of the mean error over the whole.
+    fn defect(&self) -> f64;
+}
+
+/// Splits the part of the largest defect until the defects add up to the tolerance, or that costs too much.
+fn refine<P: Part>(
+    mut parts: Vec<P>,
+    tolerance: impl Fn(&[P]) -> f64,
+    split: impl Fn(&P) -> crate::Result<[P; 2]>,
+) -> crate::Result<Vec<P>> {
+    let free = FREE_CELLS.max(parts.len() + FREE_SPLITS);
+    loop {
+        let allowed = tolerance(&parts);
+        let count = parts.len() as f64;
+        let unsettled =
+            || parts.iter().filter(|part| part.defect() * count > allowed).map(P::share).sum::<f64>();
+        let is_affordable =
+            parts.len() < free || (parts.len() < MAX_CELLS && unsettled() < (SPARSENESS / count).powi(2));
+        if !(is_affordable && parts.iter().map(P::defect).sum::<f64>() > allowed) {
+            return Ok(parts);
+        }
+        let worst = (0..parts.len()).max_by(|&a, &b| parts[a].defect().total_cmp(&parts[b].defect()));
+        let halves = split(&parts.swap_remove(worst.unwrap_or(0)))?;
+        parts.extend(halves);
+    }
+}
+
+fn halves(ranges: Ranges, direction: usize) -> [Ranges; 2] {
+    let [low, high] = ranges[direction];
+    let mut halves = [ranges; 2];
+    halves[0][direction][1] = low.midpoint(high);
+    halves[1][direction][0] = low.midpoint(high);
+    halves
+}
+
+fn width([low, high]: [f64; 2]) -> f64 {
+    high - low
+}
+
+/// The point at this share of a range.
+fn at_share([low, high]: [f64; 2], share: f64) -> f64 {
+    low + (high - low) * share
+}
+
+/// The share of a range by which its probes lie inside it, where rounding blurs points by `resolution`.
+fn probe_share(range: [f64; 2], resolution: f64) -> f64 {
+    (PROBE_OFFSET.min(1e-5 * width(range)).max(resolution) / width(range)).min(1.0 / LEAST_WIDTH)
+}
+
+/// Whether rounding leaves the probes of a range's halves apart from their ends.
+fn can_split(range: [f64; 2], resolution: f64) -> bool {
+    width(range) >= 2.0 * LEAST_WIDTH * resolution
+}
+
+/// The error of Gauss's rule, given that of the interpolant through its points and the integral of the
+/// magnitude. It has twice the digits once convergence has set in, of which we count on one and a half.
+fn gauss_error(interpolation_error: f64, size: f64) -> f64 {
+    interpolation_error * (10.0 * (interpolation_error / size).sqrt()).min(1.0)
+}
+
 fn largest_magnitude(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |largest, value| if value.abs() > largest { value.abs() } else { largest })
-}
-
-/// Splits the cell of the largest defect until the defects add up to the tolerance or there are `limit` cells.
-fn refine<C>(
-    root: C,
-    tolerance: f64,
-    limit: usize,
-    defect: impl Fn(&C) -> f64,
-    split: impl Fn(&C) -> crate::Result<[C; 2]>,
-) -> crate::Result<Vec<C>> {
-    let mut cells = vec![root];
-    while cells.len() < limit && cells.iter().map(&defect).sum::<f64>() > tolerance {
-        let worst =
-            (0..cells.len()).max_by(|&a, &b| defect(&cells[a]).total_cmp(&defect(&cells[b]))).unwrap_or(0);
-        let halves = split(&cells.swap_remove(worst))?;
-        cells.extend(halves);
-    }
-    Ok(cells)
-}
-
-fn halves([low, high]: [f64; 2]) -> [[f64; 2]; 2] {
-    [[low, low.midpoint(high)], [low.midpoint(high), high]]
 }

@@ -47,7 +47,7 @@ impl Mul for Model {
             corners: from_fn(|at| b0 * a.corners[at] + a0 * (b.corners[at] - b0)),
             remainder: a0.abs() * b.remainder
                 + b0.abs() * a.remainder
-                + 0.25 * self.range.width() * other.range.width(),
+                + 0.5 * self.range.width() * other.range.width(),
         };
         let of_self = self.roughness.scaled(other.range.magnitude());
         let of_other = other.roughness.scaled(self.range.magnitude());
@@ -66,13 +66,12 @@ impl Div for Model {
 }
 
 impl Model {
-    /// `a^2 = a0 (2 a - a0) + (a - a0)^2`, whose last term is not negative.
+    /// The product with itself, which is not negative.
     pub(super) fn squared(self) -> Self {
         let middle = self.range.middle();
-        let bend = 0.125 * self.range.width().powi(2);
         let affine = Affine {
-            corners: self.affine.corners.map(|value| middle * (2.0 * value - middle) + bend),
-            remainder: 2.0 * middle.abs() * self.affine.remainder + bend,
+            corners: self.affine.corners.map(|value| middle * (2.0 * value - middle)),
+            remainder: 2.0 * middle.abs() * self.affine.remainder + 0.5 * self.range.width().powi(2),
         };
         let range = Interval::new(self.range.distance_from_zero().powi(2), self.range.magnitude().powi(2));
         let turns = self.range.contains(0.0) && self.variation != Variation::Flat;

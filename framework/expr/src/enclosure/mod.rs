@@ -104,6 +104,9 @@ fn apply(operation: Operation, operand: impl Fn(usize) -> Model) -> Model {
 }
 
 /// The functions within `remainder` of the affine one that has these values at the corners.
+///
+/// A remainder is a radius times the most by which a slope departs from its middle value. That is more than
+/// the values need, but a small one then also shows that the function is monotone.
 #[derive(Clone, Copy)]
 struct Affine {
     corners: [f64; 4],

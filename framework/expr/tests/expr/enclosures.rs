@@ -87,6 +87,7 @@ fn a_jump_along_a_slanted_side_is_outside_the_triangle() {
 fn a_border_is_straight_only_where_it_can_hide_no_island() {
     let disc = parse("hypot(x, y) < 0.01");
     assert!(!enclose(&disc, square([0.2, 0.1], 0.5)).straight);
+    assert!(!enclose(&parse("x^2 + y^2 < 1e-8"), square([0.499, 0.499], 0.5)).straight);
     let on_rim = enclose(&disc, square([0.006, 0.008], 5e-4));
     assert!(on_rim.step == 1.0 && on_rim.straight);
     let thin_strip = enclose(&parse("abs(x - 2 * y) < 1e-9"), square([0.0, 0.1], 1.0));

@@ -1,0 +1,97 @@
+//! The dual of the test norm, for functionals that oscillate too fast for the test space.
+//!
+//! With frozen coefficients, the norm of a wave `v exp(i k . x)` is `v* M(k) v` for a small Hermitian
+//! matrix. A functional `(g, D v_c)` with the wave vector `k` then has the norm `|g| |D(k)| sqrt(M^-1_cc)`.
+
+use std::f64::consts::TAU;
+
+use hpdpg_abi::{Derivative, TestOperand};
+use nalgebra::{Complex, DMatrix, DVector, Vector2};
+
+use crate::element::{Local, Side};
+use crate::quadrature::Unseen;
+use crate::{Origin, Result};
+
+/// Added to the diagonal in proportion, so that round-off leaves the matrix positive.
+const SHIFT: f64 = 1e-14;
+
+/// The test norm on one element, with its coefficients frozen at the centroid.
+pub(super) struct Symbol<'a> {
+    local: &'a Local<'a>,
+    /// The summands of each square, scaled by the root of its weight.
+    squares: Vec<Vec<(f64, TestOperand)>>,
+}
+
+impl<'a> Symbol<'a> {
+    pub fn new(local: &'a Local<'a>) -> Result<Self> {
+        let mut squares = Vec::new();
+        for (square, weight) in local.problem.squares.iter().zip(local.problem.weights(&local.geometry)?) {
+            let summands = square.summands.iter().map(|summand| {
+                let coefficient = local.geometry.central_value(Origin::TestNorm, &summand.coefficient)?;
+                Ok((weight.sqrt() * coefficient, summand.test))
+            });
+            squares.push(summands.collect::<Result<_>>()?);
+        }
+        Ok(Self { local, squares })
+    }
+
+    /// The dual norm of `(g, operand)` over the element.
+    pub fn inside(&self, g: &Unseen, operand: TestOperand) -> f64 {
+        // In the plane, a unit peak of width s has the H^-1 norm sqrt(log(h / s) / (2 pi)).
+        let width = ((g.spread / TAU).sqrt() * self.waves()).min(1.0);
+        let shortening = width * (1.0 - width.ln()).sqrt();
+        let gains = (0..3).map(|side| self.gain(operand, self.wave_along(side) / shortening));
+        g.norm * gains.fold(0.0, f64::max)
+    }
+
+    /// The dual norm of `<g, operand>` over a side.
+    pub fn on_side(&self, g: &Unseen, operand: TestOperand, side: &Side) -> f64 {
+        g.norm * self.gain(operand, self.wave_along(side.index)) * trace_factor(side, self.waves())
+    }
+
+    /// The slowest wave that is orthogonal to the polynomials of the test degree turns by twice this along a side.
+    fn waves(&self) -> f64 {
+        (self.local.layout.test_degree + 1) as f64
+    }
+
+    fn wave_along(&self, side: usize) -> Vector2<f64> {
+        let along = Vector2::from(self.local.geometry.triangle.side(side));
+        2.0 * self.waves() / along.norm_squared() * along
+    }
+
+    /// The largest ratio of an operand's L2 norm to the test norm, among the waves with this vector.
+    fn gain(&self, operand: TestOperand, wave: Vector2<f64>) -> f64 {
+        let problem = self.local.problem;
+        let component = problem.component(operand);
+        let Some(block) = problem.blocks.iter().find(|block| block.contains(&component)) else { return 0.0 };
+        let factor = |operand: TestOperand| match operand.derivative {
+            Derivative::None => Complex::ONE,
+            Derivative::X => Complex::I * wave.x,
+            Derivative::Y => Complex::I * wave.y,
+        };
+        let mut matrix = DMatrix::<Complex<f64>>::zeros(block.len(), block.len());
+        let mut row = DVector::zeros(block.len());
+        let is_inside = |square: &&Vec<(f64, TestOperand)>| {
+            square.first().is_some_and(|first| block.contains(&problem.component(first.1)))
+        };
+        for square in self.squares.iter().filter(is_inside) {
+            row.fill(Complex::ZERO);
+            for &(coefficient, test) in square {
+                row[problem.component(test) - block.start] += coefficient * factor(test);
+            }
+            matrix.gerc(Complex::ONE, &row, &row, Complex::ONE);
+        }
+        (0..block.len()).for_each(|at| matrix[(at, at)] *= 1.0 + SHIFT);
+        // The last pivot of a Cholesky factor is the reciprocal of the inverse's last entry.
+        let last = block.len() - 1;
+        matrix.swap_rows(component - block.start, last);
+        matrix.swap_columns(component - block.start, last);
+        let pivot = matrix.cholesky().map(|lower| lower.l_dirty()[(last, last)].re);
+        pivot.map_or(0.0, |pivot| factor(operand).norm_sqr().sqrt() / pivot)
+    }
+}
+
+/// The ratio of a wave's norm on a side to its norm on the element: it reaches a wavelength deep, or all across.
+pub(super) fn trace_factor(side: &Side, waves: f64) -> f64 {
+    (2.0 * waves / side.length + side.length / side.geometry.determinant).sqrt()
+}
