@@ -4,13 +4,15 @@ use std::path::PathBuf;
 
 use crate::library::Library;
 use crate::search::library_files;
-use crate::{Kind, LoadError, LoadedPlugin, UnknownPlugin, nearest, search_path};
+use crate::{Kind, LoadError, LoadedPlugin, Origin, UnknownPlugin, nearest, search_path};
 
-/// The loaded plugins, with unique names within each kind.
+/// The loaded plugins, with unique names within each kind. A user's plugin replaces a stock one of its name.
 #[derive(Debug)]
 pub struct Registry {
     /// Sorted by kind and name.
     plugins: Vec<LoadedPlugin>,
+    /// The stock plugins whose names a user's library has taken.
+    replaced: Vec<LoadedPlugin>,
 }
 
 impl Registry {
@@ -21,7 +23,7 @@ impl Registry {
 
     /// The stock plugins and those of these files or folders, whatever the environment says.
     pub fn load_only(paths: &[PathBuf]) -> Result<Self, LoadError> {
-        let mut registry = Self { plugins: Vec::new() };
+        let mut registry = Self { plugins: Vec::new(), replaced: Vec::new() };
         for library in hpdpg_stock::LIBRARIES {
             registry.add(&Library::stock(library))?;
         }
@@ -53,18 +55,28 @@ impl Registry {
         })
     }
 
+    /// What to tell the user of a plugin that replaces a stock one.
+    pub fn warning(&self, plugin: &LoadedPlugin) -> Option<String> {
+        let replaces = self.replaced.iter().any(|stock| stock.key() == plugin.key());
+        replaces
+            .then(|| format!("the {plugin} replaces the stock plugin of that name; rename it to have both"))
+    }
+
     fn position(&self, key: (Kind, &str)) -> Result<usize, usize> {
         self.plugins.binary_search_by(|plugin| plugin.key().cmp(&key))
     }
 
     /// Adds a library's plugins, unless the same bytes are already here under any name.
     fn add(&mut self, library: &Library) -> Result<(), LoadError> {
-        if self.plugins.iter().any(|plugin| plugin.sha256() == library.sha256) {
+        if self.plugins.iter().chain(&self.replaced).any(|plugin| plugin.sha256() == library.sha256) {
             return Ok(());
         }
         for plugin in library.plugins()? {
             match self.position(plugin.key()) {
                 Err(index) => self.plugins.insert(index, plugin),
+                Ok(index) if matches!(self.plugins[index].origin(), Origin::Stock(_)) => {
+                    self.replaced.push(std::mem::replace(&mut self.plugins[index], plugin));
+                }
                 Ok(index) => {
                     return Err(LoadError::NameClash {
                         kind: plugin.kind(),

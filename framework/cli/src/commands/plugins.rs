@@ -4,7 +4,7 @@ use clap::Args;
 use hpdpg_authoring::reference;
 use hpdpg_loader::{LoadedPlugin, nearest};
 
-use crate::console::say;
+use crate::console::{say, warn};
 use crate::failure::{Failure, Result};
 use crate::options::Common;
 
@@ -22,6 +22,7 @@ impl Plugins {
         let registry = common.registry()?;
         let all = registry.plugins();
         let chosen = all.iter().filter(|plugin| self.name.as_ref().is_none_or(|name| name == plugin.name()));
+        warn(chosen.clone().filter_map(|plugin| registry.warning(plugin)));
         match &self.name {
             Some(name) if chosen.clone().next().is_none() => {
                 let near = nearest(name, all.iter().map(LoadedPlugin::name));

@@ -41,7 +41,8 @@ impl Remesh {
         });
         let (registry, (metric, loaded)) = (registry?, files?);
         warn(loaded.warnings.iter().map(|warning| format!("{}: {warning}", self.mesh.display())));
-        registry.find(Kind::Remesher, &self.plugin).map_err(|error| Failure::BadInput(error.to_string()))?;
+        let plugin = registry.find(Kind::Remesher, &self.plugin);
+        warn(registry.warning(plugin.map_err(|error| Failure::BadInput(error.to_string()))?));
         self.set.insert(0, format!("plugin={}", serde_json::json!(self.plugin)));
         let mesh = hpdpg_host::remesh(&registry, &self.set, &loaded.mesh, &metric)?;
         output.write(&mesh)?;

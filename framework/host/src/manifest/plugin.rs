@@ -22,6 +22,7 @@ impl<'r> Choice<'r> {
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let plugin = find(&mut section, kind, registry)?;
+        warnings.extend(registry.warning(plugin));
         let is_hosts = |key: &str| key == "plugin" || kind == Kind::Goal && key == "exact";
         if section.is_overridden("plugin") {
             // The file's options were written for another plugin, so only those that this one shares are kept.

@@ -83,10 +83,23 @@ fn the_same_library_given_twice_is_no_clash() {
 
 #[test]
 #[cfg(target_os = "linux")]
-fn a_reused_name_is_refused_with_both_libraries() {
-    let (folder, _) = remeshers_with(b"clash");
-    let error = Registry::load_only(&[folder.path().to_owned()]).unwrap_err();
-    assert_says(error, &["remesher plugin `", "libcopy", "hpdpg-remesher (stock)"]);
+fn a_users_plugin_replaces_the_stock_one_of_its_name_with_a_warning() {
+    let (_folder, file) = remeshers_with(b"mine");
+    let registry = Registry::load_only(&[file]).unwrap();
+    assert_eq!(registry.plugins().len(), stock().plugins().len());
+    let warning = |kind, name| registry.warning(registry.find(kind, name).unwrap());
+    assert_says(warning(Kind::Remesher, "native").unwrap(), &["`native`", "libcopy", "replaces the stock"]);
+    assert_eq!(warning(Kind::Pde, "poisson"), None);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_name_in_two_of_the_users_libraries_is_refused_with_both() {
+    let (_folders, files): (Vec<_>, Vec<_>) =
+        [b"one", b"two"].map(|tail| remeshers_with(tail)).into_iter().unzip();
+    let error = Registry::load_only(&files).unwrap_err();
+    let [first, second] = [0, 1].map(|index| files[index].canonicalize().unwrap().display().to_string());
+    assert_says(error, &["remesher plugin `", "reuses a name", &first, &second]);
 }
 
 #[test]
@@ -112,20 +125,19 @@ fn load_in_child(folder: &Path, variable: &str) -> Child {
 #[cfg(target_os = "linux")]
 fn only_what_the_variable_names_is_loaded() {
     if env::var_os(CHILD).is_some() {
-        return println!(
-            "{}",
-            Registry::load(&[]).map_or_else(|error| error.to_string(), |_| "clean".into())
-        );
+        let origin =
+            |registry: Registry| registry.find(Kind::Remesher, "native").unwrap().origin().to_string();
+        return println!("{}", Registry::load(&[]).map_or_else(|error| error.to_string(), origin));
     }
-    // The copy in the current folder clashes with the stock if it is loaded.
+    // The copy in the current folder replaces the stock if it is loaded.
     let (folder, _) = remeshers_with(b"clash");
     fs::create_dir(folder.path().join("empty")).unwrap();
     let cases = [
-        ("", "clean"),
-        (":", "clean"),
-        (":empty::", "clean"),
-        (".", "reuses a name"),
-        ("empty:libcopy.so", "reuses a name"),
+        ("", "stock"),
+        (":", "stock"),
+        (":empty::", "stock"),
+        (".", "libcopy"),
+        ("empty:libcopy.so", "libcopy"),
         ("libm.so.6", "cannot read the plugin path libm.so.6"),
     ];
     let children = cases.map(|(variable, _)| load_in_child(folder.path(), variable));
