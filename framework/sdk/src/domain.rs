@@ -40,14 +40,18 @@ impl Domain {
         Self { region_tags: mesh.regions.iter().copied().collect(), boundary_tags, pieces, mesh }
     }
 
-    /// The unit of length: 1 for an extent from 0.1 to 100, and 1000 for the same part in millimetres.
+    /// The unit of length: 1 for an extent from 0.1 to 30, and 1000 for the same part in millimetres.
     pub fn length(&self) -> f64 {
         nearest_unit(self.mesh.extent())
     }
 }
 
-/// The power of 1000 in which a positive magnitude measures from 0.1 up to 100.
+/// The power of 1000 in which a positive magnitude measures from 0.1 to 30.
+///
+/// From 30 to 100 the unit rises to the next power along a power law, so that close magnitudes get close units.
 pub fn nearest_unit(magnitude: f64) -> f64 {
     // The small shift keeps 0.1 and 100 on the same side whatever their rounding.
-    1000f64.powi(((magnitude.log10() + 1.0 + 1e-6) / 3.0).floor() as i32)
+    let unit = 1000f64.powi(((magnitude.log10() + 1.0 + 1e-6) / 3.0).floor() as i32);
+    let rise = (magnitude / unit / 30.0).log(100.0 / 30.0).max(0.0);
+    unit * 1000f64.powf(rise)
 }

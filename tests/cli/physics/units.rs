@@ -37,6 +37,16 @@ fn every_norm_gives_the_same_errors_in_any_units() {
 }
 
 #[test]
+fn almost_equal_parts_have_almost_equal_errors() {
+    for metre in [0.03, 0.1, 30.0, 100.0] {
+        let [smaller, larger] = [0.999, 1.001].map(|factor| layer(factor * metre, 1.0).run());
+        for name in ["energy_error", "relative_error_u"] {
+            assert_close(last(&smaller, name), last(&larger, name), 0.03);
+        }
+    }
+}
+
+#[test]
 fn a_problem_in_millimetres_adapts_as_well_as_in_metres() {
     let errors = |case: Case| column(&case.set("adapt.cycles=7").run(), "relative_error_sigma");
     let (metres, millimetres) = (errors(layer(1.0, 1.0)), errors(layer(1e3, 1.0)));

@@ -22,8 +22,10 @@ impl Equation {
         let speed = samples.largest(&dot(&velocity, &velocity).sqrt());
         let size = samples.largest(&diffusion.size()).max(speed * domain.length());
         // Ordinary problems keep the norms of the literature, so that their energy errors compare.
-        let is_ordinary = domain.length() == 1.0 && (1e-3..=1e3).contains(&size);
-        let unit = if is_ordinary { 1.0 } else { nearest_unit(size) };
+        // They fade out as the unit of length leaves 1.
+        let oddness =
+            if (1e-3..=1e3).contains(&size) { domain.length().log(1000.0).abs().min(1.0) } else { 1.0 };
+        let unit = nearest_unit(size).powf(oddness);
         let reaction = setup.get::<Interior>("reaction")?.0;
         let exact = setup.optional::<Interior>("exact")?.map(|exact| exact.0);
         let mut equation = Self { diffusion, velocity, reaction, source: 0.0.into(), exact, unit };
