@@ -47,10 +47,9 @@ fn remesh_follows_the_metric_and_refuses_bad_input() {
 }
 
 #[test]
+#[ignore = "needs ../shared/meshes"]
 fn meshes_from_other_projects_adapt_and_keep_their_area_and_names() {
-    let Ok(entries) = fs::read_dir(repository("../shared/meshes")) else {
-        return println!("skipped: there is no ../shared/meshes");
-    };
+    let entries = fs::read_dir(repository("../shared/meshes")).expect("../shared/meshes is there");
     let sandbox = Sandbox::new();
     let problem = "pde = { plugin = 'poisson', source = 1, boundary = [{ on = 'all', dirichlet = 0 }] }";
     sandbox.write("m.toml", format!("{problem}\nspace.order = 1\nadapt.cycles = 2\noutput.report = false"));

@@ -39,11 +39,9 @@ fn the_l_shape_goes_on_converging_with_a_growing_budget() {
 }
 
 #[test]
+#[ignore = "needs ../shared/meshes"]
 fn a_channel_with_a_hole_gains_two_digits() {
     let mesh = repository("../shared/meshes/goalie_mesh_with_hole.msh");
-    if !std::path::Path::new(&mesh).exists() {
-        return println!("skipped: there is no ../shared/meshes");
-    }
     let sandbox = Sandbox::new();
     sandbox.write(
         "m.toml",
