@@ -78,7 +78,13 @@ impl Sandbox {
     /// Any program, not started yet.
     pub fn tool(&self, program: &str, arguments: &[&str]) -> Command {
         let mut command = Command::new(program);
-        command.args(arguments).current_dir(self.0.path()).env_remove("HPDPG_PLUGIN_PATH");
+        command.args(arguments).current_dir(self.0.path());
+        for (name, _) in
+            std::env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"HPDPG_"))
+        {
+            command.env_remove(name);
+        }
+        command.env("XDG_CONFIG_HOME", self.path(".config"));
         command.stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }

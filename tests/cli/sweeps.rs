@@ -1,6 +1,6 @@
 //! Sweeps and comparisons.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::support::{Outcome, PROGRAM, SMALL, Sandbox, interrupt, repository, wait_for};
 
@@ -104,6 +104,7 @@ fn a_mistake_in_the_sweep_itself_is_bad_input() {
         ("space.order = 2", "must be a list"),
         ("space.order = []", "is empty"),
         ("space.order = [1, 1]", "repeats `1`"),
+        ("repeats = 0", "`sweep.repeats` must be within the limits of 1 to 50"),
         ("case = [{ space.order = 1 }]", "needs the key `label`"),
         ("case = [{ label = 'a', manifest = 'gone.toml' }]", "cannot read gone.toml"),
     ];
@@ -164,6 +165,29 @@ fn ctrl_c_stops_a_sweep_and_its_workers() {
     assert_eq!(summary(&sandbox, "out", "status"), ["interrupted", "not run"]);
 }
 
+#[test]
+fn repeats_start_from_other_meshes_and_each_can_be_run_again() {
+    let sandbox = sandbox_with("mesh = [{ shape = 'l-shape' }, { outline = [[0, 0], [1, 0], [0.5, 1]] }]");
+    sweep(&sandbox, &[]).succeeds();
+    sweep(&sandbox, &["--set", "sweep.repeats=3"]).exits(0, &["2 up to date, 4 to run"]);
+    assert_eq!(summary(&sandbox, "out", "repeat"), ["0", "1", "2"].repeat(2));
+    let errors = summary(&sandbox, "out", "l2_error");
+    assert_eq!(BTreeSet::from_iter(&errors).len(), 6, "{errors:?}");
+    assert_eq!(sandbox.read("out/medians.csv").lines().count(), 1 + 2);
+    let last = case(&sandbox, "mesh-shape-l-shape-repeat-2");
+    sandbox.run(&format!("{last}/manifest.toml"), "again", &[]);
+    assert_eq!(sandbox.results("again"), sandbox.results(&last));
+}
+
+#[test]
+fn a_sweep_tells_its_problems_from_its_methods() {
+    let sandbox = sandbox_with("constants.k = [1, 2]\nmesh.cells = [1, 2]");
+    sweep(&sandbox, &[]).succeeds();
+    for plot in ["problem-k-1-ndof", "problem-k-2-ndof", "profile-ndof"] {
+        assert!(sandbox.read(&format!("out/plots/{plot}.svg")).contains("mesh.cells=2"));
+    }
+}
+
 const HOSTILE: &str =
     "case = [{ label = '=1+1,\"a\"' }, { label = '../../<script>x</script>' }, { label = '$(touch ran)' }]";
 
@@ -197,6 +221,33 @@ fn slurm_runs_the_cases_and_then_the_report_whatever_the_names() {
     assert_eq!(sandbox.list("."), [out, "small.toml", "sweep.toml"]);
     let logs = sandbox.list(&format!("{out}/slurm"));
     assert_eq!(logs.iter().filter(|name| name.ends_with(".log")).count(), 7, "{logs:?}");
+}
+
+#[test]
+#[cfg(unix)]
+fn each_argument_of_sbatch_goes_to_the_job_that_it_is_for() {
+    let sandbox = sandbox_with("constants.k = [1, 2, 3]");
+    // A shell writes the mock, since a file that this process has open cannot be run.
+    let mock =
+        r#"printf '#!/bin/sh\nprintf "%%s " "$@" >> calls; echo >> calls; echo "41;north"\n' > sbatch"#;
+    Outcome::of(sandbox.tool("sh", &["-c", &format!("{mock}; chmod +x sbatch")]).spawn().unwrap()).succeeds();
+    let mut command =
+        sandbox.command(&["sweep", "sweep.toml", "--out", "a\\b", "--slurm", "--max-tasks", "2"]);
+    command
+        .args(["--array=%1", "-d", "afterok:7", "--quiet", "-pshort"].map(|word| format!("--sbatch={word}")));
+    command.env("PATH", sandbox.path("")).env("HPDPG_SBATCH", "--account=mine");
+    assert!(Outcome::of(command.spawn().unwrap()).succeeds().stdout.starts_with("job 41: 3 cases"));
+    let calls = sandbox.read("calls");
+    let (array, report) = calls.split_once('\n').unwrap();
+    assert!(array.contains(" --array=1-2%1 --account=mine -pshort --dependency=afterok:7 "), "{array}");
+    assert!(
+        report.contains("null --account=mine -pshort --dependency=afterany:41 --clusters=north "),
+        "{report}"
+    );
+    let mut task = sandbox.tool("sh", &["a\\b/slurm/cases.sh"]);
+    Outcome::of(task.envs([("SLURM_JOB_ID", "42"), ("SLURM_ARRAY_TASK_ID", "1")]).spawn().unwrap())
+        .succeeds();
+    assert!(sandbox.read("a\\b/slurm/cases-42.log").contains("2 to run"));
 }
 
 #[test]

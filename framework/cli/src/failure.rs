@@ -8,6 +8,7 @@ pub(crate) type Result<T = (), E = Failure> = std::result::Result<T, E>;
 
 pub(crate) const FAILED: u8 = 1;
 pub(crate) const BAD_INPUT: u8 = 2;
+const NOT_REACHED: u8 = 3;
 /// The exit status after Ctrl-C, as shells report it.
 pub(crate) const INTERRUPTED: u8 = 130;
 
@@ -17,6 +18,8 @@ pub(crate) enum Failure {
     BadInput(String),
     #[error("error: {0}")]
     Failed(String),
+    #[error("not reached: {0}")]
+    NotReached(String),
     #[error("interrupted: {0}")]
     Interrupted(String),
 }
@@ -27,6 +30,7 @@ impl Failure {
         ExitCode::from(match self {
             Self::BadInput(_) => BAD_INPUT,
             Self::Failed(_) => FAILED,
+            Self::NotReached(_) => NOT_REACHED,
             Self::Interrupted(_) => INTERRUPTED,
         })
     }

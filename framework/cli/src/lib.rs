@@ -6,6 +6,7 @@ mod failure;
 mod interrupt;
 mod options;
 mod points;
+mod settings;
 mod workers;
 
 use std::panic;
@@ -35,7 +36,7 @@ struct Arguments {
 pub fn main() -> ExitCode {
     let Arguments { command, common } =
         Arguments::parse_from(std::env::args_os().map(commands::shield_coordinates));
-    match panic::catch_unwind(|| command.execute(&common)) {
+    match panic::catch_unwind(|| command.execute(&common.with_settings()?)) {
         Ok(Ok(())) => ExitCode::SUCCESS,
         Ok(Err(failure)) => failure.report(),
         Err(_) => {

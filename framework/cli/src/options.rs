@@ -6,17 +6,24 @@ use clap::Args;
 use hpdpg_host::{Document, Registry};
 
 use crate::failure::{Failure, Result};
-
-const MAX_THREADS: i64 = 1024;
+use crate::settings::{self, Settings};
 
 #[derive(Args)]
 pub(crate) struct Common {
     /// A further plugin library, or a folder of them; HPDPG_PLUGIN_PATH lists more
     #[arg(long, global = true, value_name = "PATH", display_order = 100)]
     pub plugin_path: Vec<PathBuf>,
+    #[arg(skip)]
+    pub settings: Settings,
 }
 
 impl Common {
+    pub fn with_settings(mut self) -> Result<Self> {
+        self.settings = Settings::load()?;
+        self.plugin_path.extend(self.settings.plugin_path.iter().cloned());
+        Ok(self)
+    }
+
     pub fn registry(&self) -> Result<Registry> {
         Ok(Registry::load(&self.plugin_path)?)
     }
@@ -43,14 +50,19 @@ impl Input {
 #[derive(Args)]
 pub(crate) struct Threads {
     /// The number of threads [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(settings::THREADS))]
     pub threads: Option<u16>,
 }
 
 impl Threads {
+    /// The number that the flag or the settings state.
+    pub fn stated(&self, common: &Common) -> Option<usize> {
+        self.threads.map(usize::from).or(common.settings.threads)
+    }
+
     /// Starts the threads, of which the calling one is the first, so that it hands no work over.
-    pub fn start(&self) -> Result {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
+    pub fn start(&self, common: &Common) -> Result {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.stated(common).unwrap_or(0));
         let started = pool.use_current_thread().build_global();
         started.map_err(|error| Failure::Failed(format!("cannot start the threads: {error}")))
     }

@@ -4,21 +4,30 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use hpdpg_report::{Case, Comparison};
+use hpdpg_report::{Case, Comparison, Finding};
 use serde_json::json;
 
 use crate::document::{Document, Node, excerpt};
 use crate::folder::{Folder, IfLocked, Layout};
-use crate::run::files::{MANIFEST, REPORT};
+use crate::manifest::sha256;
+use crate::run::files::{self, MANIFEST, REPORT};
 use crate::sweep::shown;
 use crate::{Error, RUN_FORMAT, Record, Result, VERSION, read_history};
 
 const RECORD: &str = "comparison.json";
 
+/// The tables of a manifest that state the problem.
+const PROBLEM_TABLES: [&str; 5] = ["constants", "functions", "mesh", "pde", "goal"];
+
+const MEDIANS: &str = "medians.csv";
+
+/// The key in which the repeats of a case differ.
+pub(crate) const JITTER_KEY: &str = "mesh.jitter";
+
 const LAYOUT: Layout = Layout {
     lock: ".comparison.lock",
     record: RECORD,
-    uses: |name| [RECORD, REPORT, "summary.csv", "plots"].contains(&name),
+    uses: |name| [RECORD, REPORT, "summary.csv", MEDIANS, "plots"].contains(&name),
 };
 
 /// The locked folder of a comparison or a sweep.
@@ -33,6 +42,7 @@ impl ComparisonFolder {
     pub fn write(&self, comparison: &Comparison) -> Result<()> {
         let (Self(folder), files) = (self, comparison.files());
         folder.remove_plots(&self.earlier_plots().unwrap_or_default())?;
+        folder.remove(MEDIANS)?;
         let plots: Vec<_> =
             files.iter().map(|file| &file.name).filter(|name| name.starts_with("plots/")).collect();
         let record = json!({ "format": RUN_FORMAT, "program": "hpdpg", "version": VERSION, "plots": plots });
@@ -49,13 +59,10 @@ impl ComparisonFolder {
 
 /// Writes `report.html` and `summary.csv` for runs, with a column for each key in which their manifests differ.
 pub fn compare(runs: &[PathBuf], out: &Path) -> Result<Comparison> {
-    let read = |run: &PathBuf| {
-        let (record, mut settings) = (Record::read(run)?, Vec::new());
-        list_settings("", &Document::read(run.join(MANIFEST))?.root, &mut settings);
-        let (status, history) = (record.status.to_string(), read_history(run)?);
-        Ok(Case { label: label(run, runs), settings, status, error: record.error, history, link: None })
-    };
-    let mut cases = runs.iter().map(read).collect::<Result<Vec<_>>>()?;
+    let mut cases = runs.iter().map(|run| read_case(run, label(run, runs))).collect::<Result<Vec<_>>>()?;
+    if cases.iter().any(|case| case.repeat.is_some()) {
+        cases.iter_mut().for_each(|case| case.repeat = case.repeat.or(Some(0)));
+    }
     let mut uses = BTreeMap::new();
     cases
         .iter()
@@ -70,6 +77,55 @@ pub fn compare(runs: &[PathBuf], out: &Path) -> Result<Comparison> {
     let name = here.file_name().map_or("comparison".into(), |name| name.to_string_lossy().into_owned());
     let comparison = Comparison { name, cases, ..Comparison::default() };
     output.write(&comparison).map(|()| comparison)
+}
+
+fn read_case(run: &Path, label: String) -> Result<Case> {
+    let record = Record::read(run)?;
+    let manifest = Document::read(run.join(MANIFEST))?.root;
+    let mut settings = Vec::new();
+    list_settings("", &manifest, &mut settings);
+    let jitter = settings.extract_if(.., |(key, _)| key == JITTER_KEY).next();
+    Ok(Case {
+        label,
+        settings,
+        status: record.status.to_string(),
+        error: record.error,
+        history: read_history(run)?,
+        link: None,
+        repeat: jitter.and_then(|(_, seed)| seed.parse().ok()),
+        problem: Some(problem(&manifest, record.mesh_sha256)),
+        result: finding(run),
+    })
+}
+
+/// A hash of what a resolved manifest says about the problem, rather than about how to solve it.
+pub(crate) fn problem(manifest: &Node, mesh_file: Option<String>) -> String {
+    let mut settings = Vec::new();
+    for table in PROBLEM_TABLES {
+        settings.extend(
+            manifest
+                .get(table)
+                .into_iter()
+                .flat_map(Node::entries)
+                .map(|entry| (format!("{table}.{}", entry.key), entry.node.to_string())),
+        );
+    }
+    settings.retain(|(key, _)| !["mesh.cells", "mesh.size", JITTER_KEY].contains(&key.as_str()));
+    settings.sort();
+    sha256(format!("{settings:?} {mesh_file:?}").as_bytes())
+}
+
+/// The `result` in a folder's `run.json`. Those of version 0.1.0 have none.
+pub(crate) fn finding(run: &Path) -> Finding {
+    let record = fs::read(run.join(files::RECORD)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
+    let record: serde_json::Value = record.unwrap_or_default();
+    let result = &record["result"];
+    Finding {
+        value: result["value"].as_f64(),
+        relative_error: result["relative_error"].as_f64(),
+        reached: result["reached"].as_bool(),
+        reason: result["reason"].as_str().map(str::to_owned),
+    }
 }
 
 /// The folder's name, or its whole path if another has that name.

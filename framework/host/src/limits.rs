@@ -22,3 +22,6 @@ pub const MAX_SWEPT_KEYS: usize = 100;
 pub const MAX_CASES: usize = 10_000;
 /// The most further meshes that a cycle may try.
 pub const MAX_RETRIES: usize = 100;
+
+/// The most runs of each case of a sweep.
+pub const MAX_REPEATS: usize = 50;

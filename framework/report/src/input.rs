@@ -136,4 +136,30 @@ pub struct Case {
     pub history: History,
     /// The path of its own page relative to the comparison's, with `/` and no escapes.
     pub link: Option<String>,
+    /// Which of the runs with these settings it is, if they are repeats of one case.
+    pub repeat: Option<usize>,
+    /// What is the same for all runs that solve one problem, if that is known.
+    pub problem: Option<String>,
+    /// What it delivers.
+    pub result: Finding,
+}
+
+/// A run's answer, and how far it is to be trusted.
+#[derive(Clone, Debug, Default)]
+pub struct Finding {
+    /// The goal's value.
+    pub value: Option<f64>,
+    /// The bound on the relative error.
+    pub relative_error: Option<f64>,
+    /// Whether the accuracy or tolerance is confirmed, if one was asked for.
+    pub reached: Option<bool>,
+    /// Why not, or why there is no bound.
+    pub reason: Option<String>,
+}
+
+impl Finding {
+    /// Why the run fell short of what it was asked for, if it did.
+    pub fn shortfall(&self) -> Option<&str> {
+        (self.reached == Some(false)).then(|| self.reason.as_deref().unwrap_or_default())
+    }
 }

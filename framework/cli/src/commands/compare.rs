@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use hpdpg_report::{Comparison, column};
+use hpdpg_report::{Case, Comparison, Group, column};
 
 use crate::console::{remark, say};
 use crate::failure::Result;
@@ -25,23 +25,56 @@ impl Compare {
     }
 }
 
-/// Prints where each case ended.
+/// Prints where each case ended: the median of its repeats, and their range.
 pub(super) fn show(comparison: &Comparison, folder: &Path) {
-    let mut errors = vec![column::ENERGY_ERROR, column::L2_ERROR, column::GOAL_ERROR];
-    errors.retain(|name| comparison.cases.iter().any(|case| case.history.applies(name)));
-    let line = |status: &str, numbers: Vec<String>, label: &str| {
-        let numbers: String = numbers.iter().map(|number| format!("{number:>12}  ")).collect();
-        say(format_args!("{status:11}  {numbers}{label}"));
+    let groups = comparison.groups();
+    let cells = |heading: &str, quantity: &dyn Fn(&Case) -> Option<f64>, number: fn(f64) -> String| {
+        let cell =
+            |group: &Group| group.spread(quantity).map(|spread| spread.shown(group.runs.len(), number));
+        Column::new(heading, groups.iter().map(cell))
     };
-    line("status", [column::NDOF].iter().chain(&errors).map(ToString::to_string).collect(), "case");
-    for case in &comparison.cases {
-        let ndof = case.history.last(column::NDOF).map(|ndof| ndof.to_string());
-        let errors = errors.iter().map(|name| case.history.last(name).map(|error| format!("{error:.3e}")));
-        line(
-            &case.status,
-            [ndof].into_iter().chain(errors).map(Option::unwrap_or_default).collect(),
-            &case.label,
-        );
+    let scientific = |value: f64| format!("{value:.3e}");
+    let mut columns =
+        vec![cells(column::NDOF, &|run| run.history.last(column::NDOF), |ndof| ndof.to_string())];
+    for name in [column::ENERGY_ERROR, column::L2_ERROR, column::GOAL_ERROR] {
+        columns.push(cells(name, &|run| run.history.last(name), scientific));
+    }
+    let value =
+        |group: &Group| group.spread(|run| run.result.value).map(|spread| format!("{:.12e}", spread.median));
+    columns.push(Column::new("value", groups.iter().map(value)));
+    columns.push(cells("relative_error", &|run| run.result.relative_error, scientific));
+    let reached = |group: &Group| group.reached().map(|count| format!("{count} of {}", group.runs.len()));
+    columns.push(Column::new("reached", groups.iter().map(reached)));
+    columns.retain(Column::applies);
+
+    let statuses = Column::new("status", groups.iter().map(|group| Some(group.status())));
+    let labels = ["case"].into_iter().chain(groups.iter().map(|group| group.first().label.as_str()));
+    for (row, label) in labels.enumerate() {
+        let numbers = columns.iter().map(|Column { cells, width }| format!("{:>width$}  ", cells[row]));
+        say(format_args!(
+            "{:2$}  {}{label}",
+            statuses.cells[row],
+            numbers.collect::<String>(),
+            statuses.width
+        ));
     }
     remark(format_args!("the comparison is in {}", folder.join("report.html").display()));
+}
+
+struct Column {
+    /// The heading first.
+    cells: Vec<String>,
+    width: usize,
+}
+
+impl Column {
+    fn new(heading: &str, cells: impl Iterator<Item = Option<String>>) -> Self {
+        let cells: Vec<_> =
+            [heading.to_owned()].into_iter().chain(cells.map(Option::unwrap_or_default)).collect();
+        Self { width: cells.iter().map(String::len).fold(11, usize::max), cells }
+    }
+
+    fn applies(&self) -> bool {
+        self.cells[1..].iter().any(|cell| !cell.is_empty())
+    }
 }

@@ -41,7 +41,7 @@ pub(crate) struct Eval {
 
 impl Eval {
     pub fn execute(self, common: &Common) -> Result {
-        self.threads.start()?;
+        self.threads.start(common)?;
         let mut points = self.at;
         points.extend(self.line.iter().flat_map(Line::points));
         for path in &self.points {

@@ -3,6 +3,7 @@
 mod check;
 mod check_plugin;
 mod compare;
+mod config;
 mod eval;
 mod init;
 mod mesh_info;
@@ -43,12 +44,15 @@ pub(crate) enum Command {
     Remesh(remesh::Remesh),
     /// Prints a mesh's counts, area and names
     MeshInfo(mesh_info::MeshInfo),
+    /// Prints the settings of this machine, and where their file is
+    Config,
 }
 
 impl Command {
     pub fn execute(self, common: &Common) -> Result {
         match self {
             Self::Run(command) => command.execute(common),
+            Self::Config => config::execute(common),
             Self::Eval(command) => command.execute(common),
             Self::Check(command) => command.execute(common),
             Self::Sweep(command) => command.execute(common),

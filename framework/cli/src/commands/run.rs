@@ -1,6 +1,6 @@
 //! `hpdpg run`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use hpdpg_host::{Experiment, History, Manifest, Observer, Record, Start, Status, UNTRUSTED_BY, folder_name};
@@ -31,12 +31,13 @@ pub(crate) struct Run {
 
 impl Run {
     pub fn execute(self, common: &Common) -> Result {
-        self.threads.start()?;
+        self.threads.start(common)?;
         let (document, registry) = (self.input.document()?, common.registry()?);
         let experiment = Experiment::new(Manifest::new(&document, &registry)?)?;
         warn(experiment.warnings());
         let manifest = experiment.manifest();
-        let folder = self.out.unwrap_or_else(|| Path::new("runs").join(folder_name(manifest.name())));
+        let folder =
+            self.out.unwrap_or_else(|| common.settings.output_root.join(folder_name(manifest.name())));
         let start = match (self.resume, self.force) {
             (true, _) => Start::Resume,
             (_, true) => Start::Replace,

@@ -10,6 +10,7 @@ use super::compare::show;
 use crate::console::{progress_bar, remark, say};
 use crate::failure::{Failure, Result};
 use crate::options::{Common, Input, Threads};
+use crate::settings::TASKS;
 use crate::workers::{self, Ending};
 
 #[derive(Args)]
@@ -30,6 +31,9 @@ pub(crate) struct SweepCommand {
     /// An argument for sbatch, as in --sbatch=--time=60
     #[arg(long, value_name = "ARGUMENT", requires = "slurm", allow_hyphen_values = true)]
     sbatch: Vec<OsString>,
+    /// The most tasks of the Slurm array, which share the cases [default: 1000]
+    #[arg(long, value_name = "N", requires = "slurm", value_parser = clap::value_parser!(u32).range(TASKS))]
+    max_tasks: Option<u32>,
     /// Runs the cases without writing the report
     #[arg(long)]
     no_report: bool,
@@ -43,10 +47,10 @@ pub(crate) struct SweepCommand {
 
 impl SweepCommand {
     pub fn execute(self, common: &Common) -> Result {
-        self.threads.start()?;
+        self.threads.start(common)?;
         let sweep = Sweep::new(Document::read(&self.input.manifest)?, &self.input.set)?;
         let registry = common.registry()?;
-        let default = || Path::new("runs").join(folder_name(sweep.name()) + "-sweep");
+        let default = || common.settings.output_root.join(folder_name(sweep.name()) + "-sweep");
         let folder = self.out.clone().unwrap_or_else(default);
         if let Some(case) = &self.worker {
             return workers::serve(&sweep, case, &registry, &folder);
@@ -57,8 +61,11 @@ impl SweepCommand {
         }
         let command = self.command_line(common, &folder)?;
         if self.slurm {
-            let threads = self.threads.threads.map_or(1, usize::from);
-            let jobs = sweep.submit(&SlurmRequest { command, threads, options: self.sbatch }, &folder)?;
+            let threads = self.threads.stated(common).unwrap_or(1);
+            let options = common.settings.sbatch.iter().map(OsString::from).chain(self.sbatch).collect();
+            let max_tasks = self.max_tasks.map_or(common.settings.max_tasks, |count| count as usize);
+            let jobs =
+                sweep.submit_in_tasks(&SlurmRequest { command, threads, options }, &folder, max_tasks)?;
             say(format_args!(
                 "job {}: {} cases\njob {}: the report",
                 jobs.array,
@@ -131,8 +138,25 @@ fn run_cases(cases: &[&Case], command: &[OsString], registry: &Registry, folder:
         _ if finished + failures < cases.len() => {
             Err(Failure::Interrupted("run the sweep again to go on from the finished cycles".to_owned()))
         }
-        0 => Ok(()),
+        0 => check_accuracy(cases, registry, folder),
         _ if refusals == cases.len() => Err(Failure::BadInput(tally)),
         _ => Err(Failure::Failed(tally)),
+    }
+}
+
+/// Names the finished cases that have not confirmed their `accuracy`, whether they ran now or earlier.
+fn check_accuracy(cases: &[&Case], registry: &Registry, folder: &Path) -> Result {
+    let mut missed = 0;
+    for case in cases {
+        if let Some(reason) = case.missed_accuracy(&case.manifest(registry)?, folder) {
+            remark(format_args!("not reached: {}: {reason}", case.label()));
+            missed += 1;
+        }
+    }
+    match missed {
+        0 => Ok(()),
+        _ => {
+            Err(Failure::NotReached(format!("{missed} of {} cases end without their accuracy", cases.len())))
+        }
     }
 }

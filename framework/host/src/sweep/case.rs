@@ -4,8 +4,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use hpdpg_loader::Registry;
+use hpdpg_report::describe;
 
 use super::axis::{Axis, Edit, Variant};
+use crate::comparison::{JITTER_KEY, finding, problem};
 use crate::document::{Document, Key, Node, Value};
 use crate::manifest::sha256;
 use crate::run::{Journal, files};
@@ -18,6 +20,7 @@ pub(super) struct Common {
     pub axes: Vec<Axis>,
     /// Those of `--set`, which override all else.
     pub edits: Vec<Edit>,
+    pub repeats: usize,
 }
 
 /// One run of a sweep. Its methods take the sweep's folder.
@@ -25,18 +28,22 @@ pub struct Case {
     common: Arc<Common>,
     /// One for each axis.
     variants: Vec<Arc<Variant>>,
+    /// The seed of its first mesh's jitter, if the sweep has repeats.
+    repeat: Option<usize>,
 }
 
 impl Case {
-    /// The case at a position in the product, in which the last list varies fastest.
+    /// The case at a position in the product, in which the repeat varies fastest, then the last list.
     pub(super) fn new(common: &Arc<Common>, mut position: usize) -> Self {
+        let repeat = (common.repeats > 1).then_some(position % common.repeats);
+        position /= common.repeats;
         let mut variants = Vec::new();
         for axis in common.axes.iter().rev() {
             variants.push(axis.variants[position % axis.variants.len()].clone());
             position /= axis.variants.len();
         }
         variants.reverse();
-        Self { common: common.clone(), variants }
+        Self { common: common.clone(), variants, repeat }
     }
 
     /// Each swept key with this case's value.
@@ -46,18 +53,37 @@ impl Case {
 
     /// What tables call it. A list of one value tells no cases apart, and is left out.
     pub fn label(&self) -> String {
+        self.with_repeat(self.shared_label())
+    }
+
+    /// The label that its repeats have in common.
+    fn shared_label(&self) -> String {
         let telling = self.settings().zip(&self.common.axes).filter(|(_, axis)| axis.variants.len() > 1);
-        describe(telling.map(|(setting, _)| setting)).unwrap_or_else(|| self.full_label())
+        describe(telling.map(|(setting, _)| setting)).unwrap_or_else(|| self.settings_label())
     }
 
     /// The label with every list, which no other case has a say in.
     fn full_label(&self) -> String {
+        // The first repeat is the plain case, so it keeps its folder when a sweep gains repeats.
+        if self.seed().is_some() { self.with_repeat(self.settings_label()) } else { self.settings_label() }
+    }
+
+    fn settings_label(&self) -> String {
         describe(self.settings()).unwrap_or_else(|| "base".to_owned())
+    }
+
+    fn with_repeat(&self, label: String) -> String {
+        self.repeat.map_or(label.clone(), |repeat| format!("{label}, repeat={repeat}"))
+    }
+
+    fn seed(&self) -> Option<usize> {
+        self.repeat.filter(|&repeat| repeat > 0)
     }
 
     /// The name of its folder, which stays the same when a list grows or is reordered.
     pub fn folder(&self) -> String {
-        let identities: String = self.variants.iter().map(|variant| &*variant.identity).collect();
+        let mut identities: String = self.variants.iter().map(|variant| &*variant.identity).collect();
+        identities.extend(self.seed().map(|seed| seed.to_string()));
         format!("{}-{}", folder_name(&self.full_label()), &sha256(identities.as_bytes())[..8])
     }
 
@@ -68,9 +94,13 @@ impl Case {
         for (key, node) in self.variants.iter().flat_map(|variant| &variant.edits).chain(&self.common.edits) {
             document.root.set(key, node.clone())?;
         }
-        let (place, name) =
-            (document.root.place.clone(), format!("{}: {}", self.common.name, self.full_label()));
-        document.root.set(&Key::parse("name", &place)?, Node { place, value: Value::Text(name) })?;
+        let place = document.root.place.clone();
+        let mut set =
+            |key, value| document.root.set(&Key::parse(key, &place)?, Node { place: place.clone(), value });
+        set("name", Value::Text(format!("{}: {}", self.common.name, self.full_label())))?;
+        if let Some(seed) = self.seed() {
+            set(JITTER_KEY, Value::Integer(seed as i64))?;
+        }
         Manifest::new(&document, registry)
     }
 
@@ -81,6 +111,12 @@ impl Case {
             [(files::HISTORY, true), (files::FINAL_MESH, true), (files::REPORT, manifest.output.report)];
         self.record(manifest, sweep).is_some_and(|record| record.status == Status::Done)
             && wanted.iter().all(|&(name, is_wanted)| !is_wanted || folder.join(name).exists())
+    }
+
+    /// Why its finished run has not confirmed the `accuracy` that the manifest asks for, if it has not.
+    pub fn missed_accuracy(&self, manifest: &Manifest, sweep: &Path) -> Option<String> {
+        manifest.resolved.get("adapt")?.get("accuracy")?;
+        finding(&sweep.join(self.folder())).shortfall().map(str::to_owned)
     }
 
     /// Runs it, going on from what its folder holds wherever that gives the same result.
@@ -100,19 +136,22 @@ impl Case {
     /// Its row of the report. What an earlier version of the case left is not shown.
     pub(super) fn summary(&self, registry: &Registry, sweep: &Path) -> hpdpg_report::Case {
         let mut case = hpdpg_report::Case {
-            label: self.label(),
+            label: self.shared_label(),
+            repeat: self.repeat,
             settings: self.settings().map(|(key, value)| (key.to_owned(), value.to_owned())).collect(),
             status: "not run".to_owned(),
             ..Default::default()
         };
         let folder = self.folder();
         let found = self.manifest(registry).and_then(|manifest| {
+            case.problem = Some(problem(&manifest.resolved, manifest.mesh.sha256()));
             let with_history = |record| Ok((record, read_history(&sweep.join(&folder))?));
             self.record(&manifest, sweep).map(with_history).transpose()
         });
         match found {
             Ok(Some((record, history))) => {
                 (case.status, case.error, case.history) = (record.status.to_string(), record.error, history);
+                case.result = finding(&sweep.join(&folder));
                 case.link =
                     Some(format!("{folder}/{}", files::REPORT)).filter(|link| sweep.join(link).exists());
             }
@@ -127,12 +166,4 @@ impl Case {
             .ok()
             .filter(|record| record.fingerprint == manifest.fingerprint())
     }
-}
-
-fn describe<'a>(settings: impl Iterator<Item = (&'a str, &'a str)>) -> Option<String> {
-    let parts = settings.map(|(key, value)| match key {
-        "case" => value.to_owned(),
-        _ => format!("{}={value}", key.trim_start_matches("constants.").trim_end_matches(".plugin")),
-    });
-    parts.reduce(|label, part| format!("{label}, {part}"))
 }

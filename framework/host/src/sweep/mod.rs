@@ -18,8 +18,8 @@ pub use slurm::{SlurmJobs, SlurmRequest};
 
 use crate::Result;
 use crate::comparison::ComparisonFolder;
-use crate::document::{Document, Item, Section};
-use crate::limits::{MAX_CASES, MAX_SWEPT_KEYS};
+use crate::document::{Document, Item, Node, Section, Value};
+use crate::limits::{MAX_CASES, MAX_REPEATS, MAX_SWEPT_KEYS};
 use crate::manifest::read_heading;
 use case::Common;
 
@@ -44,21 +44,23 @@ impl Sweep {
         }
         let name = read_heading(&mut Section::new("", &mut base.root.clone())?, &base)?;
         let missing = "there is no [sweep] table; `hpdpg run` runs a single experiment";
-        let table = base.root.remove("sweep").ok_or_else(|| base.root.place.error(missing))?;
+        let mut table = base.root.remove("sweep").ok_or_else(|| base.root.place.error(missing))?;
+        let repeats = take_repeats(&mut table)?;
         let sweep = Item { name: "sweep".to_owned(), node: &table };
         let mut axes = axis::read(&sweep)?;
-        if axes.is_empty() {
+        if axes.is_empty() && repeats.is_none() {
             return Err(sweep.error("has no lists, such as \"space.order\" = [1, 2]"));
         }
         if axes.len() > MAX_SWEPT_KEYS {
             return Err(sweep.error(format!("has more lists than the limit of {MAX_SWEPT_KEYS}")));
         }
         axes.retain(|axis| edits.iter().all(|(key, _)| key.name() != axis.name));
-        let count = axes.iter().map(|axis| axis.variants.len()).fold(1, usize::saturating_mul);
+        let count =
+            axes.iter().map(|axis| axis.variants.len()).fold(repeats.unwrap_or(1), usize::saturating_mul);
         if count > MAX_CASES {
             return Err(sweep.error(format!("has more cases than the limit of {MAX_CASES}")));
         }
-        let common = Arc::new(Common { name, base, axes, edits });
+        let common = Arc::new(Common { name, base, axes, edits, repeats: repeats.unwrap_or(1) });
         Ok(Self { cases: (0..count).map(|position| Case::new(&common, position)).collect(), common, text })
     }
 
@@ -67,7 +69,7 @@ impl Sweep {
         &self.common.name
     }
 
-    /// Every combination.
+    /// Every combination, once for each repeat.
     pub fn cases(&self) -> &[Case] {
         &self.cases
     }
@@ -89,4 +91,14 @@ impl Sweep {
         };
         output.write(&comparison).map(|()| comparison)
     }
+}
+
+/// Removes `repeats` from the table, unless it is a list of tables, which may have any name.
+fn take_repeats(table: &mut Node) -> Result<Option<usize>> {
+    let is_bundles =
+        |node: &&Node| matches!(&node.value, Value::List(items) if items.iter().all(Node::is_table));
+    let Some(node) = table.get("repeats").filter(|node| !is_bundles(node)) else { return Ok(None) };
+    let repeats = Item { name: "sweep.repeats".to_owned(), node }.whole(1..=MAX_REPEATS)?;
+    table.remove("repeats");
+    Ok(Some(repeats))
 }

@@ -1,9 +1,16 @@
 //! The page of a sweep or comparison.
 
 mod charts;
+mod cost;
+mod group;
+mod profile;
 mod ranking;
+mod statistics;
 mod styles;
 mod summary;
+
+pub use group::{Group, describe};
+pub use statistics::Spread;
 
 use crate::convergence::Fit;
 use crate::curves::Abscissa;
@@ -11,27 +18,37 @@ use crate::html::{self, number_cell, text_cell};
 use crate::measure::Measure;
 use crate::page::Page;
 use crate::{Case, Comparison, TextFile, column, number};
+use group::{Method, Problem};
 
 impl Comparison {
-    /// `report.html`, `summary.csv` and the figures in `plots/`.
+    /// `report.html`, `summary.csv`, the figures in `plots/`, and with repeats `medians.csv`.
     pub fn files(&self) -> Vec<TextFile> {
         let measures = Measure::found_in(&self.cases.iter().map(|case| &case.history).collect::<Vec<_>>());
-        let failures: Vec<_> =
-            self.cases.iter().filter_map(|case| Some((case, case.error.as_ref()?))).collect();
-        let plural = if self.cases.len() == 1 { "" } else { "s" };
-        let status = format!("{} case{plural} · {} failed", self.cases.len(), failures.len());
-        let mut page = Page::new(&self.name, &status, &self.notes);
-        if !failures.is_empty() {
-            page.section("Failed cases");
-            let rows =
-                failures.iter().map(|(case, error)| case.label_cell() + &html::element("td", "error", error));
-            page.markup(&html::table(&["case", "error"], 2, rows));
-        }
+        let groups = self.groups();
+        let has_repeats = groups.len() < self.cases.len();
+        let mut page = Page::new(&self.name, &self.status(groups.len()), &self.notes);
+        self.list(&mut page, "Failed cases", "error", |case| case.error.as_deref());
+        self.list(&mut page, "Cases that fall short", "reason", |case| case.result.shortfall());
         if self.cases.iter().any(|case| !case.history.is_empty()) {
-            page.section("Convergence");
-            charts::add(&mut page, self, &measures);
-            page.section("Rankings");
-            ranking::add(&mut page, &self.cases, &measures);
+            let problems = group::problems(&groups, &self.keys());
+            if problems.is_empty() {
+                page.section("Convergence");
+                charts::add_all(&mut page, &groups, &self.keys(), &measures);
+                page.section("Rankings");
+                ranking::explain(&mut page, has_repeats);
+                let method = |group| Method { label: Group::first(&group).label.clone(), group };
+                ranking::add(&mut page, &groups.iter().cloned().map(method).collect::<Vec<_>>(), &measures);
+            } else {
+                add_problems(&mut page, &problems, has_repeats);
+                page.section("Convergence");
+                page.markup("<details><summary>All problems overlaid</summary>");
+                charts::add_all(&mut page, &groups, &self.keys(), &measures);
+                page.markup("</details>\n");
+            }
+        }
+        if has_repeats {
+            page.section("Medians");
+            page.markup(&median_table(&groups, measures.first()));
         }
         page.section("Cases");
         page.markup(&self.case_table(measures.first()));
@@ -40,8 +57,29 @@ impl Comparison {
             page.listing(&self.manifest);
         }
         let mut files = page.finish();
-        files.insert(1, TextFile { name: "summary.csv".into(), text: summary::csv(self, &measures) });
+        files.insert(1, TextFile { name: "summary.csv".into(), text: summary::runs(self, &measures) });
+        if has_repeats {
+            files.push(TextFile { name: "medians.csv".into(), text: summary::medians(self, &measures) });
+        }
         files
+    }
+
+    fn status(&self, groups: usize) -> String {
+        let plural = if groups == 1 { "" } else { "s" };
+        let runs =
+            if groups < self.cases.len() { format!(" in {} runs", self.cases.len()) } else { String::new() };
+        let failed = self.cases.iter().filter(|case| case.error.is_some()).count();
+        format!("{groups} case{plural}{runs} · {failed} failed")
+    }
+
+    /// A section with the runs of which there is something to say, if there are any.
+    fn list(&self, page: &mut Page, heading: &'static str, what: &str, text: fn(&Case) -> Option<&str>) {
+        let row = |case: &Case| Some(case.label_cell() + &html::element("td", "error", text(case)?));
+        let rows: Vec<String> = self.cases.iter().filter_map(row).collect();
+        if !rows.is_empty() {
+            page.section(heading);
+            page.markup(&html::table(&["case", what], 2, rows.into_iter()));
+        }
     }
 
     /// The swept keys in the order of their first appearance.
@@ -55,23 +93,65 @@ impl Comparison {
         let of_measure = measure.map(|m| [format!("best {}", m.label), "fitted rate".into()]);
         let headings =
             ["case", "status"].into_iter().chain(keys.iter().copied()).chain(finals).chain(["seconds"]);
-        let headings: Vec<_> = headings.chain(of_measure.iter().flatten().map(String::as_str)).collect();
+        let mut headings: Vec<_> = headings.chain(of_measure.iter().flatten().map(String::as_str)).collect();
+        let has_value = self.cases.iter().any(|case| case.result.value.is_some());
+        let has_bound = self.cases.iter().any(|case| case.result.relative_error.is_some());
+        headings.extend(has_value.then_some("value"));
+        headings.extend(has_bound.then_some("relative error bound"));
         let rows = self.cases.iter().map(|case| {
             let history = &case.history;
             let mut cells = case.label_cell() + &text_cell(&case.status);
             cells.extend(keys.iter().map(|key| text_cell(case.setting(key))));
             cells.extend(finals.map(|name| number_cell(&number::readable(name, history.last(name)))));
             cells += &number_cell(&number::readable(column::SECONDS_TOTAL, case.seconds()));
-            if let Some(Measure { column, .. }) = measure {
-                cells +=
-                    &number_cell(&number::readable(column, history.best(column).map(|(_, error)| error)));
+            if let Some(measure @ Measure { column, .. }) = measure {
+                cells += &number_cell(&number::readable(column, case.best(measure)));
                 cells +=
                     &number_cell(&Fit::new(history, column).map_or(String::new(), |fit| fit.to_string()));
             }
+            cells.extend(
+                has_value.then(|| number_cell(&number::readable(column::GOAL_VALUE, case.result.value))),
+            );
+            cells.extend(has_bound.then(|| number_cell(&number::readable("", case.result.relative_error))));
             cells
         });
         html::table(&headings, 2 + keys.len(), rows)
     }
+}
+
+/// The profile over all problems, then the plots and rankings of each.
+fn add_problems(page: &mut Page, problems: &[Problem], has_repeats: bool) {
+    let methods = distinct(problems.iter().flat_map(|problem| &problem.methods).map(|method| &*method.label));
+    profile::add(page, problems, &methods);
+    page.section("Problems");
+    ranking::explain(page, has_repeats);
+    for problem in problems {
+        let measures = problem.measures();
+        let Some(first) = measures.first() else { continue };
+        page.markup(&html::element("h3", "problem", &problem.label));
+        charts::add_problem(page, problem, &methods, first);
+        ranking::add(page, &problem.methods, &measures);
+    }
+}
+
+fn median_table(groups: &[Group], measure: Option<&Measure>) -> String {
+    let mut headings = ["case", "status", "runs", column::NDOF, "seconds"].map(String::from).to_vec();
+    headings.extend(measure.map(|measure| format!("best {}", measure.label)));
+    let row = |group: &Group| {
+        let cell = |column: &str, quantity: &dyn Fn(&Case) -> Option<f64>| {
+            let shown = |spread: Spread| {
+                spread.shown(group.runs.len(), |value| number::readable(column, Some(value)))
+            };
+            number_cell(&group.spread(quantity).map(shown).unwrap_or_default())
+        };
+        let mut cells = text_cell(&group.first().label) + &text_cell(&group.status());
+        cells += &number_cell(&group.runs.len().to_string());
+        cells += &cell(column::NDOF, &|run| run.history.last(column::NDOF));
+        cells += &cell(column::SECONDS_TOTAL, &Case::seconds);
+        cells.extend(measure.map(|measure| cell(&measure.column, &|run| run.best(measure))));
+        cells
+    };
+    html::table(&headings, 2, groups.iter().map(row))
 }
 
 impl Case {
@@ -84,10 +164,27 @@ impl Case {
         Abscissa::Seconds.values(&self.history).into_iter().flatten().last()
     }
 
+    fn best(&self, measure: &Measure) -> Option<f64> {
+        self.history.best(&measure.column).map(|(_, error)| error)
+    }
+
+    fn has_begun(&self) -> bool {
+        !self.history.is_empty() || self.error.is_some()
+    }
+
+    /// The label, with the number of the repeat.
+    fn run_label(&self) -> String {
+        self.repeat.map_or_else(|| self.label.clone(), |repeat| format!("{}, repeat={repeat}", self.label))
+    }
+
     fn label_cell(&self) -> String {
+        self.link_cell(&self.run_label())
+    }
+
+    fn link_cell(&self, text: &str) -> String {
         match &self.link {
-            Some(path) => format!("<td class=\"text\">{}</td>", html::link(path, &self.label)),
-            None => text_cell(&self.label),
+            Some(path) => format!("<td class=\"text\">{}</td>", html::link(path, text)),
+            None => text_cell(text),
         }
     }
 }

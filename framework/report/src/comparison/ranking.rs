@@ -1,25 +1,38 @@
 //! Cases ranked by what it costs them to reach an error.
 
-use hpdpg_mesh::Point;
-
-use crate::curves::{Abscissa, is_positive, range};
-use crate::html::{self, number_cell};
+use super::cost::{Costs, levels};
+use super::group::Method;
+use super::statistics::p_value;
+use crate::column;
+use crate::curves::Abscissa;
+use crate::html::{self, number_cell, text_cell};
 use crate::measure::Measure;
 use crate::page::Page;
-use crate::{Case, column};
 
-const MAX_LEVELS: usize = 4;
+/// A difference is within chance if equal methods would show it more often than this.
+const SIGNIFICANCE: f64 = 0.05;
 
-pub(super) fn add(page: &mut Page, cases: &[Case], measures: &[Measure]) {
+pub(super) fn explain(page: &mut Page, has_repeats: bool) {
     page.remark(
         "The cost at which each case first reaches an error, interpolated between cycles on logarithmic \
          scales. Cases are ranked by the lowest level they reach, then by its cost. \
          A dash is a level never reached, and ≤ one that the first solve already meets.",
     );
+    page.remark(if has_repeats {
+        "Costs are medians, with the range of the repeats in brackets. Each case is tested against the first \
+         of the rank above it, at the lowest level which that one reaches (Mann–Whitney, two-sided). With p \
+         over 0.05 the difference is within chance, and they share the rank. Fewer than four repeats never \
+         tell two cases apart."
+    } else {
+        "These are single runs, whose errors can differ several times by chance alone. `[sweep] repeats` tells \
+         which differences are real."
+    });
+}
+
+pub(super) fn add(page: &mut Page, methods: &[Method], measures: &[Measure]) {
+    let groups: Vec<_> = methods.iter().map(|method| &method.group).collect();
     for (index, measure) in measures.iter().enumerate() {
-        let curves: Vec<_> =
-            cases.iter().map(|case| Abscissa::Ndof.curve(&case.history, &measure.column)).collect();
-        let levels = levels(&curves);
+        let levels = levels(&groups, measure);
         if levels.is_empty() {
             continue;
         }
@@ -30,96 +43,78 @@ pub(super) fn add(page: &mut Page, cases: &[Case], measures: &[Measure]) {
                 "Energy errors are comparable only between cases with the same problem and test norm.",
             );
         }
-        let tables = [Abscissa::Ndof, Abscissa::Seconds].map(|cost| table(cases, measure, cost, &levels));
-        page.markup(&format!("<div class=\"pair\">{}</div></details>\n", tables.concat()));
+        let tables = [Abscissa::Ndof, Abscissa::Seconds].map(|cost| table(methods, measure, cost, &levels));
+        let class = if groups.iter().any(|group| group.runs.len() > 1) { "stack" } else { "pair" };
+        page.markup(&format!("<div class=\"{class}\">{}</div></details>\n", tables.concat()));
     }
 }
 
-/// Round errors, falling, from below every case's start if possible to the least that one reaches.
-fn levels(curves: &[Vec<Point>]) -> Vec<f64> {
-    fn errors(curve: &[Point]) -> impl Iterator<Item = f64> {
-        curve.iter().filter(|point| is_positive(point)).map(|point| point[1])
+struct Row<'a> {
+    method: &'a Method<'a>,
+    /// One for each level.
+    costs: Vec<Costs>,
+}
+
+impl Row<'_> {
+    /// The index of the lowest level that the median run reaches, and its cost.
+    fn standing(&self) -> Option<(usize, f64)> {
+        self.costs.iter().map(Costs::median).enumerate().rfind(|(_, cost)| cost.is_finite())
     }
-    let starts = range(curves.iter().filter_map(|curve| errors(curve).next()));
-    let bests = range(curves.iter().filter_map(|curve| errors(curve).reduce(f64::min)));
-    let (Some([least_start, _]), Some([least, worst_best])) = (starts, bests) else { return Vec::new() };
-    let round = |mantissas: &[u8], high: f64| -> Vec<f64> {
-        let powers = (least.log10().floor() as i32..=high.log10().ceil() as i32).rev();
-        let all = powers
-            .flat_map(|power| mantissas.iter().filter_map(move |m| format!("{m}e{power}").parse().ok()));
-        all.filter(|level| (least..high).contains(level)).collect()
+
+    fn p_value_against(&self, leader: &Row) -> f64 {
+        let level = leader.standing().map_or(0, |(level, _)| level);
+        p_value(&leader.costs[level].0, &self.costs[level].0)
+    }
+}
+
+fn table(methods: &[Method], measure: &Measure, cost: Abscissa, levels: &[f64]) -> String {
+    let costs = |method: &Method| {
+        levels.iter().map(|&level| Costs::new(&method.group, cost, measure, level)).collect()
     };
-    // Where the starts differ widely, go high enough for every case to reach the first level.
-    let high = if worst_best < least_start { least_start } else { 10.0 * worst_best.min(1e300) };
-    let mut levels = round(&[1], high);
-    if levels.len() < 2 {
-        levels = round(&[5, 2, 1], high);
-    }
-    match levels.len() {
-        0 => vec![least],
-        1..=MAX_LEVELS => levels,
-        count => (0..MAX_LEVELS).map(|k| levels[k * (count - 1) / (MAX_LEVELS - 1)]).collect(),
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Reach {
-    cost: f64,
-    at_first_solve: bool,
-}
-
-/// Where a curve of `[cost, error]` first gets down to a level.
-fn reach(curve: &[Point], level: f64) -> Option<Reach> {
-    let mut before: Option<Point> = None;
-    for &[cost, error] in curve.iter().filter(|point| point.iter().all(|value| value.is_finite())) {
-        if error <= level {
-            let cost = match before {
-                Some([from, above]) if from > 0.0 && error > 0.0 => {
-                    from * (cost / from).powf((level / above).ln() / (error / above).ln())
-                }
-                _ => cost,
-            };
-            return Some(Reach { cost, at_first_solve: before.is_none() });
-        }
-        before = Some([cost, error]);
-    }
-    None
-}
-
-fn table(cases: &[Case], measure: &Measure, cost: Abscissa, levels: &[f64]) -> String {
-    let mut rows: Vec<(&Case, Vec<Option<Reach>>)> = (cases.iter())
-        .filter(|case| case.history.applies(&measure.column))
-        .map(|case| (case, cost.curve(&case.history, &measure.column)))
-        .map(|(case, curve)| (case, levels.iter().map(|&level| reach(&curve, level)).collect()))
-        .collect();
-    let standing = |reaches: &[Option<Reach>]| {
-        let reached = || reaches.iter().flatten();
-        (reached().count(), reached().last().map_or(0.0, |reach| reach.cost))
-    };
-    rows.sort_by(|a, b| {
-        let (a, b) = (standing(&a.1), standing(&b.1));
-        b.0.cmp(&a.0).then(a.1.total_cmp(&b.1))
+    let ranked = methods.iter().filter(|method| method.group.has(&measure.column));
+    let mut rows: Vec<Row> = ranked.map(|method| Row { method, costs: costs(method) }).collect();
+    rows.sort_by(|a, b| match (a.standing(), b.standing()) {
+        (Some(a), Some(b)) => b.0.cmp(&a.0).then(a.1.total_cmp(&b.1)),
+        (a, b) => a.is_none().cmp(&b.is_none()),
     });
-    let cheapest: Vec<_> = (0..levels.len())
-        .map(|level| rows.iter().filter_map(|row| Some(row.1[level]?.cost)).fold(f64::INFINITY, f64::min))
-        .collect();
-    let cell = |(reach, &cheapest): (&Option<Reach>, &f64)| {
-        let Some(reach) = reach else { return number_cell("–") };
-        let decimals = if cost == Abscissa::Seconds { 3 } else { 0 };
-        let text = format!("{}{:.decimals$}", if reach.at_first_solve { "≤ " } else { "" }, reach.cost);
-        if reach.cost == cheapest && !reach.at_first_solve {
-            html::element("td", "best", &text)
-        } else {
-            number_cell(&text)
+    let has_repeats = methods.iter().any(|method| method.group.runs.len() > 1);
+    let cheapest =
+        |level: usize| rows.iter().map(|row| row.costs[level].median()).fold(f64::INFINITY, f64::min);
+    let cheapest: Vec<f64> = (0..levels.len()).map(cheapest).collect();
+
+    let mut leader = 0;
+    let markup = rows.iter().enumerate().map(|(index, row)| {
+        let p = row.p_value_against(&rows[leader]);
+        let is_behind =
+            if has_repeats { p <= SIGNIFICANCE } else { row.standing() != rows[leader].standing() };
+        let verdict = match index {
+            0 => String::new(),
+            _ if is_behind => format!("behind rank {} (p = {p:.3})", leader + 1),
+            _ => format!("within chance of rank {} (p = {p:.3})", leader + 1),
+        };
+        if is_behind {
+            leader = index;
         }
-    };
-    let markup = rows.iter().map(|(case, reaches)| {
-        let rank = 1 + rows.iter().take_while(|row| standing(&row.1) != standing(reaches)).count();
-        let costs: String = reaches.iter().zip(&cheapest).map(cell).collect();
-        html::text_cell(&rank.to_string()) + &case.label_cell() + &costs
+        let mut cells =
+            text_cell(&(leader + 1).to_string()) + &row.method.group.first().link_cell(&row.method.label);
+        cells.extend(row.costs.iter().zip(&cheapest).map(|(costs, &cheapest)| cell(costs, cost, cheapest)));
+        cells.extend(has_repeats.then(|| text_cell(&verdict)));
+        cells
     });
-    let level_headings = levels.iter().map(|level| format!("{level:.2e}").replace(".00e", "e"));
-    let headings =
-        ["rank".into(), format!("case, and its {} to reach", cost.name())].into_iter().chain(level_headings);
-    html::table(&headings.collect::<Vec<String>>(), 2, markup)
+    let mut headings = vec!["rank".to_owned(), format!("case, and its {} to reach", cost.name())];
+    headings.extend(levels.iter().map(|level| format!("{level:.2e}").replace(".00e", "e")));
+    headings.extend(has_repeats.then(|| "difference".to_owned()));
+    html::table(&headings, 2, markup)
+}
+
+fn cell(costs: &Costs, cost: Abscissa, cheapest: f64) -> String {
+    let Some(spread) = costs.spread().filter(|spread| spread.least.is_finite()) else {
+        return number_cell("–");
+    };
+    let decimals = if cost == Abscissa::Seconds { 3 } else { 0 };
+    let shown = |value: f64| if value.is_finite() { format!("{value:.decimals$}") } else { "–".to_owned() };
+    let bound = if costs.is_bound() { "≤ " } else { "" };
+    let text = bound.to_owned() + &spread.shown(costs.0.len(), shown);
+    let is_best = spread.median == cheapest && cheapest.is_finite() && !costs.is_bound();
+    if is_best { html::element("td", "best", &text) } else { number_cell(&text) }
 }

@@ -15,13 +15,15 @@ pub(crate) enum Scale {
     /// Linear in the cube root, which the ticks show.
     CubeRoot,
     Log,
+    /// Logarithmic, for ratios from 1 up.
+    Factor,
 }
 
 impl Scale {
     /// The coordinate in which the axis is linear; not finite for a value that cannot be shown.
     pub fn coordinate(self, value: f64) -> f64 {
         match self {
-            Self::Log => value.log10(),
+            Self::Log | Self::Factor => value.log10(),
             // The span of larger values would overflow.
             _ if value.abs() > 1e300 => f64::NAN,
             Self::CubeRoot => value.cbrt(),
@@ -85,6 +87,9 @@ impl Ruler {
         if scale == Scale::Log {
             return Some(Self::logarithmic((low - 0.02).floor(), (high + 0.02).ceil()));
         }
+        if scale == Scale::Factor {
+            return Some(Self::factors(high));
+        }
         let size = low.abs().max(high.abs()).max(1.0);
         let margin = if high - low > 1e-9 * size { 0.04 * (high - low) } else { (0.1 * size).max(1.0) };
         let least_step = if scale == Scale::Count { 1.0 } else { 0.0 };
@@ -111,6 +116,26 @@ impl Ruler {
             exponent: None,
         });
         Self { range: [low, high], ticks: ticks.collect(), minor_ticks: Vec::new() }
+    }
+
+    /// From 1 to `10^high`, with ticks at round numbers.
+    fn factors(high: f64) -> Self {
+        let high = high.max(2_f64.log10());
+        let factors: Vec<f64> = match high {
+            ..0.7 => vec![1.0, 1.2, 1.5, 2.0, 3.0, 4.0, 5.0],
+            ..2.0 => vec![1.0, 2.0, 3.0, 5.0, 10.0, 20.0, 50.0],
+            _ => return Self::logarithmic(0.0, high.ceil()),
+        };
+        let ticks = factors.iter().map(|factor| Tick {
+            at: factor.log10(),
+            text: factor.to_string(),
+            exponent: None,
+        });
+        Self {
+            range: [0.0, high],
+            ticks: ticks.filter(|tick| tick.at <= high).collect(),
+            minor_ticks: Vec::new(),
+        }
     }
 
     fn logarithmic(low: f64, high: f64) -> Self {

@@ -99,6 +99,11 @@ impl<'a> Canvas<'a> {
         self.draw(Polygon::new(in_units(corners), paint(colour).filled()));
     }
 
+    /// A polygon that lets what is beneath show through.
+    pub fn wash(&self, corners: &[Point], colour: Colour) {
+        self.draw(Polygon::new(in_units(corners), paint(colour).mix(0.16).filled()));
+    }
+
     pub fn outline(&self, [[left, top], [right, bottom]]: [Point; 2]) {
         self.line(&[[left, top], [right, top], [right, bottom], [left, bottom], [left, top]], INK, 1.0);
     }

@@ -5,7 +5,7 @@ use plotters::style::text_anchor::HPos;
 
 use super::axis::{Axis, Frame, Ruler};
 use super::canvas::{Canvas, document, fitted, text_width};
-use super::style::Style;
+use super::style::{Colour, Style};
 
 const WIDTH: f64 = 560.0;
 const FRAME_HEIGHT: f64 = 330.0;
@@ -16,6 +16,13 @@ pub(crate) struct Series {
     /// A point that the axes cannot show leaves a gap.
     pub points: Vec<Point>,
     pub style: Style,
+}
+
+/// The area between two curves, drawn faintly behind the series.
+pub(crate) struct Band {
+    /// Each abscissa with its low and high ordinate.
+    pub ranges: Vec<(f64, [f64; 2])>,
+    pub colour: Colour,
 }
 
 pub(crate) struct Chart {
@@ -29,10 +36,20 @@ pub(crate) struct Chart {
 impl Chart {
     /// The drawing, or `None` if no point can be shown.
     pub fn svg(&self) -> Option<String> {
+        self.svg_with(&[])
+    }
+
+    pub fn svg_with(&self, bands: &[Band]) -> Option<String> {
         let coordinates = |&[x, y]: &Point| [self.x.scale.coordinate(x), self.y.scale.coordinate(y)];
         let curves: Vec<Vec<Point>> =
             self.series.iter().map(|s| s.points.iter().map(coordinates).collect()).collect();
-        let shown = || curves.iter().flatten().filter(|point| is_finite(point));
+        let rim = |Band { ranges, .. }: &Band| -> Vec<Point> {
+            let lower = ranges.iter().map(|&(x, [low, _])| [x, low]);
+            let upper = ranges.iter().rev().map(|&(x, [_, high])| [x, high]);
+            lower.chain(upper).map(|point| coordinates(&point)).filter(is_finite).collect()
+        };
+        let rims: Vec<_> = bands.iter().map(rim).collect();
+        let shown = || curves.iter().chain(&rims).flatten().filter(|point| is_finite(point));
         let x = Ruler::around(self.x.scale, shown().map(|point| point[0]))?;
         let y = Ruler::around(self.y.scale, shown().map(|point| point[1]))?;
         let left = Frame::margin(&y);
@@ -41,6 +58,9 @@ impl Chart {
         let marker_scale = if self.series.len() > 12 { 0.75 } else { 1.0 };
         Some(document([WIDTH, legend.bottom], "", |canvas| {
             frame.draw_grid(canvas);
+            for (rim, band) in rims.iter().zip(bands) {
+                canvas.wash(&rim.iter().map(|&point| frame.pixel(point)).collect::<Vec<_>>(), band.colour);
+            }
             frame.draw(canvas, [&self.x.label, &self.y.label]);
             for (curve, Series { style, .. }) in curves.iter().zip(&self.series) {
                 for stretch in curve.split(|point| !is_finite(point)) {

@@ -1,4 +1,4 @@
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use hpdpg_report::*;
 
@@ -65,5 +65,58 @@ fn any_cases_give_sound_figures() {
     for seed in 0..20 {
         let cases = (0..seed % 4).map(|k| case("same", &[("key", "same")], wild_history(7 * seed + k)));
         assert_sound(&comparison(cases.collect()).files());
+        let run = |k: u64| {
+            let [problem, method] = [k % 2, k / 2 % 2].map(|value| format!("{HOSTILE}{value}"));
+            let plain = case("same", &[("case", &problem), ("rule", &method)], wild_history(7 * seed + k));
+            Case { repeat: Some(k as usize / 4), problem: Some(problem), ..plain }
+        };
+        assert_sound(&comparison((0..seed % 13).map(run).collect()).files());
     }
+}
+
+/// Five repeats whose errors are `scale (200 / ndof)^3` times factors around 1.
+fn repeats(problem: &str, method: &str, scale: f64) -> Vec<Case> {
+    let run = |(repeat, factor): (usize, f64)| {
+        let history = history(6, 2.0, move |ndof| scale * factor * (200.0 / ndof).powi(3));
+        let plain = case(&format!("{problem}, {method}"), &[("case", problem), ("rule", method)], history);
+        Case { repeat: Some(repeat), problem: Some(problem.into()), ..plain }
+    };
+    [1.0, 0.5, 1.3, 2.0, 0.8].into_iter().enumerate().map(run).collect()
+}
+
+#[test]
+fn repeats_give_medians_and_ranges_and_a_small_difference_shares_its_rank() {
+    let cases = [repeats("p", "far", 4.0), repeats("p", "near", 0.6), repeats("p", "best", 0.5)];
+    let files = comparison(cases.concat()).files();
+    assert_sound(&files);
+    let table = table_after(&files[0].text, "<details open><summary>By L² error");
+    // 200 (0.5 factor / 1e-4)^(1/3) for the factors 1, 0.5 and 2
+    assert_eq!(table[1][5], "3420 [2714, 4309]");
+    let ranks: Vec<_> = table[1..].iter().map(|row| [&*row[0], &row[1], &row[6]]).collect();
+    assert_eq!(ranks[1], ["1", "p, near", "within chance of rank 1 (p = 0.690)"]);
+    assert_eq!(ranks[2], ["3", "p, far", "behind rank 1 (p = 0.008)"]);
+
+    let mut reader = csv::Reader::from_reader(file(&files, "medians.csv").as_bytes());
+    let rows: Vec<BTreeMap<String, String>> = reader.deserialize().map(Result::unwrap).collect();
+    let errors =
+        ["l2_error", "l2_error_min", "l2_error_max"].map(|name| rows[0][name].parse::<f64>().unwrap());
+    assert_eq!((rows.len(), errors), (3, [4.0, 2.0, 8.0].map(|scale| scale / 32768.0)));
+    assert_eq!(file(&files, "summary.csv").lines().count(), 1 + 15);
+}
+
+#[test]
+fn each_problem_has_a_plot_and_the_profile_counts_who_is_cheapest() {
+    // An error 8 times as large costs twice the ndof.
+    let scales = [("a", 0.2, 1.6), ("b", 0.2, 1.6), ("c", 0.2, 1.6), ("d", 1.6, 0.2)];
+    let cases =
+        scales.map(|(problem, one, two)| [repeats(problem, "one", one), repeats(problem, "two", two)]);
+    let files = comparison(cases.concat().concat()).files();
+    assert_sound(&files);
+    for plot in ["problem-a-ndof", "problem-d-seconds", "profile-ndof", "profile-seconds"] {
+        assert!(file(&files, &format!("plots/{plot}.svg")).contains("rule=two"), "{plot}");
+    }
+    // The dearer method stops short of the last of each problem's four levels.
+    let table = table_after(&files[0].text, "id=\"performance-profile\"");
+    assert_eq!(table[1], ["rule=one", "75%", "75%", "94%", "94%"]);
+    assert_eq!(table[2], ["rule=two", "25%", "25%", "81%", "81%"]);
 }

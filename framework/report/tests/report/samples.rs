@@ -117,7 +117,7 @@ pub fn hostile_run() -> RunReport {
 pub fn case(label: &str, settings: &[(&str, &str)], history: History) -> Case {
     let settings = settings.iter().map(|&(key, value)| (key.into(), value.into())).collect();
     let link = Some(format!("{label}/report.html"));
-    Case { label: label.into(), settings, status: "finished".into(), error: None, history, link }
+    Case { label: label.into(), settings, status: "finished".into(), history, link, ..Case::default() }
 }
 
 /// Every combination of some orders and some values of eps.
