@@ -140,7 +140,7 @@ impl<'a> Patches<'a> {
             for trace in 0..local.problem.system().traces.len() {
                 let continuous = side.space_of(trace) == TraceSpace::Continuous;
                 let condition = local.problem.condition(side.boundary, trace);
-                if condition.is_none() && !(on_rim && continuous) {
+                if !local.problem.is_fixed(side.boundary, trace) && !(on_rim && continuous) {
                     continue;
                 }
                 let unknowns: Vec<usize> = side.unknowns(trace).map(|(at, _)| own[at]).collect();

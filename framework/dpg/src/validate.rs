@@ -1,6 +1,6 @@
 //! Checks that what plugins state refers to variables that exist, and in ways their spaces allow.
 
-use hpdpg_abi::{Derivative, Functional, Square, System, TestOperand, TestSpace};
+use hpdpg_abi::{Derivative, Functional, Square, System, TestOperand, TestSpace, TraceSpace};
 
 use crate::{Origin, Result};
 
@@ -73,7 +73,7 @@ fn terms(system: &System) -> Verdict {
         exists("trace", term.trace, system.traces.len())?;
         underived(system, term.test, "an edge term")?;
     }
-    system.loads.iter().try_for_each(|load| underived(system, load.test, "a load"))?;
+    system.loads.iter().try_for_each(|load| operand(system, load.test))?;
     system.gauges.iter().try_for_each(|gauge| exists("field", gauge.field, system.fields.len()))?;
     for (index, field) in system.fields.iter().enumerate() {
         let used = system.volume_terms.iter().any(|term| term.field == index);
@@ -89,15 +89,12 @@ fn terms(system: &System) -> Verdict {
 fn conditions(system: &System) -> Verdict {
     for condition in &system.conditions {
         exists("trace", condition.trace, system.traces.len())?;
-        let trace = &system.traces[condition.trace];
         for coupling in &condition.couplings {
-            exists("trace", coupling.trace, system.traces.len())?;
-            let other = &system.traces[coupling.trace];
-            require(trace.space != other.space, || {
-                format!(
-                    "a condition couples `{}` to `{}`, but only a flux and a continuous trace can be coupled",
-                    trace.name, other.name
-                )
+            let other = coupling.slope_of().unwrap_or(coupling.trace);
+            exists("trace", other, system.traces.len())?;
+            let other = &system.traces[other];
+            require(coupling.slope_of().is_none() || other.space == TraceSpace::Continuous, || {
+                format!("a condition takes the slope of `{}`, which is not continuous", other.name)
             })?;
         }
     }

@@ -6,7 +6,7 @@ use hpdpg_linalg::dense::{add_product, axpy};
 
 use super::{Local, Part, Side};
 use crate::quadrature::{Projection, SideRule};
-use crate::reference::{dimension, trace_basis};
+use crate::reference::dimension;
 use crate::{Origin, Result};
 
 /// Gauss points per direction beyond the test degree, for a coefficient that varies.
@@ -41,7 +41,14 @@ impl Local<'_> {
             }
         }
         for (load, projection) in system.loads.iter().zip(loads) {
-            axpy(self.rows(&mut matrix, load.test, load_column), 1.0, &projection.moments);
+            let rows = self.rows(&mut matrix, load.test, load_column);
+            for (table, factor) in
+                self.tables.operators.iter().zip(self.geometry.operator(load.test.derivative))
+            {
+                if factor != 0.0 {
+                    axpy(rows, factor, &table.times(&projection.moments[..self.test_size()]));
+                }
+            }
         }
         let balances = (0..system.tests.len()).filter(|&variable| self.problem.is_balance(variable));
         for variable in balances {
@@ -115,6 +122,7 @@ impl Local<'_> {
         for part in side.parts(term.trace) {
             let (trace, factor) = match part {
                 Part::Unknowns(trace, factor) => (trace, factor),
+                Part::Slope(trace, factor) => (trace, Some(factor)),
                 Part::Data(data) => {
                     let rule = SideRule::new(side, &[own, (Origin::Pde, data)], degree)?;
                     let moments = legendre_table.times(&rule.moments(TraceSpace::Flux, degree + 1, |_| 1.0));
@@ -128,11 +136,11 @@ impl Local<'_> {
                 .map(|c| self.geometry.constant(c))
                 .product::<Option<f64>>();
             let varying;
-            let (table, scale) = match constant {
+            let (table, scale) = match constant.filter(|_| matches!(part, Part::Unknowns(..))) {
                 Some(constant) => (self.tables.side(side.index, side.space_of(trace)), scale * constant),
                 None => {
                     let factors: Vec<_> = std::iter::once(own).chain(part.factor()).collect();
-                    varying = self.varying_side_table(side, trace, &SideRule::new(side, &factors, degree)?);
+                    varying = self.varying_side_table(side, part, &SideRule::new(side, &factors, degree)?);
                     (&varying, scale)
                 }
             };
@@ -148,12 +156,9 @@ impl Local<'_> {
     }
 
     /// The integrals along a side of the rule's values times each test function and each function of a trace.
-    fn varying_side_table(&self, side: &Side, trace: usize, rule: &SideRule) -> Matrix {
-        let (size, degree) = (side.basis_size(trace), self.layout.test_degree);
-        let mut basis = Matrix::zeros(size, rule.nodes.len());
-        for (at, &t) in rule.nodes.iter().enumerate() {
-            trace_basis(side.space_of(trace), t, basis.column_mut(at));
-        }
+    fn varying_side_table(&self, side: &Side, part: Part, rule: &SideRule) -> Matrix {
+        let basis = side.basis(part, &rule.nodes);
+        let (size, degree) = (basis.rows(), self.layout.test_degree);
         let mut table = Matrix::zeros(self.test_size(), size);
         for function in 0..size {
             let moments = rule.moments(TraceSpace::Flux, degree + 1, |at| basis[(function, at)]);

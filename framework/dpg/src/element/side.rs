@@ -1,10 +1,12 @@
 //! One side of an element: its traces' unknowns, and boundary data along it.
 
 use hpdpg_abi::{BoundaryCondition, Coefficient, TraceSpace};
+use hpdpg_linalg::Matrix;
 use hpdpg_mesh::{Point, Tag};
 
 use super::Local;
 use crate::geometry::Geometry;
+use crate::reference::{slope_basis, trace_basis};
 use crate::{Origin, Result};
 
 /// A side, parametrised by `t` in `[0, 1]` from its corner to the next.
@@ -27,6 +29,8 @@ pub(crate) struct Side<'a> {
 pub(crate) enum Part<'a> {
     /// The unknowns of a trace, times a coefficient if there is one.
     Unknowns(usize, Option<&'a Coefficient>),
+    /// The derivative along the side of a continuous trace, times a coefficient.
+    Slope(usize, &'a Coefficient),
     /// Given values.
     Data(&'a Coefficient),
 }
@@ -78,8 +82,23 @@ impl<'a> Side<'a> {
         let condition = self.substitution(trace);
         let couplings = condition.into_iter().flat_map(|condition| &condition.couplings);
         let first = condition.map_or(Part::Unknowns(trace, None), |condition| Part::Data(&condition.value));
-        std::iter::once(first)
-            .chain(couplings.map(|coupling| Part::Unknowns(coupling.trace, Some(&coupling.coefficient))))
+        std::iter::once(first).chain(couplings.map(|coupling| match coupling.slope_of() {
+            Some(trace) => Part::Slope(trace, &coupling.coefficient),
+            None => Part::Unknowns(coupling.trace, Some(&coupling.coefficient)),
+        }))
+    }
+
+    /// What a part multiplies each unknown of its trace by: a row per function, and a column per parameter.
+    pub fn basis(&self, part: Part, parameters: &[f64]) -> Matrix {
+        let Some(trace) = part.trace() else { return Matrix::zeros(0, parameters.len()) };
+        let mut basis = Matrix::zeros(self.basis_size(trace), parameters.len());
+        for (at, &t) in parameters.iter().enumerate() {
+            match part {
+                Part::Slope(..) => slope_basis(t, self.length, basis.column_mut(at)),
+                _ => trace_basis(self.space_of(trace), t, basis.column_mut(at)),
+            }
+        }
+        basis
     }
 
     /// For each function of a trace's basis in `t`: its skeleton unknown in the element, and the sign
@@ -124,11 +143,19 @@ impl<'a> Side<'a> {
 }
 
 impl<'a> Part<'a> {
+    /// The trace whose unknowns are in this summand, if any.
+    pub fn trace(self) -> Option<usize> {
+        match self {
+            Self::Unknowns(trace, _) | Self::Slope(trace, _) => Some(trace),
+            Self::Data(_) => None,
+        }
+    }
+
     /// The coefficient in this summand, if any.
     pub fn factor(self) -> Option<(Origin, &'a Coefficient)> {
         match self {
             Self::Unknowns(_, factor) => factor.map(|factor| (Origin::Pde, factor)),
-            Self::Data(data) => Some((Origin::Pde, data)),
+            Self::Slope(_, data) | Self::Data(data) => Some((Origin::Pde, data)),
         }
     }
 }

@@ -4,7 +4,7 @@ use hpdpg_abi::{Functional, PluginError, TraceSpace};
 use hpdpg_linalg::dense::axpy;
 use hpdpg_mesh::{Location, Locator, Point};
 
-use crate::element::{Part, Side};
+use crate::element::Side;
 use crate::quadrature::SideRule;
 use crate::reference::{basis_at, dimension};
 use crate::skeleton::Skeleton;
@@ -82,14 +82,14 @@ fn add_side(side: &Side, goal: &Functional, weights: &mut [f64]) -> Result<f64> 
             let factors: Vec<_> =
                 std::iter::once((Origin::Goal, &term.weight)).chain(part.factor()).collect();
             let rule = SideRule::new(side, &factors, side.order())?;
-            match part {
-                Part::Data(_) => constant += side.length * rule.moments(TraceSpace::Flux, 1, |_| 1.0)[0],
-                Part::Unknowns(trace, _) => {
-                    let moments = rule.moments(side.space_of(trace), side.basis_size(trace), |_| side.length);
-                    side.unknowns(trace)
-                        .zip(moments)
-                        .for_each(|((at, sign), moment)| weights[at] += sign * moment);
-                }
+            let Some(trace) = part.trace() else {
+                constant += side.length * rule.moments(TraceSpace::Flux, 1, |_| 1.0)[0];
+                continue;
+            };
+            let basis = side.basis(part, &rule.nodes);
+            for (function, (at, sign)) in side.unknowns(trace).enumerate() {
+                let moment = rule.moments(TraceSpace::Flux, 1, |node| basis[(function, node)])[0];
+                weights[at] += sign * side.length * moment;
             }
         }
     }

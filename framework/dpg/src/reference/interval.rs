@@ -97,9 +97,26 @@ pub(crate) fn trace_basis(space: TraceSpace, t: f64, values: &mut [f64]) {
     (values[0], values[1]) = (1.0 - t, t);
     jacobi(2.0, 2.0, 2.0 * t - 1.0, &mut values[2..]);
     for (n, value) in values[2..].iter_mut().enumerate() {
-        let n = n as f64;
-        *value *= t * (1.0 - t) * ((2.0 * n + 5.0) * (n + 3.0) * (n + 4.0) / ((n + 1.0) * (n + 2.0))).sqrt();
+        *value *= t * (1.0 - t) * bubble_scale(n);
     }
+}
+
+/// The derivatives of a continuous trace's basis at `t`, on an edge of this length.
+pub(crate) fn slope_basis(t: f64, length: f64, values: &mut [f64]) {
+    let mut lower = vec![0.0; values.len()];
+    jacobi(3.0, 3.0, 2.0 * t - 1.0, &mut lower[1..]);
+    (values[0], values[1]) = (-1.0 / length, 1.0 / length);
+    jacobi(2.0, 2.0, 2.0 * t - 1.0, &mut values[2..]);
+    for (n, value) in values[2..].iter_mut().enumerate() {
+        // In `t`, Jacobi's `P_n^(2, 2)` has the derivative `(n + 5) P_(n-1)^(3, 3)`.
+        let slope = (1.0 - 2.0 * t) * *value + t * (1.0 - t) * (n as f64 + 5.0) * lower[n];
+        *value = slope * bubble_scale(n) / length;
+    }
+}
+
+fn bubble_scale(degree: usize) -> f64 {
+    let n = degree as f64;
+    ((2.0 * n + 5.0) * (n + 3.0) * (n + 4.0) / ((n + 1.0) * (n + 2.0))).sqrt()
 }
 
 #[cfg(test)]

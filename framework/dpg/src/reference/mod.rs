@@ -6,5 +6,5 @@ mod tables;
 
 pub use dubiner::dimension;
 pub(crate) use dubiner::{Factors, basis_at};
-pub(crate) use interval::{Gauss, MAX_POINTS, legendre, trace_basis};
+pub(crate) use interval::{Gauss, MAX_POINTS, legendre, slope_basis, trace_basis};
 pub(crate) use tables::Tables;
