@@ -21,7 +21,7 @@ impl Solution {
         if points.is_empty() || times[0].saturating_add(times[1]) > order {
             return vec![0.0; points.len()];
         }
-        let geometry = Geometry::new(&self.space().domain.mesh, element);
+        let geometry = Geometry::new(&self.space().domain, element);
         let mut coefficients = self.field_coefficients(element, field).to_vec();
         for (derivative, times) in [Derivative::X, Derivative::Y].into_iter().zip(times) {
             for _ in 0..times {

@@ -109,7 +109,7 @@ impl Iterate {
                 line().map(move |(a, along)| ([a * (1.0 - b), *b], along * across * (1.0 - b)))
             });
             let (points, weights): (Vec<Point>, Vec<f64>) = grid.unzip();
-            let samples = sample(&Geometry::new(&space.domain.mesh, element), &points)?;
+            let samples = sample(&Geometry::new(&space.domain, element), &points)?;
             let mut fields = vec![0.0; samples.len() * dimension(order)];
             for (field, mut values) in fields.chunks_mut(dimension(order)).zip(samples) {
                 values.iter_mut().zip(&weights).for_each(|(value, weight)| *value *= weight);
