@@ -1,5 +1,6 @@
 //! The program as its users meet it. [`support`] runs it in a scratch folder.
 
+mod accuracy;
 mod authoring;
 mod data;
 mod eval;

@@ -120,8 +120,7 @@ impl Cycle {
     /// Whether the linear solve is accurate enough for the energy error to mean something.
     pub fn is_trusted(&self) -> bool {
         let algebraic = self.solution.algebraic_error();
-        let mut elements = 0..self.state.orders.len();
         algebraic <= 0.1 * self.solution.energy_error()
-            || elements.any(|element| algebraic <= 100.0 * self.solution.round_off(element))
+            || algebraic <= 100.0 * self.solution.total_round_off()
     }
 }

@@ -102,6 +102,7 @@ impl Method {
 
     fn space(&self, state: &State) -> Result<Space> {
         let domain = Arc::new(Domain::new(state.mesh.clone()));
-        Ok(Space::new(self.problem.clone(), domain, state.orders.clone(), self.settings.enrichment)?)
+        let space = Space::new(self.problem.clone(), domain, state.orders.clone(), self.settings.enrichment)?;
+        Ok(space.keeping_moments(self.settings.keeps_moments))
     }
 }

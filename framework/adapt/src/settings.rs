@@ -22,6 +22,8 @@ pub struct Settings {
     pub growth: f64,
     /// Where the budget stops growing.
     pub max_dofs: f64,
+    /// Whether given boundary values keep their moments along each edge, rather than being nearest in L2.
+    pub keeps_moments: bool,
     /// Which error the mesh adapts to.
     pub driver: Driver,
     /// Whether the scheme may improve each new mesh with further solves.
@@ -35,7 +37,9 @@ pub struct Settings {
 pub struct Aim {
     /// The `ndof` that its mesh should have.
     pub budget: f64,
-    /// Whether the scheme may replace that budget by another, up to [`Settings::max_dofs`].
+    /// Where the budget stops growing.
+    pub largest_budget: f64,
+    /// Whether the scheme may replace the budget by another, up to the largest.
     pub budget_is_free: bool,
     /// The factor by which the error must still fall, if an accuracy is asked for.
     pub wanted_reduction: Option<f64>,
@@ -46,6 +50,7 @@ impl Settings {
     pub fn grown(&self, budget: f64) -> Aim {
         Aim {
             budget: (budget * self.growth).min(self.max_dofs),
+            largest_budget: self.max_dofs,
             budget_is_free: false,
             wanted_reduction: None,
         }

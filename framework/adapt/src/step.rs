@@ -171,7 +171,7 @@ impl Step for Services<'_> {
     }
 
     fn largest_budget(&self) -> f64 {
-        self.method.settings.max_dofs
+        self.aim.get().largest_budget
     }
 
     fn budget_is_free(&self) -> bool {

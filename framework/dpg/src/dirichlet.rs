@@ -1,11 +1,13 @@
 //! The skeleton unknowns that boundary conditions fix.
 
 use hpdpg_abi::{Coefficient, TraceSpace};
+use hpdpg_linalg::dense::dot;
 use hpdpg_mesh::Tag;
 
 use crate::balance::{self, Imbalance};
 use crate::element::Side;
 use crate::quadrature::SideRule;
+use crate::reference::legendre;
 use crate::{Origin, Problem, Result, Space, try_map};
 
 /// Which unknowns are fixed, and their values; the other values are zero.
@@ -79,11 +81,32 @@ impl Prescribed {
     }
 }
 
-/// The L2 projection onto a boundary side's bubbles of the data minus the line through its end values.
+/// The projection onto a boundary side's bubbles of the data minus the line through its end values.
 pub(crate) fn bubbles(side: &Side, data: &Coefficient, [start, end]: [f64; 2]) -> Result<Vec<f64>> {
     let mut rule = SideRule::new(side, &[(Origin::Pde, data)], side.order() + 1)?;
     for (value, t) in rule.values.iter_mut().zip(&rule.nodes) {
         *value -= start + t * (end - start);
     }
+    if side.keeps_moments() {
+        rule.values = same_moments(&rule, side.order());
+    }
     Ok(rule.moments(TraceSpace::Continuous, side.order() + 2, |_| 1.0).split_off(2))
+}
+
+/// At a rule's nodes, the polynomial of degree `order + 1` that vanishes at both ends and has the first `order`
+/// moments of the rule's values.
+fn same_moments(rule: &SideRule, order: usize) -> Vec<f64> {
+    let mut coefficients = rule.moments(TraceSpace::Flux, order, |_| 1.0);
+    // Legendre's polynomials are `sqrt(2 n + 1)` at one end, and the same or its negative at the other.
+    let at_end = |degree: usize| (2.0 * degree as f64 + 1.0).sqrt();
+    for degree in [order, order + 1] {
+        let alike = (degree % 2..order).step_by(2).map(|lower| coefficients[lower] * at_end(lower));
+        coefficients.push(-alike.sum::<f64>() / at_end(degree));
+    }
+    let mut basis = vec![0.0; order + 2];
+    let value = |&t: &f64| {
+        legendre(t, &mut basis);
+        dot(&basis, &coefficients)
+    };
+    rule.nodes.iter().map(value).collect()
 }

@@ -5,6 +5,7 @@
 //! threads and summed in a fixed order, so results do not depend on their number.
 
 mod balance;
+mod confirm;
 mod data_error;
 mod derivative;
 mod dirichlet;
@@ -26,6 +27,7 @@ mod space;
 mod validate;
 
 pub use balance::Imbalance;
+pub use confirm::{Confirmation, Doubt, Stability};
 pub use data_error::{DataError, Datum, Nature, Rough};
 pub use element::KernelBenchmark;
 pub use error::{DpgError, Origin};

@@ -88,6 +88,8 @@ pub struct Space {
     starts: Vec<usize>,
     /// The typical size of each load.
     pub(crate) load_sizes: Vec<f64>,
+    /// Whether given values keep their moments along each edge, rather than being nearest in L2.
+    pub(crate) keeps_moments: bool,
 }
 
 impl Space {
@@ -107,7 +109,13 @@ impl Space {
         Ok(Self::numbered(problem, domain, orders, enrichment, load_sizes))
     }
 
-    /// The same spaces, one order higher.
+    /// The same spaces, in which given values keep their moments along each edge if asked to. Their error then
+    /// reaches a goal only in second order.
+    pub fn keeping_moments(self, keeps_moments: bool) -> Self {
+        Self { keeps_moments, ..self }
+    }
+
+    /// The same spaces, one order higher and keeping moments.
     pub(crate) fn raised(&self) -> Self {
         let orders = self.orders.iter().map(|order| order + 1).collect();
         Self::numbered(
@@ -117,6 +125,7 @@ impl Space {
             self.enrichment,
             self.load_sizes.clone(),
         )
+        .keeping_moments(true)
     }
 
     fn numbered(
@@ -133,7 +142,7 @@ impl Space {
         let vertex_sizes = std::iter::repeat_n(problem.vertex_size(), domain.mesh.vertices.len());
         let starts =
             running_sum(vertex_sizes.chain(edge_orders.iter().map(|&order| problem.edge_size(order))));
-        Self { problem, domain, orders, edge_orders, enrichment, starts, load_sizes }
+        Self { problem, domain, orders, edge_orders, enrichment, starts, load_sizes, keeps_moments: false }
     }
 
     /// The problem.
@@ -161,9 +170,23 @@ impl Space {
         self.problem.system().fields.len() * self.ndof() + self.skeleton_size()
     }
 
+    /// About the bytes of the element matrices of a solve and of its confirmation.
+    pub fn bytes_to_confirm(&self) -> f64 {
+        let entries = (0..self.orders.len()).map(|element| self.local(element)).map(|local| {
+            self.problem.components()
+                * local.test_size()
+                * (local.field_columns() + local.skeleton_columns(3))
+        });
+        // The finer solve holds about half as much again as the coarser.
+        2.5 * (size_of::<f64>() * entries.sum::<usize>()) as f64
+    }
+
     /// Evaluates every coefficient where a solve would, coarsely and without solving.
     pub fn check_data(&self, goal: Option<&Functional>) -> Result<()> {
         goal.map_or(Ok(()), |goal| validate::functional(self.problem.system(), goal))?;
+        let mut points =
+            goal.iter().flat_map(|goal| &goal.fields).filter_map(|term| term.weight.point_mass());
+        points.try_for_each(|point| crate::goal::locate(&self.domain, point).map(drop))?;
         try_map(self.orders.len(), |element| self.local(element).check_data(goal))?;
         crate::dirichlet::Prescribed::new(self).map(drop)
     }

@@ -16,3 +16,6 @@ pub fn default_plugin(kind: impl Into<Kind>) -> Option<&'static str> {
         _ => None,
     }
 }
+
+/// The scheme of a manifest that asks for an accuracy, and names neither a budget nor a selection.
+pub(crate) const QUICK_SCHEME: &str = "swift";

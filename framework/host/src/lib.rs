@@ -41,7 +41,7 @@ pub use hpdpg_report::History;
 pub use manifest::{MANIFEST_FORMAT, Manifest};
 pub use remesh::{MeshOutput, remesh};
 pub use run::{
-    Field, Observer, PluginRecord, RUN_FORMAT, Record, Run, Snapshot, Start, Status, UNTRUSTED_BY,
+    Field, Observer, PluginRecord, RUN_FORMAT, Record, Run, RunResult, Snapshot, Start, Status, UNTRUSTED_BY,
     read_history,
 };
 pub use sweep::{Case, Shard, ShardError, SlurmJobs, SlurmRequest, Sweep};

@@ -28,6 +28,8 @@ pub const GOAL_VALUE: &str = "goal_value";
 pub const GOAL_ERROR: &str = "goal_error";
 /// The signed estimate of the goal's error.
 pub const DWR: &str = "dwr";
+/// The confirmed bound on the relative error, in a run that asks for an accuracy.
+pub const ERROR_BOUND: &str = "error_bound";
 /// The cycle's time for assembly, solution and the energy estimate.
 pub const SECONDS_SOLVE: &str = "seconds_solve";
 /// The cycle's time for choosing orders and sizes.

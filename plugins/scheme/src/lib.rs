@@ -3,8 +3,10 @@
 mod guarded;
 mod meshing;
 mod paper;
+mod swift;
 
 hpdpg_sdk::export_plugins! {
     scheme: paper::Paper,
     scheme: guarded::Guarded,
+    scheme: swift::Swift,
 }

@@ -47,14 +47,19 @@ impl Run {
         let mut table = Table { bar: progress_bar(manifest.cycles() + 1, "solves"), rows: 0 };
         let run = experiment.run(&folder, start, &mut table);
         table.bar.finish_and_clear();
-        if table.rows > 0 {
-            Record::read(&folder).iter().flat_map(|record| &record.notes).for_each(say);
+        if let Some(record) = Record::read(&folder).ok().filter(|_| table.rows > 0 || run.is_ok()) {
+            record.notes.iter().for_each(say);
+            record.result.iter().for_each(say);
         }
         let place = folder.display();
-        if run?.record.status == Status::Interrupted {
+        let record = run?.record;
+        if record.status == Status::Interrupted {
             return Err(Failure::Interrupted(format!(
                 "the finished cycles are in {place}; go on with --resume"
             )));
+        }
+        if manifest.accuracy().is_some() && record.result.is_none_or(|result| result.reached != Some(true)) {
+            return Err(Failure::NotReached(format!("the best cycle is in {place}")));
         }
         remark(format_args!("the run is in {place}"));
         Ok(())

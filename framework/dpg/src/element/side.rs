@@ -61,6 +61,10 @@ impl<'a> Side<'a> {
         self.local.layout.edge_orders[self.index]
     }
 
+    pub fn keeps_moments(&self) -> bool {
+        self.local.space.keeps_moments
+    }
+
     pub fn space_of(&self, trace: usize) -> TraceSpace {
         self.local.problem.system().traces[trace].space
     }

@@ -111,9 +111,10 @@ impl<'a> Newton<'a> {
     }
 
     fn linearised(&self, about: &Arc<Iterate>, anchor: &Arc<Iterate>) -> Result<Space> {
-        let Space { domain, orders, enrichment, .. } = self.space;
+        let Space { domain, orders, enrichment, keeps_moments, .. } = self.space;
         let problem = self.problem.equations.linearised(about, anchor)?;
-        Space::new(Arc::new(problem), domain.clone(), orders.clone(), *enrichment)
+        Ok(Space::new(Arc::new(problem), domain.clone(), orders.clone(), *enrichment)?
+            .keeping_moments(*keeps_moments))
     }
 
     fn trial(&self, iterate: Arc<Iterate>, traces: Vec<f64>, anchor: &Arc<Iterate>) -> Result<Trial> {

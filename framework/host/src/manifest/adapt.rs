@@ -7,11 +7,28 @@ use crate::Result;
 use crate::document::{Item, Section};
 use crate::limits::{MAX_CYCLES, MAX_GROWTH, MAX_NDOF, MAX_RETRIES};
 
-const KEYS: &[&str] =
-    &["cycles", "growth", "dofs", "max_dofs", "tolerance", "scheme", "refit", "retries", "driver"];
+const KEYS: &[&str] = &[
+    "accuracy",
+    "max_seconds",
+    "cycles",
+    "growth",
+    "dofs",
+    "max_dofs",
+    "tolerance",
+    "scheme",
+    "refit",
+    "retries",
+    "driver",
+];
 const DRIVERS: &[(&str, Driver)] = &[("goal", Driver::Goal), ("energy", Driver::Energy)];
 
+const GROWTH: f64 = 1.3;
+
 pub(crate) struct Adapt {
+    pub accuracy: Option<f64>,
+    pub max_seconds: Option<f64>,
+    /// Whether the program chooses the budgets.
+    pub budget_is_free: bool,
     pub cycles: usize,
     /// The first budget, if it is not the first mesh's `ndof`.
     pub dofs: Option<f64>,
@@ -20,17 +37,33 @@ pub(crate) struct Adapt {
 }
 
 impl Adapt {
+    /// Whether the table asks for an accuracy and leaves the way there open, so that the defaults aim at the
+    /// least time.
+    pub fn leaves_budget_free(section: &Section) -> bool {
+        section.get("accuracy").is_some() && ["growth", "dofs"].iter().all(|key| section.get(key).is_none())
+    }
+
     pub fn read(mut section: Section, space: &Space) -> Result<Self> {
         section.allow(KEYS)?;
+        let accuracy = section.get("accuracy").map(accuracy).transpose()?;
+        let budget_is_free = Self::leaves_budget_free(&section);
         Ok(Self {
-            cycles: section.or("cycles", 14).whole(0..=MAX_CYCLES)?,
+            accuracy,
+            max_seconds: section.get("max_seconds").map(|item| item.number(0.0..=f64::MAX)).transpose()?,
+            budget_is_free,
+            cycles: section.or("cycles", if accuracy.is_some() { 100 } else { 14 }).whole(0..=MAX_CYCLES)?,
             dofs: section.get("dofs").map(budget).transpose()?,
             tolerance: section.get("tolerance").map(|item| item.positive()).transpose()?,
             settings: Settings {
                 enrichment: space.enrichment,
                 min_order: space.min_order,
                 max_order: space.max_order,
-                growth: section.or("growth", 1.3).number(1.0..=MAX_GROWTH)?,
+                growth: if budget_is_free {
+                    GROWTH
+                } else {
+                    section.or("growth", GROWTH).number(1.0..=MAX_GROWTH)?
+                },
+                keeps_moments: accuracy.is_some(),
                 max_dofs: budget(section.or("max_dofs", MAX_NDOF as i64))?,
                 refit: section.or("refit", true).boolean()?,
                 retries: section.or("retries", 1).whole(0..=MAX_RETRIES)?,
@@ -38,6 +71,11 @@ impl Adapt {
             },
         })
     }
+}
+
+fn accuracy(item: Item) -> Result<f64> {
+    let accuracy = item.positive()?;
+    if accuracy < 1.0 { Ok(accuracy) } else { Err(item.expected("a relative error below 1, such as 1e-6")) }
 }
 
 /// A count, which may be written as `2e4`.

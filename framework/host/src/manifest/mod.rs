@@ -85,7 +85,9 @@ impl<'r> Manifest<'r> {
         let definitions = Definitions::read(&root)?;
         let mesh_place = root.section("mesh")?.place().clone();
         let mesh = MeshSource::read(root.section("mesh")?, &definitions.scope)?;
-        let space = Space::read(root.section("space")?)?;
+        let is_quick = Adapt::leaves_budget_free(&root.section("adapt")?);
+        let space = Space::read(root.section("space")?, is_quick)?;
+        let is_quick = is_quick && root.section("selection")?.entries.is_empty();
         let iteration = Iteration::read(root.section("nonlinear")?, &definitions)?;
         let output = Output::read(root.section("output")?)?;
         let has_goal = !root.section("goal")?.entries.is_empty();
@@ -100,7 +102,7 @@ impl<'r> Manifest<'r> {
         let remesher = choose("remesher", Kind::Remesher)?;
         let goal = has_goal.then(|| choose("goal", Kind::Goal)).transpose()?;
         let adapt = Adapt::read(root.section("adapt")?, &space)?;
-        let scheme = scheme::read(&mut root, selection.plugin, registry, &mut warnings)?;
+        let scheme = scheme::read(&mut root, selection.plugin, is_quick, registry, &mut warnings)?;
         root.entries.retain(|entry| !entry.node.is_table() || !entry.node.entries().is_empty());
         root.entries.sort_by_key(|entry| KEYS.iter().position(|key| *key == entry.key));
         Ok(Self {
@@ -135,6 +137,11 @@ impl<'r> Manifest<'r> {
     /// The number of remeshings asked for.
     pub fn cycles(&self) -> usize {
         self.adapt.cycles
+    }
+
+    /// The relative accuracy asked for.
+    pub fn accuracy(&self) -> Option<f64> {
+        self.adapt.accuracy
     }
 
     /// The plugins in use.

@@ -4,12 +4,15 @@ use hpdpg_loader::{Kind, LoadedPlugin, Registry};
 
 use super::Choice;
 use crate::Result;
+use crate::defaults::QUICK_SCHEME;
 use crate::document::{Entry, Section};
 
-/// The scheme that the manifest names, or else the one that its selection prefers, or else the default.
+/// The scheme that the manifest names, or else the quick one if that is due, or else the one that its selection
+/// prefers, or else the default.
 pub(super) fn read<'r>(
     root: &mut Section,
     selection: &LoadedPlugin,
+    is_quick: bool,
     registry: &'r Registry,
     warnings: &mut Vec<String>,
 ) -> Result<Choice<'r>> {
@@ -19,6 +22,9 @@ pub(super) fn read<'r>(
     let mut table = root.section("scheme")?;
     if let Some(alias) = alias {
         name_plugin(&mut table, Entry { key: "plugin".to_owned(), ..alias })?;
+    }
+    if is_quick {
+        table.or("plugin", QUICK_SCHEME);
     }
     if let Some(preferred) = selection.preferred_scheme() {
         table.or("plugin", &*preferred);

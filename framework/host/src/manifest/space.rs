@@ -1,15 +1,24 @@
 //! `[space]`.
 
-use hpdpg_dpg::{MAX_ENRICHMENT, MAX_ORDER};
+use hpdpg_dpg::{MAX_ENRICHMENT, MAX_ORDER, dimension};
 
 use crate::Result;
 use crate::document::{Section, Value};
 
 const DEFAULT_ORDER: usize = 2;
-const DEFAULT_MAX_ORDER: usize = 10;
+
+/// The default `max_order` and `enrichment` for the least error per unknown, and for the least time.
+const FRUGAL: (usize, i64) = (10, 3);
+const QUICK: (usize, i64) = (12, 2);
+
+/// The order `auto` is the highest up to this,
+const HIGHEST_AUTO_ORDER: usize = 5;
+/// but at least [`DEFAULT_ORDER`], that keeps the first mesh within this `ndof`.
+const AUTO_NDOF: usize = 6000;
 
 enum Orders {
     Uniform(usize),
+    Auto,
     Random { seed: u64 },
 }
 
@@ -21,42 +30,52 @@ pub(crate) struct Space {
 }
 
 impl Space {
-    pub fn read(mut section: Section) -> Result<Self> {
+    /// `is_quick` chooses the defaults that aim at the least time.
+    pub fn read(mut section: Section, is_quick: bool) -> Result<Self> {
+        let (default_max_order, enrichment) = if is_quick { QUICK } else { FRUGAL };
         section.allow(&["order", "seed", "min_order", "max_order", "enrichment"])?;
         let bound = |key| section.get(key).map(|item| item.whole(1..=MAX_ORDER)).transpose();
         let (min_order, max_order) = (bound("min_order")?.unwrap_or(1), bound("max_order")?);
+        if is_quick {
+            section.or("order", "auto");
+        }
         let order =
             section.or("order", DEFAULT_ORDER.min(max_order.unwrap_or(MAX_ORDER)).max(min_order) as i64);
+        let is_random = matches!(&order.node.value, Value::Text(word) if word == "random");
         let uniform = match &order.node.value {
             Value::Integer(_) => Some(order.whole(1..=MAX_ORDER)?),
-            Value::Text(word) if word == "random" => None,
-            _ => return Err(order.expected("a whole number or \"random\"")),
+            Value::Text(word) if is_random || word == "auto" => None,
+            _ => return Err(order.expected("a whole number, \"auto\" or \"random\"")),
         };
         if uniform.is_some_and(|order| order < min_order) {
             return Err(order.expected(format!("at least `space.min_order`, which is {min_order}")));
         }
-        let seed = if uniform.is_some() { section.get("seed") } else { Some(section.or("seed", 0)) };
+        let seed = if is_random { Some(section.or("seed", 0)) } else { section.get("seed") };
         let seed = seed.map_or(Ok(0), |seed| seed.whole(0..=i64::MAX as usize))? as u64;
         section.or("min_order", min_order as i64);
         let (lowest, key) = uniform.map_or((min_order, "min_order"), |order| (order, "order"));
-        let highest = section.or("max_order", DEFAULT_MAX_ORDER.max(lowest) as i64);
+        let highest = section.or("max_order", default_max_order.max(lowest) as i64);
         let max_order = highest.whole(1..=MAX_ORDER)?;
         if max_order < lowest {
             return Err(highest.expected(format!("at least `space.{key}`, which is {lowest}")));
         }
         Ok(Self {
-            orders: uniform.map_or(Orders::Random { seed }, Orders::Uniform),
+            orders: uniform
+                .map_or(if is_random { Orders::Random { seed } } else { Orders::Auto }, Orders::Uniform),
             min_order,
             max_order,
-            enrichment: section.or("enrichment", 3).whole(1..=MAX_ENRICHMENT)?,
+            enrichment: section.or("enrichment", enrichment).whole(1..=MAX_ENRICHMENT)?,
         })
     }
 
     /// The orders of the first mesh. Random ones are uniform between the least and the highest allowed.
     pub fn first_orders(&self, elements: usize) -> impl Iterator<Item = usize> {
         let choices = (self.max_order - self.min_order + 1) as u64;
+        let fits = |&order: &usize| elements.saturating_mul(dimension(order)) <= AUTO_NDOF;
+        let auto = (DEFAULT_ORDER..=HIGHEST_AUTO_ORDER).rfind(fits).unwrap_or(DEFAULT_ORDER);
         (1..=elements as u64).map(move |element| match self.orders {
             Orders::Uniform(order) => order,
+            Orders::Auto => auto.clamp(self.min_order, self.max_order),
             Orders::Random { seed } => self.min_order + (split_mix(seed, element) % choices) as usize,
         })
     }

@@ -13,7 +13,7 @@ use hpdpg_mesh::io::medit;
 use hpdpg_report::History;
 
 use super::verdict::Verdict;
-use super::{Record, Start, Status, checkpoint, files, page, read_history, resume, vtu};
+use super::{Record, RunResult, Start, Status, checkpoint, files, page, read_history, resume, vtu};
 use crate::folder::{Folder, IfLocked};
 use crate::manifest::{Fields, MeshSource};
 use crate::{FolderFault, Manifest, Result};
@@ -85,13 +85,19 @@ impl<'a> Journal<'a> {
         saved.inspect_err(|_| self.history = read_history(&self.folder.path).unwrap_or_default())
     }
 
-    /// The state of the last saved cycle.
-    pub fn last_state(&self) -> Option<State> {
-        checkpoint::read(&self.folder.path, self.history.len().checked_sub(1)?).ok()
+    /// The state of a saved cycle.
+    pub fn state(&self, cycle: usize) -> Option<State> {
+        checkpoint::read(&self.folder.path, cycle).ok()
     }
 
-    /// Writes the last mesh, its fields and the report, and then says in `run.json` how the run ended.
-    pub fn close(mut self, ending: Result<Status>, last: Option<&Cycle>) -> Result<(Record, History)> {
+    /// Writes the delivered mesh, its fields and the report, and then says in `run.json` how the run ended.
+    pub fn close(
+        mut self,
+        ending: Result<Status>,
+        result: RunResult,
+        last: Option<&Cycle>,
+    ) -> Result<(Record, History)> {
+        self.record.result = Some(result);
         self.judge(&ending, last);
         let written = self.write_results(last);
         let ending = ending.and_then(|status| written.map(|()| status));
@@ -110,10 +116,16 @@ impl<'a> Journal<'a> {
         let record = &mut self.record;
         record.status = *ending.as_ref().unwrap_or(&Status::Failed);
         record.error = ending.as_ref().err().map(ToString::to_string);
-        if let Some(verdict) = Verdict::new(&self.history) {
+        if let Some(mut verdict) = Verdict::new(&self.history) {
+            let (adapt, result) = (&self.manifest.adapt, record.result.clone().unwrap_or_default());
+            verdict.best = result.cycle.unwrap_or(verdict.best);
             let corners = last.map(|last| last.state.mesh.bounding_box()).unwrap_or_default();
             let reach = corners.as_flattened().iter().map(|value| value.abs()).fold(0.0, f64::max);
-            record.notes = verdict.notes(self.manifest.adapt.tolerance, reach, ending.is_err());
+            let tolerance = adapt.tolerance.map(|tolerance| (tolerance, result.reached == Some(true)));
+            record.notes = match adapt.accuracy {
+                Some(_) => verdict.distrust().into_iter().collect(),
+                None => verdict.notes(tolerance, reach, ending.is_err()),
+            };
             record.notes.extend(self.upgrade_note.clone());
             (record.best_cycle, record.untrusted_cycles) = (Some(verdict.best), verdict.untrusted);
         }

@@ -1,11 +1,14 @@
 //! Running an experiment into a folder.
 
 mod checkpoint;
+mod drive;
 pub(crate) mod files;
 mod journal;
 mod nodal;
 mod page;
+mod pursuit;
 mod record;
+mod result;
 mod resume;
 mod row;
 mod snapshot;
@@ -13,14 +16,14 @@ mod verdict;
 mod vtu;
 
 use std::path::Path;
-use std::time::Instant;
 
-use hpdpg_adapt::{AdaptError, Cycle, State};
-use hpdpg_report::{History, column};
+use hpdpg_report::History;
 
 pub(crate) use journal::Journal;
 pub use nodal::Field;
 pub use record::{PluginRecord, RUN_FORMAT, Record, Status, read_history};
+pub use result::RunResult;
+use result::Stop;
 pub use row::UNTRUSTED_BY;
 pub use snapshot::Snapshot;
 
@@ -68,62 +71,23 @@ impl Experiment<'_> {
             return begun.run(folder, start, observer);
         }
         let (mut journal, resumed) = Journal::open(folder, &self.manifest, start)?;
-        let adapted = self.adapt(&mut journal, resumed, observer);
-        let (ending, last) = match journal.wait().and(adapted) {
-            Ok(last) if self.is_finished(&last) => (Ok(Status::Done), Some(last)),
-            Ok(last) => (Ok(Status::Interrupted), Some(last)),
+        let driven = self.drive(&mut journal, resumed, observer);
+        let (ending, stop, last) = match journal.wait().and(driven) {
+            Ok((Stop::Interrupted, last)) => (Ok(Status::Interrupted), Stop::Interrupted, last),
+            Ok((stop, last)) => (Ok(Status::Done), stop, last),
             // Ctrl-C also ends the programs that plugins run, which is no fault of theirs.
             Err(Error::Plugin { .. }) if observer.should_stop() => {
-                (Ok(Status::Interrupted), self.recover(&journal))
+                (Ok(Status::Interrupted), Stop::Interrupted, None)
             }
-            Err(error) => (Err(error), self.recover(&journal)),
+            Err(error) => {
+                let stop = Stop::Failure(error.to_string());
+                (Err(error), stop, None)
+            }
         };
-        let (record, history) = journal.close(ending, last.as_ref())?;
+        let delivered = self.deliver(&journal, &stop, last);
+        let result = RunResult::new(delivered.as_ref(), &stop, &self.manifest.adapt);
+        let (record, history) =
+            journal.close(ending, result, delivered.as_ref().map(|checked| &checked.cycle))?;
         Ok(Run { record, history })
-    }
-
-    fn adapt(
-        &self,
-        journal: &mut Journal,
-        resumed: Option<State>,
-        observer: &mut dyn Observer,
-    ) -> Result<Cycle> {
-        let mut cycle = match resumed {
-            Some(state) => self.method.solve(state).map_err(|error| self.manifest.blame(error))?,
-            None => self.step(journal, || self.method.solve(self.first.clone()))?,
-        };
-        observer.progress(&journal.history);
-        while !self.is_finished(&cycle) && !observer.should_stop() {
-            cycle = self.step(journal, || self.method.advance(cycle))?;
-            observer.progress(&journal.history);
-        }
-        Ok(cycle)
-    }
-
-    /// Computes, measures and saves a cycle.
-    fn step(
-        &self,
-        journal: &mut Journal,
-        compute: impl FnOnce() -> std::result::Result<Cycle, AdaptError>,
-    ) -> Result<Cycle> {
-        let clock = Instant::now();
-        let cycle = compute().map_err(|error| self.manifest.blame(error))?;
-        let mut cells = row::measure(&cycle, self.manifest.exact_goal)
-            .map_err(|error| self.manifest.blame(error.into()))?;
-        cells.push((column::SECONDS_TOTAL.to_owned(), Some(clock.elapsed().as_secs_f64())));
-        journal.history.push(cells);
-        journal.save(&cycle)?;
-        Ok(cycle)
-    }
-
-    fn is_finished(&self, cycle: &Cycle) -> bool {
-        let adapt = &self.manifest.adapt;
-        let is_met = |tolerance| cycle.estimate() < tolerance && cycle.is_trusted();
-        cycle.state.cycle >= adapt.cycles || adapt.tolerance.is_some_and(is_met)
-    }
-
-    /// Solves the last saved cycle again, since the cycle that failed has consumed its solution.
-    fn recover(&self, journal: &Journal) -> Option<Cycle> {
-        self.method.solve(journal.last_state()?).ok()
     }
 }

@@ -15,7 +15,7 @@ pub(super) fn report(
     history: &History,
     last: Option<&Cycle>,
 ) -> RunReport {
-    let meshes = meshes(folder, history);
+    let meshes = meshes(folder, history, last.map_or(history.len(), |last| last.state.cycle + 1));
     let is_shown = |last: &&Cycle| meshes.last().is_some_and(|mesh| mesh.cycle == last.state.cycle);
     let plugins = record.plugins.iter().cloned().map(|plugin| PluginInfo {
         origin: format!("{}, SHA-256 {}", plugin.origin, &plugin.sha256[..12]),
@@ -23,10 +23,17 @@ pub(super) fn report(
         name: plugin.name,
         version: plugin.version,
     });
+    let result = record.result.as_ref().map(ToString::to_string);
     RunReport {
         name: record.name.clone(),
         status: record.status.to_string(),
-        notes: record.error.iter().chain(&record.notes).chain(&record.warnings).cloned().collect(),
+        notes: result
+            .iter()
+            .chain(&record.error)
+            .chain(&record.notes)
+            .chain(&record.warnings)
+            .cloned()
+            .collect(),
         history: history.clone(),
         solution: last.filter(is_shown).and_then(sample),
         meshes,
@@ -35,14 +42,14 @@ pub(super) fn report(
     }
 }
 
-/// The latest meshes that a page has room for.
-fn meshes(folder: &Path, history: &History) -> Vec<CycleMesh> {
+/// The latest meshes before `end` that a page has room for.
+fn meshes(folder: &Path, history: &History, end: usize) -> Vec<CycleMesh> {
     let mut room = CycleMesh::MAX_TRIANGLES as f64;
     let fits = |&row: &usize| {
         let elements = history.get(row, column::ELEMENTS).filter(|&elements| elements <= room);
         elements.inspect(|elements| room -= elements).is_some()
     };
-    let cycles: Vec<usize> = (0..history.len()).rev().filter(fits).collect();
+    let cycles: Vec<usize> = (0..end).rev().filter(fits).collect();
     let states = cycles.into_iter().rev().filter_map(|cycle| checkpoint::read(folder, cycle).ok());
     states.map(|State { cycle, mesh, orders, .. }| CycleMesh { cycle, mesh, orders }).collect()
 }

@@ -7,7 +7,7 @@ use hpdpg_loader::LoadedPlugin;
 use hpdpg_report::History;
 use serde::{Deserialize, Serialize};
 
-use super::files;
+use super::{RunResult, files};
 use crate::folder::Folder;
 use crate::{Error, FolderFault, Manifest, Result};
 
@@ -20,7 +20,7 @@ pub const RUN_FORMAT: u64 = 1;
 pub enum Status {
     /// It is at work, or it was killed.
     Running,
-    /// It did its cycles, or met its tolerance.
+    /// It came to an end by itself; [`Record::result`] says whether it reached what was asked.
     Done,
     /// It was asked to stop.
     Interrupted,
@@ -54,7 +54,9 @@ pub struct Record {
     pub status: Status,
     /// Why it failed.
     pub error: Option<String>,
-    /// The cycle with the least estimate, among the trusted ones if there are any.
+    /// What the run delivers, once it has ended. Folders of version 0.1 have none.
+    pub result: Option<RunResult>,
+    /// The cycle that is delivered.
     pub best_cycle: Option<usize>,
     /// The cycles whose linear solve is too inaccurate for their estimate to mean something.
     pub untrusted_cycles: Vec<usize>,
@@ -103,6 +105,7 @@ impl Record {
             name: manifest.name.clone(),
             status: Status::Running,
             error: None,
+            result: None,
             best_cycle: None,
             untrusted_cycles: Vec::new(),
             notes: Vec::new(),

@@ -6,6 +6,11 @@ use hpdpg_dpg::DpgError;
 use hpdpg_report::column::*;
 
 const SECONDS_GOAL: &str = "seconds_goal";
+pub(super) const SECONDS_CONFIRM: &str = "seconds_confirm";
+/// The relative error that a pursuit of an accuracy steers by where it has no bound.
+pub(super) const ERROR_GUESS: &str = "error_guess";
+/// The sum over the elements of the energy error times the dual error, in which nothing cancels.
+pub(super) const DWR_TERMS: &str = "dwr_terms";
 /// How many other solves were made, and dropped, on the way to this one.
 const EXTRA_SOLVES: &str = "extra_solves";
 /// The least height of a triangle.
@@ -56,6 +61,11 @@ pub(super) fn measure(
         (ROUND_OFF, Some(cycle.round_off())),
         (UNTRUSTED_BY, (!cycle.is_trusted()).then(|| solution.algebraic_error())),
     ];
+    let dwr_terms = goal.as_ref().map(|goal| {
+        let terms =
+            solution.element_errors().iter().zip(&goal.dual_errors).map(|(primal, dual)| primal * dual);
+        (DWR_TERMS, Some(terms.sum()))
+    });
     let relative = space.problem().system().field_groups().into_iter().filter_map(|(name, fields)| {
         let error = errors.of_fields(fields)?;
         Some((
@@ -63,5 +73,10 @@ pub(super) fn measure(
             (error.exact_l2 > 0.0).then(|| error.l2 / error.exact_l2),
         ))
     });
-    Ok(cells.into_iter().map(|(name, value)| (name.to_owned(), value)).chain(relative).collect())
+    Ok(cells
+        .into_iter()
+        .chain(dwr_terms)
+        .map(|(name, value)| (name.to_owned(), value))
+        .chain(relative)
+        .collect())
 }

@@ -3,7 +3,7 @@
 use hpdpg_report::History;
 use hpdpg_report::column::{DWR, ENERGY_ERROR, NDOF};
 
-use super::row::{BUDGET, H_MIN, ROUND_OFF, UNTRUSTED_BY};
+use super::row::{BUDGET, DWR_TERMS, H_MIN, ROUND_OFF, UNTRUSTED_BY};
 
 /// Convergence has stopped if the estimate has not halved while the budget grew by this factor,
 const STALLED_GROWTH: f64 = 2.0;
@@ -27,8 +27,11 @@ pub(super) struct Verdict<'a> {
 impl<'a> Verdict<'a> {
     /// There is none on an empty history.
     pub fn new(history: &'a History) -> Option<Self> {
-        let estimate =
-            |row| history.get(row, DWR).or(history.get(row, ENERGY_ERROR)).map_or(f64::NAN, f64::abs);
+        let estimate = |row| {
+            let of_goal =
+                history.get(row, DWR).map(|dwr| dwr.abs().max(history.get(row, DWR_TERMS).unwrap_or(0.0)));
+            of_goal.or(history.get(row, ENERGY_ERROR)).unwrap_or(f64::NAN)
+        };
         let rows = 0..history.len();
         let estimates: Vec<f64> = rows.clone().map(estimate).collect();
         let untrusted: Vec<usize> =
@@ -39,16 +42,15 @@ impl<'a> Verdict<'a> {
         Some(Self { history, estimates, untrusted, best })
     }
 
-    /// What the user should know. `reach` is the size of the largest coordinate.
-    pub fn notes(&self, tolerance: Option<f64>, reach: f64, has_failed: bool) -> Vec<String> {
-        let is_met =
-            |tolerance| self.estimates[self.last()] < tolerance && !self.untrusted.contains(&self.last());
-        if let Some(tolerance) = tolerance.filter(|&tolerance| is_met(tolerance)) {
+    /// What the user should know. The tolerance comes with whether it is confirmed, and `reach` is the size of the
+    /// largest coordinate.
+    pub fn notes(&self, tolerance: Option<(f64, bool)>, reach: f64, has_failed: bool) -> Vec<String> {
+        if let Some((tolerance, true)) = tolerance {
             let met =
                 format!("The estimate is below the tolerance of {tolerance:e} at cycle {}.", self.last());
             return self.distrust().into_iter().chain([met]).collect();
         }
-        let unmet = tolerance.map(|tolerance| format!("The tolerance of {tolerance:e} is not met."));
+        let unmet = tolerance.map(|(tolerance, _)| format!("The tolerance of {tolerance:e} is not met."));
         let mut notes: Vec<String> =
             [self.distrust(), self.limit(reach), unmet].into_iter().flatten().collect();
         if has_failed || !notes.is_empty() {
@@ -60,7 +62,7 @@ impl<'a> Verdict<'a> {
         notes
     }
 
-    fn distrust(&self) -> Option<String> {
+    pub fn distrust(&self) -> Option<String> {
         let cycles: Vec<String> = self.untrusted.iter().map(usize::to_string).collect();
         let plural = if cycles.len() == 1 { "" } else { "s" };
         (!cycles.is_empty()).then(|| {
@@ -135,7 +137,10 @@ mod tests {
     }
 
     fn notes(history: &History, tolerance: Option<f64>) -> String {
-        Verdict::new(history).unwrap().notes(tolerance, 1.0, false).join(" ")
+        Verdict::new(history)
+            .unwrap()
+            .notes(tolerance.map(|tolerance| (tolerance, false)), 1.0, false)
+            .join(" ")
     }
 
     const FALLING: [(f64, f64); 4] = [(1e-1, 100.0), (1e-2, 200.0), (1e-3, 400.0), (1e-4, 800.0)];
@@ -160,7 +165,7 @@ mod tests {
     }
 
     #[test]
-    fn an_untrusted_cycle_is_never_the_best_and_meets_no_tolerance() {
+    fn an_untrusted_cycle_is_never_rated_best() {
         let mut history = history(&FALLING, 0.01);
         history.set(3, UNTRUSTED_BY, Some(1.0));
         let notes = notes(&history, Some(5e-4));

@@ -5,7 +5,7 @@ use crate::column::*;
 use crate::number;
 
 /// The columns worth a terminal's width, each with the width of its usual values.
-const SHOWN: [(&str, usize); 13] = [
+const SHOWN: [(&str, usize); 14] = [
     (CYCLE, 3),
     (ELEMENTS, 7),
     (NDOF, 8),
@@ -18,6 +18,7 @@ const SHOWN: [(&str, usize); 13] = [
     (GOAL_VALUE, 19),
     (GOAL_ERROR, 10),
     (DWR, 10),
+    (ERROR_BOUND, 9),
     (SECONDS_TOTAL, 8),
 ];
 
@@ -30,7 +31,10 @@ pub struct TerminalTable {
 impl TerminalTable {
     /// Chooses the main columns that have a value so far; call it once there is a row.
     pub fn new(history: &History) -> Self {
-        let shown = SHOWN.into_iter().filter(|(name, _)| history.applies(name));
+        // Bounds come with the later rows.
+        let is_pending =
+            |name: &str| name == ERROR_BOUND && history.columns().iter().any(|column| column == name);
+        let shown = SHOWN.into_iter().filter(|(name, _)| history.applies(name) || is_pending(name));
         Self { columns: shown.map(|(name, width)| (name, width.max(heading(name).len()))).collect() }
     }
 

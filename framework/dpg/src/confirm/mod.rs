@@ -1,0 +1,196 @@
+//! A bound on a solution's error, from a second solve one order higher.
+//!
+//! The residual bounds the error only through a stability constant, and sees only the data that the test
+//! space does. So the two solves are compared, what the finer one may still lack is added from the rate at
+//! which each element's residual fell, and the stability constant must have stopped moving.
+
+mod fields;
+mod goal;
+mod stability;
+
+use hpdpg_abi::Functional;
+use hpdpg_linalg::dense::norm;
+use hpdpg_mesh::Point;
+pub use stability::Stability;
+
+use crate::solution::{Coefficients, Fit};
+use crate::{DataError, GoalEstimate, Result, Rough, Solution};
+
+/// The factor on every part of a bound that is extrapolated. The family of `benches/family` needs 1.3.
+const SAFETY: f64 = 2.0;
+
+/// A residual that falls by less than this with an order is treated as if it fell by this.
+const SLOWEST_RATIO: f64 = 0.985;
+
+/// Within this factor of round-off, a residual has no rate.
+const NOISE_MARGIN: f64 = 10.0;
+
+/// What a second solve says about the error of the first.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Confirmation {
+    /// The bound on the goal's error. Without a goal, the larger of the energy error, with the data that
+    /// it does not see, and the bound on the primary fields' error.
+    pub absolute: f64,
+    /// The bound on the goal's error over its value, or the largest on a field's L2 error over its norm. It
+    /// is infinite if the value may be 0.
+    pub relative: f64,
+    /// The share of the bound that is round-off.
+    pub round_off_share: f64,
+    /// Why the bounds do not hold, if they do not.
+    pub doubt: Option<Doubt>,
+    /// The element with the largest part of the bound.
+    pub worst: usize,
+    /// Data that the mesh does not follow, if the elements that have them hold much of the bound.
+    pub rough: Option<Rough>,
+    /// How strongly the problem can amplify a residual.
+    pub stability: Stability,
+}
+
+/// Why a solve has no bound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Doubt {
+    /// The stability constant still grows with the order.
+    Unstable,
+    /// The residual does not fall with the order, or the solution changes by about its own size.
+    Unresolved,
+}
+
+/// The bounds for a goal or for the fields, before the checks that they share.
+struct Bound {
+    absolute: f64,
+    relative: f64,
+    round_off_share: f64,
+    is_resolved: bool,
+    /// Each element's part, in any unit in which the parts add up.
+    parts: Vec<f64>,
+}
+
+/// A solution and the one of the next order.
+struct Pair<'a> {
+    coarse: &'a Solution,
+    fine: Fit,
+    /// The part of each element's finer residual that is not round-off.
+    remaining: Vec<f64>,
+    data: Vec<DataError>,
+}
+
+impl Solution {
+    /// Bounds the error of a goal, given with its estimate, or else of the primary and gradient fields.
+    pub fn confirm(&self, goal: Option<(&Functional, &GoalEstimate)>) -> Result<Confirmation> {
+        let finer = self.finer()?;
+        let fine = Fit::new(finer);
+        let above_noise = |(element, error): (usize, &f64)| {
+            (error - NOISE_MARGIN * finer.round_off(element, &fine.coefficients.traces)).max(0.0)
+        };
+        let remaining = fine.errors.iter().enumerate().map(above_noise).collect();
+        let pair = Pair { coarse: self, fine, remaining, data: self.data_errors(goal.map(|goal| goal.0))? };
+        let stability = Stability::new(&self.skeleton, finer);
+        let bound = match goal {
+            Some((goal, estimate)) => goal::bound(&pair, goal, estimate)?,
+            None => fields::bound(&pair, &stability),
+        };
+        let doubt = match (stability.is_settled(), bound.is_resolved) {
+            (false, _) => Some(Doubt::Unstable),
+            (_, false) => Some(Doubt::Unresolved),
+            _ => None,
+        };
+        if std::env::var("DBG").is_ok() {
+            eprintln!(
+                "DBG {stability:?} doubt {doubt:?} abs {:.1e} rel {:.1e} ro {:.1e} osc {:.1e} E' {:.1e} alg {:.1e}",
+                bound.absolute,
+                bound.relative,
+                bound.round_off_share,
+                norm(&pair.data.iter().map(|d| d.residual).collect::<Vec<_>>()),
+                norm(&pair.remaining),
+                pair.algebraic_error()
+            );
+        }
+        let altered_data = self.imbalance().map_or(0.0, |imbalance| SAFETY * imbalance.share);
+        Ok(Confirmation {
+            absolute: bound.absolute,
+            relative: bound.relative + altered_data,
+            round_off_share: bound.round_off_share,
+            doubt,
+            worst: largest(bound.parts.iter().copied()),
+            rough: pair.dominant_rough(&bound.parts),
+            stability,
+        })
+    }
+
+    /// About what [`Confirmation::relative`] would be without a goal, from the highest degrees of the fields alone.
+    pub fn guess_relative_error(&self) -> f64 {
+        fields::guess(self)
+    }
+
+    /// The centroid of an element.
+    pub fn place(&self, element: usize) -> Point {
+        self.space().domain.mesh.triangle(element).centroid()
+    }
+}
+
+impl Pair<'_> {
+    /// The factor by which an element's residual fell.
+    fn ratio(&self, element: usize) -> f64 {
+        quotient(self.remaining[element], self.coarse.element_errors()[element]).min(SLOWEST_RATIO)
+    }
+
+    /// The L2 norm on an element of the finer solution's field minus the coarser one's.
+    fn difference(&self, element: usize, field: usize) -> f64 {
+        let coarse = self.coarse.field_coefficients(element, field);
+        let mut fine = self.fine_coefficients(element, field).to_vec();
+        fine.iter_mut().zip(coarse).for_each(|(fine, coarse)| *fine -= coarse);
+        self.root_of_mass(element) * norm(&fine)
+    }
+
+    /// The L2 norm on an element of the finer solution's field.
+    fn size(&self, element: usize, field: usize) -> f64 {
+        self.root_of_mass(element) * norm(self.fine_coefficients(element, field))
+    }
+
+    fn fine_coefficients(&self, element: usize, field: usize) -> &[f64] {
+        let Coefficients { fields, .. } = &self.fine.coefficients;
+        let size = fields[element].len() / self.coarse.space().problem.system().fields.len();
+        &fields[element][field * size..][..size]
+    }
+
+    fn root_of_mass(&self, element: usize) -> f64 {
+        (2.0 * self.coarse.space().domain.mesh.triangle(element).area()).sqrt()
+    }
+
+    /// The energy of what the linear solves have left undone.
+    fn algebraic_error(&self) -> f64 {
+        self.coarse.algebraic_error().min(self.fine.algebraic_error)
+    }
+
+    fn elements(&self) -> std::ops::Range<usize> {
+        0..self.remaining.len()
+    }
+
+    /// The rough datum of the worst element that has one, if such elements hold a third of the bound.
+    fn dominant_rough(&self, parts: &[f64]) -> Option<Rough> {
+        let rough_parts =
+            || parts.iter().zip(&self.data).map(|(part, data)| data.rough.map_or(0.0, |_| *part));
+        let is_dominant = 3.0 * rough_parts().sum::<f64>() > parts.iter().sum();
+        self.data[largest(rough_parts())].rough.filter(|_| is_dominant)
+    }
+}
+
+/// The whole of an error over the part that an order removes, if the rest is orthogonal to that part and
+/// `ratio` times the whole.
+fn amplification(ratio: f64) -> f64 {
+    (1.0 - ratio * ratio).sqrt().recip()
+}
+
+/// The quotient, which is 0 if the numerator is.
+fn quotient(numerator: f64, denominator: f64) -> f64 {
+    if numerator == 0.0 { 0.0 } else { numerator / denominator }
+}
+
+/// A bound over the least size that the true value can have.
+fn relative(bound: f64, size: f64) -> f64 {
+    quotient(bound, (size - bound).max(0.0))
+}
+
+fn largest(values: impl Iterator<Item = f64>) -> usize {
+    values.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(at, _)| at)
+}

@@ -1,0 +1,110 @@
+//! The stability constant: the largest ratio of a solution's size to its residual.
+//!
+//! Inverse iteration in the finer space finds the load that is amplified most. Near a singular problem the
+//! discretisation is all that limits the amplification, and so the coarser space amplifies that load less.
+
+use hpdpg_abi::FieldRole;
+use hpdpg_linalg::dense::norm;
+
+use super::{largest, quotient};
+use crate::Space;
+use crate::reference::dimension;
+use crate::skeleton::Skeleton;
+use crate::solution::Coefficients;
+
+/// Each raises the share of the most amplified load by the square of its lead over the next.
+const ITERATIONS: usize = 3;
+
+/// A constant below this may grow by half with an order, and a larger one by less in proportion,
+const HARMLESS: f64 = 3.0;
+/// but by this at least.
+const LEAST_GROWTH: f64 = 0.02;
+
+/// How strongly a problem can amplify a residual.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Stability {
+    /// The L2 norm of the most amplified solution's primary fields, in the unit of length, over its residual.
+    pub constant: f64,
+    /// The factor by which the amplification grew with the order.
+    pub growth: f64,
+    /// The element in which that solution is largest.
+    pub peak: usize,
+}
+
+impl Stability {
+    pub(super) fn new(coarse: &Skeleton, fine: &Skeleton) -> Self {
+        let mut mode = scattered(&fine.space);
+        let mut load = Coefficients::zeros(&fine.space);
+        for _ in 0..ITERATIONS {
+            load = unit_load(&fine.space, &mode);
+            mode = response(fine, load.clone());
+        }
+        let coarse_mode = response(coarse, truncated(&load, &coarse.space));
+        let energy = fine.energy(&mode.traces);
+        let size = unit_load(&fine.space, &mode).dot(&mode);
+        let peak = largest(mode.fields.iter().enumerate().map(|(element, fields)| {
+            primary(&fine.space, element).map(|span| norm(&fields[span])).fold(0.0, f64::hypot)
+        }));
+        Self {
+            constant: quotient(size, energy * fine.space.problem.system().length),
+            growth: quotient(energy, coarse.energy(&coarse_mode.traces)),
+            peak,
+        }
+    }
+
+    /// Whether the constant has stopped moving.
+    pub fn is_settled(&self) -> bool {
+        self.growth <= 1.0 + (0.5 * HARMLESS / self.constant).clamp(LEAST_GROWTH, 0.5)
+    }
+}
+
+/// The coefficients of each primary field on an element.
+fn primary(space: &Space, element: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
+    let size = dimension(space.orders[element]);
+    let fields = space.problem.system().fields.iter().enumerate();
+    fields
+        .filter(|(_, field)| field.role == FieldRole::Primary)
+        .map(move |(at, _)| at * size..(at + 1) * size)
+}
+
+/// Fields with no symmetry, whose means on the elements follow the golden ratio's multiples.
+fn scattered(space: &Space) -> Coefficients {
+    let mut start = Coefficients::zeros(space);
+    let mut values = (0..).map(|index| (f64::from(index) * 0.618_033_988_749_895).fract() - 0.4);
+    for (element, fields) in start.fields.iter_mut().enumerate() {
+        primary(space, element).zip(&mut values).for_each(|(span, value)| fields[span.start] = value);
+    }
+    start
+}
+
+/// The L2 product with a function's primary fields, over their norm.
+fn unit_load(space: &Space, function: &Coefficients) -> Coefficients {
+    let mut load = Coefficients::zeros(space);
+    for (element, weights) in load.fields.iter_mut().enumerate() {
+        let mass = 2.0 * space.domain.mesh.triangle(element).area();
+        primary(space, element).flatten().for_each(|at| weights[at] = mass * function.fields[element][at]);
+    }
+    let size = load.dot(function).sqrt().max(f64::MIN_POSITIVE);
+    load.fields.iter_mut().flatten().for_each(|weight| *weight /= size);
+    load
+}
+
+/// The same load on a space of lower orders.
+fn truncated(load: &Coefficients, space: &Space) -> Coefficients {
+    let count = space.problem.system().fields.len();
+    let mut lower = Coefficients::zeros(space);
+    for (to, from) in lower.fields.iter_mut().zip(&load.fields) {
+        let size = to.len() / count;
+        let fields = to.chunks_mut(size).zip(from.chunks(from.len() / count));
+        fields.for_each(|(to, from)| to.copy_from_slice(&from[..size]));
+    }
+    lower
+}
+
+/// The solution of the normal equations for a load on the fields, to a few digits.
+fn response(skeleton: &Skeleton, mut load: Coefficients) -> Coefficients {
+    skeleton.gauges.iter().for_each(|gauge| gauge.project(&mut load));
+    let mut response = Coefficients::extend(skeleton, skeleton.correction(&load.condensed(skeleton)), 0.0);
+    skeleton.gauges.iter().for_each(|gauge| gauge.normalise(&mut response));
+    response
+}
