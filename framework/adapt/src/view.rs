@@ -162,7 +162,7 @@ impl View for SolveView {
     }
 
     fn elements_around(&self, vertex: usize) -> RSlice<'_, usize> {
-        let around = self.elements_around.get_or_init(|| self.domain().mesh.triangles_around());
+        let around = self.elements_around.get_or_init(|| self.domain().mesh.stars());
         around[self.blame.index("vertex", vertex, around.len())][..].into()
     }
 

@@ -58,15 +58,6 @@ impl Mesh {
         Segment(self.ends(vertices))
     }
 
-    /// For each vertex, the triangles that have it as a corner.
-    pub fn triangles_around(&self) -> Vec<Vec<usize>> {
-        let mut around = vec![Vec::new(); self.vertices.len()];
-        for (triangle, corners) in self.triangles.iter().enumerate() {
-            corners.iter().for_each(|&vertex| around[vertex].push(triangle));
-        }
-        around
-    }
-
     /// The area of the domain.
     pub fn area(&self) -> f64 {
         (0..self.triangles.len()).map(|index| self.triangle(index).area()).sum()

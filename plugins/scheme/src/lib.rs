@@ -1,6 +1,8 @@
 //! The stock `scheme` plugins.
 
+mod bisection;
 mod guarded;
+mod hessian;
 mod meshing;
 mod paper;
 mod swift;
@@ -9,4 +11,6 @@ hpdpg_sdk::export_plugins! {
     scheme: paper::Paper,
     scheme: guarded::Guarded,
     scheme: swift::Swift,
+    scheme: bisection::Bisection,
+    scheme: hessian::Hessian,
 }

@@ -1,5 +1,6 @@
 //! From the elements' targets to a new mesh, for the schemes that improve on the paper's means.
 
+use hpdpg_sdk::mesh::LogMetric;
 use hpdpg_sdk::sizing::{BudgetFit, ShapeMean, Target, vertex_means};
 use hpdpg_sdk::{Given, Mesh, OptionSpec, Result, Setup, Step};
 
@@ -28,9 +29,23 @@ impl Meshing {
 
     /// A mesh and orders that follow the targets of the old mesh's elements, within the step's budget.
     pub fn follow(&self, step: &Step, old: &Mesh, targets: &[Target]) -> Result<(Mesh, Vec<usize>)> {
-        let metric = self.mean.vertex_metric(old, targets);
+        self.follow_metric(step, old, targets, &self.vertex_metric(old, targets))
+    }
+
+    pub fn vertex_metric(&self, old: &Mesh, targets: &[Target]) -> Vec<LogMetric> {
+        self.mean.vertex_metric(old, targets)
+    }
+
+    /// The same with a vertex metric of the caller's own.
+    pub fn follow_metric(
+        &self,
+        step: &Step,
+        old: &Mesh,
+        targets: &[Target],
+        metric: &[LogMetric],
+    ) -> Result<(Mesh, Vec<usize>)> {
         let orders = vertex_means(old, targets.iter().map(|target| target.order));
-        let new = self.fit.remesh(step, old, &metric, &orders)?;
+        let new = self.fit.remesh(step, old, metric, &orders)?;
         let orders = new.rounded_to_budget(step, self.rounding_freedom);
         Ok((new.mesh, orders))
     }

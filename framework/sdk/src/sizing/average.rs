@@ -71,7 +71,7 @@ impl ShapeMean {
             let targets: Vec<&Target> = around.into_iter().map(|element| &targets[element]).collect();
             LogMetric { density, stretch: self.stretch(&targets) }
         };
-        mesh.triangles_around().into_iter().zip(densities).map(metric).collect()
+        mesh.stars().into_iter().zip(densities).map(metric).collect()
     }
 
     fn stretch(&self, targets: &[&Target]) -> Stretch {

@@ -7,10 +7,7 @@
 use hpdpg_sdk::sizing::ndof;
 use hpdpg_sdk::{Given, OptionSpec, Result, Setup, Solved, Step, View};
 
-use super::{Trial, merit};
-
-/// Within this factor of round-off, an estimate rises and falls by chance.
-const NOISE_MARGIN: f64 = 100.0;
+use super::{NOISE_MARGIN, Trial, is_above_noise, merit};
 
 /// The fractional part of the golden ratio, whose multiples never repeat.
 const GOLDEN: f64 = 0.618_033_988_749_895;
@@ -156,8 +153,4 @@ impl Record {
     fn save(&self, step: &Step) {
         step.remember(&[self.best_merit, self.best_energy, self.refusals as f64]);
     }
-}
-
-fn is_above_noise(view: &View) -> bool {
-    view.estimate() > NOISE_MARGIN * view.estimate_round_off()
 }

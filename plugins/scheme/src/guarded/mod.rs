@@ -1,23 +1,33 @@
-//! The recommended scheme. Its defaults were tuned on the paper's problems.
+//! The recommended scheme. `docs/strategies.md` names the problems that its defaults were tuned on.
 
 mod control;
+mod focus;
+mod plan;
 mod refit;
 mod relocate;
 
-use hpdpg_sdk::mesh::LogMetric;
-use hpdpg_sdk::sizing::{Prediction, SizeModel, Target, mean_stretch, own_metric};
-use hpdpg_sdk::{Mesh, OptionSpec, Plugin, Result, Scheme, Setup, Solved, Step, View};
+use hpdpg_sdk::sizing::{SizeModel, ndof};
+use hpdpg_sdk::{Given, Mesh, OptionSpec, Plugin, Result, Scheme, Setup, Solved, Step, View};
 
 use crate::meshing::Meshing;
 use control::StepControl;
+use plan::Plan;
 use refit::Refit;
 
 /// How many meshes are tried, while the budget grows, before their failed solves end the run.
 const ATTEMPTS: usize = 3;
 
+/// Within this factor of round-off, an estimate rises and falls by chance.
+const NOISE_MARGIN: f64 = 100.0;
+
+/// A solve that may have failed for its mesh's sake.
+type Trial = Result<Solved>;
+
 pub struct Guarded {
     model: SizeModel,
     meshing: Meshing,
+    focus: f64,
+    doubling_spread: f64,
     refit: Refit,
     control: StepControl,
 }
@@ -28,7 +38,15 @@ impl Plugin for Guarded {
         vertices of each new mesh to its errors, and at a fixed budget refuses a mesh that is much worse than the best.";
 
     fn options() -> Vec<OptionSpec> {
-        [SizeModel::options(), Meshing::options(), Refit::options(), StepControl::options()].concat()
+        let focus = "How far the size at the vertex nearest to a singular element's error moves from the mean to that \
+            element's own.";
+        let spread = "If the error is spread over more than this share of the domain, a coarser mesh of twice the \
+            orders is tried too. 1 never tries it.";
+        let own = vec![
+            OptionSpec::new("focus", "number from 0 to 2", focus).with_default(1),
+            OptionSpec::new("doubling_spread", "number from 0 to 1", spread).with_default(0.2),
+        ];
+        [SizeModel::options(), Meshing::options(), own, Refit::options(), StepControl::options()].concat()
     }
 }
 
@@ -37,17 +55,15 @@ impl Scheme for Guarded {
         Ok(Self {
             model: SizeModel::new(setup)?,
             meshing: Meshing::new(setup)?,
+            focus: setup.get::<Given>("focus")?.within(0.0..=2.0)?,
+            doubling_spread: setup.get::<Given>("doubling_spread")?.within(0.0..=1.0)?,
             refit: Refit::new(setup)?,
             control: StepControl::new(setup)?,
         })
     }
 
     fn adapt(&self, step: &Step, present: Solved) -> Result<Solved> {
-        let choices = step.select(&present)?;
-        let shapes = step.shapes(&present, &choices)?;
-        let predictions = Prediction::of_all(&present, &choices, &shapes);
-        let targets = self.model.targets(present.mesh(), &predictions, step.budget());
-        let plan = Plan { mesh: present.mesh().clone(), orders: present.orders().to_vec(), targets };
+        let plan = Plan::new(step, &present, &self.model)?;
         let attempt = |length: f64| self.attempt(step, &plan, length);
         if control::applies(step, &present) {
             return self.control.best_step(step, present, attempt);
@@ -66,16 +82,32 @@ impl Scheme for Guarded {
 impl Guarded {
     /// The solve on a mesh this share of the way to the targets.
     fn attempt(&self, step: &Step, plan: &Plan, length: f64) -> Result<Trial> {
-        let (mesh, orders) = self.meshing.follow(step, &plan.mesh, &plan.shortened(length))?;
-        match trial(step, &mesh, &orders)? {
-            Ok(solved) if step.refit() => self.refit.improve(step, solved).map(Ok),
-            trial => Ok(trial),
+        let targets = plan.shortened(length);
+        let mut metric = self.meshing.vertex_metric(&plan.mesh, &targets);
+        focus::sharpen(&mut metric, &plan.mesh, &targets, &plan.foci, self.focus);
+        let (mesh, orders) = self.meshing.follow_metric(step, &plan.mesh, &targets, &metric)?;
+        let mut solved = match trial(step, &mesh, &orders)? {
+            Ok(solved) => solved,
+            failed => return Ok(failed),
+        };
+        if length == 1.0 && plan.spread.min(1.0) > self.doubling_spread {
+            solved = self.try_doubling(step, plan, solved)?;
         }
+        if step.refit() {
+            solved = self.refit.improve(step, solved)?;
+        }
+        Ok(Ok(solved))
+    }
+
+    /// Where nothing is resolved, one more order gains nothing, so the size model takes low orders. That is right
+    /// for a layer, which small elements reach, but wrong for a wave, which fills the domain.
+    fn try_doubling(&self, step: &Step, plan: &Plan, solved: Solved) -> Result<Solved> {
+        let Some(targets) = plan.with_doubled_orders(step) else { return Ok(solved) };
+        let (mesh, orders) = self.meshing.follow(step, &plan.mesh, &targets)?;
+        let is_affordable = ndof(&orders) <= step.budget().max(ndof(solved.orders()));
+        if is_affordable { better(step, solved, &mesh, &orders) } else { Ok(solved) }
     }
 }
-
-/// A solve that may have failed for its mesh's sake.
-type Trial = Result<Solved>;
 
 /// Solves. Only bad input is an error, since no other mesh would cure it.
 fn trial(step: &Step, mesh: &Mesh, orders: &[usize]) -> Result<Trial> {
@@ -85,32 +117,21 @@ fn trial(step: &Step, mesh: &Mesh, orders: &[usize]) -> Result<Trial> {
     }
 }
 
+/// The better of a solve and the one on another mesh and orders.
+fn better(step: &Step, solved: Solved, mesh: &Mesh, orders: &[usize]) -> Result<Solved> {
+    if mesh == solved.mesh() && orders == solved.orders() {
+        return Ok(solved);
+    }
+    let other = trial(step, mesh, orders)?.ok();
+    Ok(other.filter(|other| merit(other) < merit(&solved)).unwrap_or(solved))
+}
+
 /// What solves are compared by: the energy error, or the root of a bound on the goal's. The signed
 /// DWR estimate would reward meshes on which errors happen to cancel.
 fn merit(view: &View) -> f64 {
     view.indicators().iter().sum::<f64>().sqrt()
 }
 
-/// The elements as they are, and as they should be.
-struct Plan {
-    mesh: Mesh,
-    orders: Vec<usize>,
-    targets: Vec<Target>,
-}
-
-impl Plan {
-    /// The targets this share of the way.
-    fn shortened(&self, length: f64) -> Vec<Target> {
-        if length == 1.0 {
-            return self.targets.clone();
-        }
-        let blend = |(element, target): (usize, &Target)| {
-            let own = own_metric(&self.mesh.triangle(element));
-            let density = own.density + length * (target.metric.density - own.density);
-            let stretch = mean_stretch(&[(own.stretch, 1.0 - length), (target.metric.stretch, length)]);
-            let order = (1.0 - length) * self.orders[element] as f64 + length * target.order;
-            Target { order, metric: LogMetric { density, stretch }, ..*target }
-        };
-        self.targets.iter().enumerate().map(blend).collect()
-    }
+fn is_above_noise(view: &View) -> bool {
+    view.estimate() > NOISE_MARGIN * view.estimate_round_off()
 }

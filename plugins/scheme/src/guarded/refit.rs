@@ -5,10 +5,10 @@
 //! Moving vertices does the rest. Each gains more with a solve of its own than both do with one.
 
 use hpdpg_sdk::sizing::{Candidate, Prediction, cost, log_price, ndof};
-use hpdpg_sdk::{Given, Mesh, OptionSpec, OrderChoice, Result, Setup, Shape, Solved, Step, View};
+use hpdpg_sdk::{Given, OptionSpec, OrderChoice, Result, Setup, Shape, Solved, Step, View};
 
 use super::relocate::Relocation;
-use super::{merit, trial};
+use super::{better, merit};
 
 pub struct Refit {
     relocation: Relocation,
@@ -53,15 +53,6 @@ impl Refit {
         }
         Ok(best)
     }
-}
-
-/// The better of a solve and the one on another mesh and orders.
-fn better(step: &Step, solved: Solved, mesh: &Mesh, orders: &[usize]) -> Result<Solved> {
-    if mesh == solved.mesh() && orders == solved.orders() {
-        return Ok(solved);
-    }
-    let other = trial(step, mesh, orders)?.ok();
-    Ok(other.filter(|other| merit(other) < merit(&solved)).unwrap_or(solved))
 }
 
 /// The predictions for elements that keep their shapes, and so gain nothing from new ones. Each may also

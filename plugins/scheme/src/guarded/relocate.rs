@@ -3,10 +3,9 @@
 //! An element's error term is taken to go with a power of its size: the sum of its squared sides, measured
 //! where its target shape is round. Each vertex steps along whichever of its edges lowers the total most.
 
-use hpdpg_sdk::mesh::{Point, Topology, Triangle};
+use hpdpg_sdk::mesh::{Freedom, Matrix2, Outline, Point, Topology, Triangle, advance, between};
 use hpdpg_sdk::sizing::Prediction;
 use hpdpg_sdk::{Given, Mesh, OptionSpec, Result, Setup};
-use nalgebra::{Matrix2, Vector2};
 
 /// The length of each sweep's steps, relative to the first's.
 const SWEEPS: [f64; 6] = [1.0, 1.0, 0.5, 0.5, 0.25, 0.25];
@@ -25,7 +24,7 @@ struct Model {
     shrinking_rate: f64,
     growing_rate: f64,
     /// The map to where the target shape is round and the present size is 1.
-    frame: Matrix2<f64>,
+    frame: Matrix2,
     area: f64,
 }
 
@@ -54,8 +53,8 @@ impl Model {
     }
 }
 
-fn size(frame: &Matrix2<f64>, triangle: &Triangle) -> f64 {
-    (0..3).map(|side| (frame * Vector2::from(triangle.side(side))).norm_squared()).sum()
+fn size(frame: &Matrix2, triangle: &Triangle) -> f64 {
+    (0..3).map(|side| (frame * triangle.side_vector(side)).norm_squared()).sum()
 }
 
 impl Relocation {
@@ -80,75 +79,73 @@ impl Relocation {
     pub fn moved(&self, mesh: &Mesh, orders: &[usize], terms: &[f64], predictions: &[Prediction]) -> Mesh {
         let model = |at: usize| Model::new(mesh.triangle(at), orders[at], terms[at], &predictions[at]);
         let models: Vec<Model> = (0..orders.len()).map(model).collect();
-        let around = mesh.triangles_around();
-        let ways = ways(mesh);
+        let stars = mesh.stars();
+        let ways = Ways::new(mesh);
         let mut mesh = mesh.clone();
         for sweep in SWEEPS {
-            for vertex in 0..mesh.vertices.len() {
+            for (vertex, star) in stars.iter().enumerate() {
                 let total = |mesh: &Mesh| {
-                    around[vertex]
-                        .iter()
-                        .map(|&at| models[at].term_on(&mesh.triangle(at), self.trusted_change))
-                        .sum()
+                    star.iter().map(|&at| models[at].term_on(&mesh.triangle(at), self.trusted_change)).sum()
                 };
-                descend(&mut mesh, vertex, &ways[vertex], sweep * self.vertex_step, total);
+                let places = ways.places(&mesh, vertex, sweep * self.vertex_step);
+                descend(&mut mesh, vertex, &places, total);
             }
         }
         mesh
     }
 }
 
-/// Moves a vertex a share of the way to the neighbour towards which a total falls most, if it does.
-fn descend(mesh: &mut Mesh, vertex: usize, neighbours: &[usize], share: f64, total: impl Fn(&Mesh) -> f64) {
-    let start = Vector2::from(mesh.vertices[vertex]);
-    let mut best = start;
+/// Moves a vertex to the place at which a total is least, if that is worth it.
+fn descend(mesh: &mut Mesh, vertex: usize, places: &[Point], total: impl Fn(&Mesh) -> f64) {
+    let mut best = mesh.vertices[vertex];
     let mut least = REQUIRED_GAIN * total(mesh);
-    for &neighbour in neighbours {
-        let place = start + share * (Vector2::from(mesh.vertices[neighbour]) - start);
-        mesh.vertices[vertex] = place.into();
+    for &place in places {
+        mesh.vertices[vertex] = place;
         let total = total(mesh);
         if total < least {
             best = place;
             least = total;
         }
     }
-    mesh.vertices[vertex] = best.into();
+    mesh.vertices[vertex] = best;
 }
 
-/// The neighbours towards which each vertex may move. On the boundary, a tagged line or an interface it
-/// moves only along an axis, where rounding cannot bend the line.
-fn ways(mesh: &Mesh) -> Vec<Vec<usize>> {
-    let mut neighbours = vec![Vec::new(); mesh.vertices.len()];
-    let mut lines = vec![Vec::new(); mesh.vertices.len()];
-    for edge in Topology::new(mesh).edges {
-        let left = Some(mesh.regions[edge.left.triangle]);
-        let right = edge.right.map(|side| mesh.regions[side.triangle]);
-        for [vertex, other] in [edge.vertices, [edge.vertices[1], edge.vertices[0]]] {
-            neighbours[vertex].push(other);
-            if edge.tag.is_some() || left != right {
-                lines[vertex].push((other, edge.tag));
+/// The edges along which vertices may move without changing the domain.
+struct Ways {
+    outline: Outline,
+    /// For each vertex, the other ends.
+    neighbours: Vec<Vec<usize>>,
+}
+
+impl Ways {
+    fn new(mesh: &Mesh) -> Self {
+        let topology = Topology::new(mesh);
+        let outline = Outline::new(mesh, &topology);
+        let mut neighbours = vec![Vec::new(); mesh.vertices.len()];
+        for (edge, line) in topology.edges.iter().zip(&outline.edge_lines) {
+            let [first, last] = edge.vertices;
+            for [vertex, other] in [[first, last], [last, first]] {
+                let freedom = outline.freedoms[vertex];
+                if freedom == Freedom::Free || Some(freedom) == line.map(Freedom::Line) {
+                    neighbours[vertex].push(other);
+                }
             }
         }
+        Self { outline, neighbours }
     }
-    let of_vertex = |(vertex, (neighbours, lines)): (usize, (_, Vec<_>))| match lines[..] {
-        [] => neighbours,
-        [(a, first), (b, second)]
-            if first == second && is_on_an_axis([a, vertex, b].map(|at| mesh.vertices[at])) =>
-        {
-            vec![a, b]
-        }
-        _ => Vec::new(),
-    };
-    neighbours.into_iter().zip(lines).enumerate().map(of_vertex).collect()
-}
 
-/// Whether the middle point is between the others, on a parallel to an axis.
-fn is_on_an_axis([a, middle, b]: [Point; 3]) -> bool {
-    (0..2).any(|axis| {
-        a[axis] == middle[axis]
-            && b[axis] == middle[axis]
-            && (a[1 - axis] < middle[1 - axis]) != (b[1 - axis] < middle[1 - axis])
-    })
+    /// Where a vertex gets to by a share of each of its ways.
+    fn places(&self, mesh: &Mesh, vertex: usize, share: f64) -> Vec<Point> {
+        let start = mesh.vertices[vertex];
+        let towards = |&neighbour: &usize| {
+            let place = advance(start, share * between(start, mesh.vertices[neighbour]));
+            match self.outline.freedoms[vertex] {
+                Freedom::Line(line) => self.outline.lines[line as usize].snap(place),
+                Freedom::Free | Freedom::Corner => place,
+            }
+        };
+        self.neighbours[vertex].iter().map(towards).collect()
+    }
 }
 
 #[cfg(test)]
