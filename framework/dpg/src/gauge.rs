@@ -3,16 +3,14 @@
 //! One extra row pins the field's mean on one element, which makes the matrix definite. Solving for
 //! that row gives the null vector, and a multiple of it moves the solution to mean zero.
 
-use std::f64::consts::FRAC_1_SQRT_2;
-
 use hpdpg_linalg::Matrix;
 use hpdpg_linalg::dense::axpy;
 
-use crate::Space;
 use crate::element::Condensed;
 use crate::reference::dimension;
 use crate::skeleton::Skeleton;
 use crate::solution::Coefficients;
+use crate::{Result, Space};
 
 /// The extra row for one field on one piece of the domain.
 pub(crate) struct Pin {
@@ -65,13 +63,14 @@ pub(crate) struct Gauge {
 }
 
 impl Gauge {
-    pub fn new(skeleton: &Skeleton, pin: &Pin) -> Self {
+    pub fn new(skeleton: &Skeleton, pin: &Pin) -> Result<Self> {
         let space = &skeleton.space;
         let mut integral = Coefficients::zeros(space);
         for &element in &pin.piece {
-            let constant = pin.field * dimension(space.orders[element]);
-            integral.fields[element][constant] =
-                2.0 * space.domain.mesh.triangle(element).area() * FRAC_1_SQRT_2;
+            let order = space.orders[element];
+            let moments = space.local(element).true_moments(order)?;
+            integral.fields[element][pin.field * dimension(order)..][..moments.len()]
+                .copy_from_slice(&moments);
         }
         let mut right = vec![0.0; space.skeleton_size()];
         space.scatter(pin.element, 1.0, &pin.row, &mut right);
@@ -79,12 +78,12 @@ impl Gauge {
         let size = integral.dot(&Coefficients::extend(skeleton, traces.clone(), 0.0));
         let mut unit = vec![0.0; traces.len()];
         axpy(&mut unit, size.recip(), &traces);
-        Self {
+        Ok(Self {
             field: pin.field,
             piece: pin.piece.clone(),
             null: Coefficients::extend(skeleton, unit, 0.0),
             integral,
-        }
+        })
     }
 
     /// Moves a solution to mean zero.

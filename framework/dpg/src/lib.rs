@@ -14,6 +14,7 @@ mod error;
 mod gauge;
 mod geometry;
 mod goal;
+mod image;
 mod measure;
 mod nonlinear;
 mod patch;

@@ -79,15 +79,17 @@ impl Solution {
         for piece in
             self.skeleton.gauges.iter().filter(|gauge| gauge.field == field).map(|gauge| &gauge.piece)
         {
-            let integrals = try_map(piece.len(), |at| {
+            // The integrals over the true element of the exact solution and of 1.
+            let integrals = try_map(piece.len(), |at| -> Result<_> {
                 let (local, degree) = (space.local(piece[at]), space.orders[piece[at]] + 3);
-                local
-                    .sampler(Origin::Pde, &[exact])
-                    .moments(degree, typical)
-                    .map(|moments| moments[0] * FRAC_1_SQRT_2)
+                let moments = local.sampler(Origin::Pde, &[exact]).moments(degree, typical)?;
+                let weights = local.true_moments(degree)?;
+                let integral: f64 =
+                    moments.iter().zip(&weights).map(|(moment, weight)| moment * weight).sum();
+                Ok([integral / local.geometry.determinant, weights[0] * FRAC_1_SQRT_2])
             })?;
-            let area: f64 = piece.iter().map(|&element| space.domain.mesh.triangle(element).area()).sum();
-            let mean = integrals.iter().sum::<f64>() / area;
+            let [integral, area] = [0, 1].map(|at| integrals.iter().map(|pair| pair[at]).sum::<f64>());
+            let mean = integral / area;
             piece.iter().for_each(|&element| means[element] = mean);
         }
         Ok(means)
@@ -106,7 +108,8 @@ impl Solution {
         polynomial[0] += mean * FRAC_1_SQRT_2;
         let geometry = Geometry::new(&self.space().domain, element);
         let sampler = Sampler { geometry: &geometry, origin: Origin::Pde, summands: &[exact] };
-        let mut error = distance(&sampler, order, &polynomial, TOLERANCE, typical)?;
+        let ratio = self.space().problem.area_ratio(geometry.region);
+        let mut error = distance(&sampler, ratio, order, &polynomial, TOLERANCE, typical)?;
         if self.space().problem.system().fields[field].role == FieldRole::Primary {
             let inset = geometry.resolution().clamp(1e-9, 0.01);
             let corners = [[inset, inset], [1.0 - 2.0 * inset, inset], [inset, 1.0 - 2.0 * inset]];
@@ -125,6 +128,7 @@ impl Solution {
 /// How far a polynomial is from a function on one element, with this relative error of interpolation.
 pub(crate) fn distance(
     sampler: &Sampler,
+    area_ratio: Option<&Coefficient>,
     degree: usize,
     polynomial: &[f64],
     tolerance: f64,
@@ -138,8 +142,17 @@ pub(crate) fn distance(
     let (mut error, mut exact, mut largest) = (0.0, 0.0, 0.0);
     for cell in sampler.cover(degree + 7, 0.0, allowed)?.cells {
         let difference = cell.minus(degree, polynomial);
-        error += cell.squared_norm(&difference);
-        exact += cell.squared_norm(&cell.values);
+        let mut weights = cell.weights();
+        if let Some(ratio) = area_ratio {
+            let points: Vec<_> = (0..weights.len()).map(|index| cell.point(index)).collect();
+            let ratios = sampler.geometry.inner_points(&points).evaluate(Origin::Pde, ratio)?;
+            weights.to_mut().iter_mut().zip(ratios).for_each(|(weight, ratio)| *weight *= ratio);
+        }
+        let squared = |values: &[f64]| {
+            weights.iter().zip(values).map(|(weight, value)| weight * value * value).sum::<f64>()
+        };
+        error += squared(&difference);
+        exact += squared(&cell.values);
         largest = difference.iter().map(|gap| gap.abs()).fold(largest, f64::max);
     }
     let scale = sampler.geometry.determinant;

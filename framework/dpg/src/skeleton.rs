@@ -68,7 +68,8 @@ impl Skeleton {
             factor,
             is_well_conditioned,
         };
-        skeleton.gauges = skeleton.pins.iter().map(|pin| Gauge::new(&skeleton, pin)).collect();
+        skeleton.gauges =
+            skeleton.pins.iter().map(|pin| Gauge::new(&skeleton, pin)).collect::<Result<_>>()?;
         Ok(skeleton)
     }
 

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use hpdpg_abi::MeshData;
 use hpdpg_adapt::{AdaptError, Method, State};
+use hpdpg_curved::MappedMesh;
 use hpdpg_dpg::{DpgError, dimension};
 use hpdpg_loader::Setup;
+use hpdpg_mesh::Mesh;
 use hpdpg_sdk::convert::mesh_to_data;
 
 use crate::limits::MAX_NDOF;
@@ -26,9 +28,11 @@ impl<'r> Experiment<'r> {
         if let Some(triangles) = manifest.mesh.triangles() {
             manifest.first_orders(triangles)?;
         }
-        let mesh = manifest.mesh.build(&manifest.mesh_place, &mut manifest.warnings)?;
+        let MappedMesh { mesh, map, .. } =
+            manifest.mesh.build(&manifest.mesh_place, &mut manifest.warnings)?;
+        manifest.map = map;
         let orders = manifest.first_orders(mesh.triangles.len())?;
-        let method = manifest.method(&mesh_to_data(&mesh))?;
+        let method = manifest.method(&mesh)?;
         Ok(Self { first: State::first(mesh, orders, manifest.adapt.dofs), method, manifest })
     }
 
@@ -69,15 +73,19 @@ impl Manifest<'_> {
         }
     }
 
-    fn method(&self, mesh: &MeshData) -> Result<Method> {
+    fn method(&self, first: &Mesh) -> Result<Method> {
         let Self { selection, anisotropy, remesher, scheme, goal, .. } = self;
         let blame = |error: DpgError| self.blame(error.into());
-        let stated = Statement::new(self, Arc::new(mesh.clone())).configure().map_err(blame)?;
+        // The plugins that state the problem sample their data, so they are shown the true domain.
+        let domain = Arc::new(mesh_to_data(&self.map.inscribed(first)));
+        let mesh = &mesh_to_data(first);
+        let stated = Statement::new(self, domain.clone()).configure().map_err(blame)?;
         let system = stated.system().map_err(blame)?;
         let problem = stated.problem(&system, &system).map_err(blame)?;
         let (nonlinear, continuation) = stated.into_nonlinear(&self.iteration, self.adapt.cycles > 0);
         let functional = |goal: &Choice| {
-            goal.plugin.goal(&self.setup(goal, mesh), problem.system()).map_err(|error| goal.blame(error))
+            let functional = goal.plugin.goal(&self.setup(goal, &domain), &system);
+            functional.and_then(|own| self.map.functional(&system, own)).map_err(|error| goal.blame(error))
         };
         Ok(Method {
             goal: goal.as_ref().map(functional).transpose()?,

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use hpdpg_abi::{Coefficient, Definition, MeshData, PdeBox, PluginError, System, Value};
 use hpdpg_adapt::Continuation;
+use hpdpg_curved::Map;
 use hpdpg_dpg::{DpgError, Equations, Iterate, Nonlinear, Origin, Problem};
 use hpdpg_loader::{LoadedPlugin, Setup};
 
@@ -20,6 +21,7 @@ pub(crate) struct Statement {
     constants: Vec<Definition>,
     functions: Vec<Definition>,
     mesh: Arc<MeshData>,
+    map: Map,
 }
 
 /// A statement with its PDE configured.
@@ -37,6 +39,7 @@ impl Statement {
             constants: manifest.definitions.constants.clone(),
             functions: manifest.definitions.functions.clone(),
             mesh,
+            map: manifest.map.clone(),
         }
     }
 
@@ -65,12 +68,14 @@ impl Stated {
         self.pde.system().into_result().map_err(of_pde)
     }
 
-    /// A system with the test norm that belongs to `anchor`, a system of the same variables.
+    /// A system with the test norm that belongs to `anchor`, a system of the same variables, on the
+    /// reference polygon.
     pub fn problem(&self, system: &System, anchor: &System) -> Result<Problem> {
         let (plugin, options) = &self.statement.test_norm;
         let norm = (plugin.test_norm(&self.statement.setup(options), anchor))
             .map_err(|error| DpgError::Plugin { origin: Origin::TestNorm, error })?;
-        Problem::new(system.clone(), norm)
+        let map = &self.statement.map;
+        Problem::new(map.system(system), map.norm(system, norm))
     }
 
     /// The problem and the way to it, unless it is linear. The mesh may change on that way if `adapts`.
@@ -99,14 +104,17 @@ impl Stated {
     }
 
     fn system_about(&self, iterate: &Arc<Iterate>) -> Result<System> {
-        let fields = iterate.functions();
+        let fields = iterate.functions().into_iter().map(|field| self.statement.map.push_forward(field));
+        let fields: Vec<Coefficient> = fields.collect();
         self.pde.linearised(fields.as_slice().into()).into_result().map_err(of_pde)
     }
 }
 
 impl Equations for Stated {
     fn initial_guess(&self) -> Vec<Coefficient> {
-        self.pde.initial_guess().map_or(Vec::new(), |fields| fields.into_vec())
+        self.pde.initial_guess().map_or(Vec::new(), |fields| {
+            fields.iter().map(|field| self.statement.map.coefficient(field)).collect()
+        })
     }
 
     fn linearised(&self, about: &Arc<Iterate>, anchor: &Arc<Iterate>) -> Result<Problem> {

@@ -24,21 +24,26 @@ function trace(context, elements, paint) {
 
 function paintOrders(context, visible, orders, colours) {
   for (const [order, colour] of colours) {
-    context.fillStyle = cssColour(colour);
-    trace(context, visible.filter(({ element }) => orders[element] === order), () => context.fill());
+    const own = visible.filter(({ element }) => orders[element] === order);
+    Object.assign(context, { fillStyle: cssColour(colour), strokeStyle: cssColour(colour), lineWidth: 1, lineJoin: "bevel" });
+    // The strokes hide the seams between the pieces of a curved element.
+    trace(context, own.filter(({ rim }) => rim), () => context.stroke());
+    trace(context, own, () => context.fill());
   }
 }
 
 function paintEdges(context, visible, colour, width) {
   Object.assign(context, { strokeStyle: colour, lineWidth: width, lineJoin: "round" });
-  trace(context, visible, () => context.stroke());
+  const lines = visible.flatMap((piece) => piece.rim?.map((outline) => ({ outline })) ?? [piece]);
+  trace(context, lines, () => context.stroke());
 }
 
 // The field at the centre of each pixel, and NaN outside the domain.
 function rasterise(visible, values, subdivisions, width, height) {
   const raster = new Float64Array(width * height).fill(NaN);
-  for (const { element, corners, outline } of visible) {
-    const toReference = referenceMap(corners);
+  for (const piece of visible) {
+    const { element, outline } = piece;
+    const toReference = referenceMap(piece);
     const { low, high } = boundingBox(outline);
     for (let row = Math.max(0, Math.ceil(low[1] - 0.5)); row < height && row + 0.5 <= high[1]; row++) {
       const y = row + 0.5;

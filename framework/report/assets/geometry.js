@@ -46,29 +46,44 @@ function cut(polygon, axis, limit, sign) {
   return kept;
 }
 
-// The elements in a view {x, y, scale}, each with its corners in pixels and its clipped outline.
+// The elements in a view {x, y, scale}, each with its corners in pixels and its clipped outline. A curved one
+// comes in pieces, which also have the (s, t) of their corners, and their clipped parts of the element's sides.
 function visibleElements(mesh, view, width, height) {
   const margin = 4;
-  const pixels = mesh.vertices.map(([x, y]) => [width / 2 + (x - view.x) * view.scale, height / 2 - (y - view.y) * view.scale]);
+  const toPixel = ([x, y]) => [width / 2 + (x - view.x) * view.scale, height / 2 - (y - view.y) * view.scale];
+  const pixels = mesh.vertices.map(toPixel);
   const sides = [[0, -margin, -1], [0, width + margin, 1], [1, -margin, -1], [1, height + margin, 1]];
+  const clip = (corners) => sides.reduce((polygon, side) => cut(polygon, ...side), corners);
   const beyond = pixels.map((point) => sides.reduce((bits, [axis, limit, sign]) => 2 * bits + (sign * (point[axis] - limit) > 0), 0));
   const visible = [];
   mesh.triangles.forEach(([a, b, c], element) => {
+    if (mesh.patches[element]) {
+      return flatPieces(mesh, element, toPixel, [width, height], (piece) => {
+        const corners = piece.map(({ pixel }) => pixel);
+        const outline = clip(corners);
+        const rim = rimOf(piece).map(clip).filter((side) => side.length > 1);
+        if (outline.length > 2) visible.push({ element, corners, outline, rim, locals: piece.map(({ local }) => local) });
+      });
+    }
     if (beyond[a] & beyond[b] & beyond[c]) return;
     const corners = [pixels[a], pixels[b], pixels[c]];
-    const whole = !(beyond[a] | beyond[b] | beyond[c]);
-    const outline = whole ? corners : sides.reduce((polygon, side) => cut(polygon, ...side), corners);
+    const outline = beyond[a] | beyond[b] | beyond[c] ? clip(corners) : corners;
     if (outline.length > 2) visible.push({ element, corners, outline });
   });
   return visible;
 }
 
-// The map from (x, y) to (s, t), where the point is a + s (b - a) + t (c - a).
-function referenceMap(corners) {
+// The map from a pixel of a visible element to (s, t), where the point is a + s (b - a) + t (c - a).
+function referenceMap({ corners, locals }) {
   const [a, b, c] = corners;
   const det = twiceArea(corners);
   const [sx, sy, tx, ty] = [c[1] - a[1], a[0] - c[0], a[1] - b[1], b[0] - a[0]].map((entry) => entry / det);
-  return (x, y) => [sx * (x - a[0]) + sy * (y - a[1]), tx * (x - a[0]) + ty * (y - a[1])];
+  const inPiece = (x, y) => [sx * (x - a[0]) + sy * (y - a[1]), tx * (x - a[0]) + ty * (y - a[1])];
+  if (!locals) return inPiece;
+  return (x, y) => {
+    const [s, t] = inPiece(x, y);
+    return locals[0].map((first, k) => first + s * (locals[1][k] - first) + t * (locals[2][k] - first));
+  };
 }
 
 function covers(outline, point) {

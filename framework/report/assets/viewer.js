@@ -4,7 +4,7 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("viewer-data").textContent);
 const canvas = byId("view");
 const lastMesh = data.meshes.length - 1;
-const domain = boundingBox(data.meshes[lastMesh].vertices);
+for (const mesh of data.meshes) mesh.patches = mesh.patchTags.map((tag) => data.patches[tag]);
 
 // The view's centre is (x, y) and its width is in the mesh's units. Field -1 is the order.
 const state = { mesh: lastMesh, field: -1, edges: true, x: 0, y: 0, width: 1 };
@@ -20,12 +20,12 @@ function viewOf({ low, high }, room) {
 }
 
 function wholeView() {
-  return viewOf(domain, 1.06);
+  return viewOf(boundingBox(data.box), 1.06);
 }
 
 function smallestView() {
   const mesh = data.meshes[state.mesh];
-  const corners = cornersOf(mesh, smallestElement(mesh));
+  const corners = tangentTriangle(mesh, smallestElement(mesh));
   const [x, y] = [0, 1].map((k) => corners[0][k] + (corners[1][k] - corners[0][k] + (corners[2][k] - corners[0][k])) / 3);
   const view = viewOf(boundingBox(corners), 4);
   // A sliver is shown by its thickness, since it would vanish if its whole length were in view.
@@ -61,7 +61,7 @@ function render() {
   const scale = canvas.width / state.width;
   visible = visibleElements(mesh, { x: state.x, y: state.y, scale }, canvas.width, canvas.height);
   byId("legend").replaceChildren(...paintColours(context, mesh));
-  const edgeWidth = ratio * Math.min(0.7, 25 / Math.sqrt(visible.length));
+  const edgeWidth = ratio * Math.min(0.7, 25 / Math.sqrt(new Set(visible.map(({ element }) => element)).size));
   if (state.edges) paintEdges(context, visible, state.field < 0 ? "#222" : "rgba(255,255,255,0.4)", edgeWidth);
   paintScaleBar(context, scale / ratio, ratio);
   byId("cycle").value = state.mesh;
@@ -76,13 +76,13 @@ function describe(pixel, where) {
   const found = visible.find(({ outline }) => covers(outline, pixel));
   let text = `${mesh.triangles.length} elements · view ${shortNumber(state.width)} wide`;
   if (found) {
-    const corners = cornersOf(mesh, found.element);
+    const corners = tangentTriangle(mesh, found.element);
     const size = diameter(corners);
     const aspect = shortNumber((size * size) / Math.abs(twiceArea(corners)));
     text += ` · ${where}: order ${mesh.orders[found.element]}, size ${shortNumber(size)}, length to height ${aspect}`;
     if (state.field >= 0) {
       const { name, values } = data.fields[state.field];
-      const value = interpolate(values, data.subdivisions, found.element, referenceMap(found.corners)(...pixel));
+      const value = interpolate(values, data.subdivisions, found.element, referenceMap(found)(...pixel));
       text += `, ${name} ≈ ${shortNumber(value, 4)}`;
     }
   }

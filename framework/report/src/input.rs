@@ -1,5 +1,6 @@
 //! What reports are made from, and what they return.
 
+use hpdpg_curved::Map;
 use hpdpg_mesh::{Mesh, Point};
 
 use crate::History;
@@ -40,8 +41,10 @@ pub struct RunReport {
 pub struct CycleMesh {
     /// The cycle.
     pub cycle: usize,
-    /// The triangulation; only its vertices and triangles are used.
+    /// The triangulation; its edges' tags and its groups are not used.
     pub mesh: Mesh,
+    /// What takes the triangulation onto the true domain.
+    pub map: Map,
     /// One order per triangle.
     pub orders: Vec<usize>,
 }

@@ -104,3 +104,19 @@ fn the_crack_converges_exponentially() {
     let rates = [0, 6, 12].map(rate);
     assert!(rates.is_sorted() && rates[2] > 2.5, "the rates are {rates:?}: {errors:?} at {ndof:?}");
 }
+
+#[test]
+#[ignore = "builds crates"]
+fn a_pipe_under_pressure_converges_to_the_solution_of_lame() {
+    // With lambda = mu = 1, the displacement (x, y) (1 + 2 / r^2) has the radial stress 4 - 4 / r^2.
+    let case = loaded(Case::new(format!(
+        "{}[pde]
+        plugin = 'elasticity'
+        young = 2.5
+        poisson = 0.25
+        exact = ['x * (1 + 2 / (x^2 + y^2))', 'y * (1 + 2 / (x^2 + y^2))']
+        boundary = [{{ on = 'bore', traction = ['-12 * nx', '-12 * ny'] }}]",
+        super::curves::ANNULUS
+    )));
+    super::curves::assert_rate(&case, 2, &["relative_error_displacement", "relative_error_stress"]);
+}

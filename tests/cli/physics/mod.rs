@@ -1,5 +1,6 @@
 //! The PDEs, test norms and goals, against exact solutions.
 
+mod curves;
 mod elasticity;
 mod goals;
 mod nist;

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use hpdpg_curved::MappedMesh;
 use hpdpg_mesh::{Groups, Topology, io};
 use serde_json::json;
 
@@ -20,7 +21,12 @@ pub(crate) struct MeshInfo {
 
 impl MeshInfo {
     pub fn execute(self) -> Result {
-        let io::Loaded { mesh, warnings, .. } = io::read(&self.mesh)?;
+        let mut loaded = io::read(&self.mesh)?;
+        let nodes = loaded.take_edge_nodes();
+        let io::Loaded { mesh, warnings, .. } = loaded;
+        let mut warnings: Vec<String> = warnings.iter().map(ToString::to_string).collect();
+        let curved = MappedMesh::from_mesh(mesh.clone(), &nodes, &[]);
+        let curved = curved.inspect_err(|error| warnings.push(error.to_string())).ok();
         warn(warnings.iter().map(|warning| format!("{}: {warning}", self.mesh.display())));
         let tags = |groups: &Groups| groups.0.iter().map(|group| group.number).collect::<Vec<_>>();
         let facts = [
@@ -28,6 +34,7 @@ impl MeshInfo {
             ("triangles", json!(mesh.triangles.len())),
             ("boundary_edges", json!(Topology::new(&mesh).boundary().count())),
             ("area", json!(mesh.area())),
+            ("curved_area", json!(curved.map(|curved| curved.map.area(&curved.mesh)))),
             ("bounding_box", json!(mesh.bounding_box())),
             ("boundaries", json!(mesh.boundary_groups.labels())),
             ("boundary_tags", json!(tags(&mesh.boundary_groups))),

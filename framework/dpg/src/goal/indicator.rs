@@ -46,7 +46,9 @@ fn squared_residuals(local: &Local, function: &[f64], goal: &Functional, typical
         let squared = if weights.is_empty() {
             local.geometry.determinant * dot(&adjoint, &adjoint)
         } else {
-            distance(&local.sampler(Origin::Goal, &weights), degree, &adjoint, TOLERANCE, typical)?.l2.powi(2)
+            distance(&local.sampler(Origin::Goal, &weights), None, degree, &adjoint, TOLERANCE, typical)?
+                .l2
+                .powi(2)
         };
         sum += field.scale.powi(2) * squared;
     }

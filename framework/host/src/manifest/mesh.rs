@@ -3,11 +3,13 @@
 use std::fs;
 use std::path::PathBuf;
 
+use hpdpg_curved::{Drawing, Ellipse, MappedMesh, NamedCurve, Path};
 use hpdpg_expr::Scope;
 use hpdpg_mesh::shapes::{self, MAX_CELLS};
-use hpdpg_mesh::{Mesh, io, polygon};
+use hpdpg_mesh::{Mesh, Point, io};
 
-use super::polygon::point;
+use super::curve;
+use super::polygon::{drawing, outline, point};
 use crate::Result;
 use crate::document::{Place, Section, Value};
 use crate::run::files;
@@ -27,37 +29,54 @@ pub(crate) enum MeshSource {
         path: PathBuf,
         bytes: Vec<u8>,
         copy: &'static str,
+        curves: Curves,
     },
-    Polygon(polygon::Domain),
+    Drawing(Box<Drawing>, Curves),
 }
 
-/// A way to state a mesh: what messages call it, its keys, and how they are read.
-#[derive(Clone, Copy)]
-struct Form(&'static str, &'static [&'static str], fn(&mut Section, &Scope) -> Result<MeshSource>);
+/// What `[mesh]` says about curves beside its shape.
+pub(crate) struct Curves {
+    named: Vec<NamedCurve>,
+    /// Whether the other sides are meant to be straight, whatever they look like.
+    are_all: bool,
+}
 
-const RECTANGLE: Form = Form("a rectangle", &["shape", "cells", "x", "y"], rectangle);
-const L_SHAPE: Form = Form("an L-shape", &["shape", "cells"], l_shape);
-const FILE: Form = Form("a mesh file", &["file"], file);
-const POLYGON: Form =
-    Form("a polygon", &["outline", "sides", "holes", "slits", "regions", "size"], super::polygon::read);
+/// A way to state a mesh: what messages call it, its own keys, those that it shares, and how they are read.
+#[derive(Clone, Copy)]
+struct Form(&'static str, [&'static [&'static str]; 2], fn(&mut Section, &Scope) -> Result<MeshSource>);
+
+/// The keys that make a drawing of any shape.
+const DRAWN: &[&str] = &["holes", "slits", "regions", "size", "curve", "curved"];
+
+const RECTANGLE: Form = Form("a rectangle", [&["shape", "cells", "x", "y"], DRAWN], rectangle);
+const L_SHAPE: Form = Form("an L-shape", [&["shape", "cells"], DRAWN], l_shape);
+const DISC: Form = Form("a disc", [&["shape", "center", "centre", "radius"], DRAWN], disc);
+const FILE: Form = Form("a mesh file", [&["file"], &["curve", "curved"]], file);
+const POLYGON: Form = Form("a polygon", [&["outline", "sides"], DRAWN], polygon);
 
 const DEFAULT_CELLS: i64 = 4;
 
 impl MeshSource {
     pub fn read(mut section: Section, scope: &Scope) -> Result<Self> {
-        section.allow(&[RECTANGLE.1, FILE.1, POLYGON.1].concat())?;
+        section.allow(&[RECTANGLE.1[0], &DISC.1[0][1..], FILE.1[0], POLYGON.1[0], DRAWN].concat())?;
         let mut selectors = ["shape", "file", "outline"];
         selectors.sort_by_key(|key| !section.is_overridden(key));
         let Some(selector) = selectors.into_iter().find_map(|key| Some((key, section.get(key)?))) else {
             return Err(section.place().error("[mesh] needs one of the keys `shape`, `file` and `outline`"));
         };
-        let Form(name, keys, read) = match selector {
-            ("shape", shape) => shape.choice(&[("rectangle", RECTANGLE), ("l-shape", L_SHAPE)])?,
+        let Form(name, [own, shared], read) = match selector {
+            ("shape", shape) => {
+                shape.choice(&[("rectangle", RECTANGLE), ("l-shape", L_SHAPE), ("disc", DISC)])?
+            }
             ("file", _) => FILE,
             _ => POLYGON,
         };
-        if section.is_overridden(keys[0]) {
-            section.entries.retain(|entry| entry.overridden || keys.contains(&entry.key.as_str()));
+        let keys = [own, shared].concat();
+        if section.is_overridden(own[0]) {
+            // The holes and curves of one kind of mesh mean nothing on another.
+            let is_same_kind = selectors[1..].iter().all(|key| section.get(key).is_none());
+            let kept = if is_same_kind { &keys } else { own };
+            section.entries.retain(|entry| entry.overridden || kept.contains(&entry.key.as_str()));
         }
         if let Some(stray) = section.entries.iter().find(|entry| !keys.contains(&entry.key.as_str())) {
             let (key, keys) = (&stray.key, keys.join(", "));
@@ -77,21 +96,35 @@ impl MeshSource {
         }
     }
 
-    pub fn build(&self, place: &Place, warnings: &mut Vec<String>) -> Result<Mesh> {
-        match self {
-            &Self::Rectangle { x, y, cells } => {
-                shapes::rectangle(x, y, cells).map_err(|error| place.error(error))
-            }
-            &Self::LShape { cells } => shapes::l_shape(cells).map_err(|error| place.error(error)),
-            Self::Polygon(domain) => domain.triangulate().map_err(|error| place.error(error)),
-            Self::File { path, bytes, .. } => {
-                let loaded =
+    pub fn build(&self, place: &Place, warnings: &mut Vec<String>) -> Result<MappedMesh> {
+        let grid = |mesh: std::result::Result<_, shapes::ShapeError>| {
+            mesh.map(MappedMesh::straight).map_err(|error| place.error(error))
+        };
+        let (mapped, curves) = match self {
+            &Self::Rectangle { x, y, cells } => return grid(shapes::rectangle(x, y, cells)),
+            &Self::LShape { cells } => return grid(shapes::l_shape(cells)),
+            Self::Drawing(drawing, curves) => (drawing.mesh(&curves.named), curves),
+            Self::File { path, bytes, curves, .. } => {
+                let mut loaded =
                     io::parse(bytes).map_err(|error| io::FileError::Content { path: path.clone(), error })?;
+                let mut nodes = loaded.take_edge_nodes();
+                if curves.are_all {
+                    nodes.clear();
+                }
                 warnings
                     .extend(loaded.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
-                Ok(loaded.mesh)
+                if nodes.is_empty() && curves.named.is_empty() {
+                    warnings.extend(
+                        straighten(&mut loaded.mesh).map(|note| format!("{}: {note}", path.display())),
+                    );
+                }
+                (MappedMesh::from_mesh(loaded.mesh, &nodes, &curves.named), curves)
             }
-        }
+        };
+        let mapped = mapped.map_err(|error| place.error(error))?;
+        let sampled = if curves.are_all { Vec::new() } else { mapped.sampled_curves() };
+        warnings.extend(mapped.notes.iter().chain(&sampled).map(ToString::to_string));
+        Ok(mapped)
     }
 
     /// The hash of the mesh file, if there is one.
@@ -103,7 +136,32 @@ impl MeshSource {
     }
 }
 
+/// Mends the sides that a file's digits have bent, and tells of a move beyond round-off.
+fn straighten(mesh: &mut Mesh) -> Option<String> {
+    let moved = mesh.straighten().filter(|moved| moved.distance > 1e-12 * mesh.extent())?;
+    Some(format!(
+        "its coordinates have {} digits, which bend straight sides; vertices are moved back onto them, by up to {:.1e}",
+        moved.digits, moved.distance
+    ))
+}
+
+impl Curves {
+    fn read(section: &Section, scope: &Scope) -> Result<Self> {
+        let is_curved = section.get("curved").map_or(Ok(true), |curved| curved.boolean())?;
+        Ok(Self { named: curve::named(section.get("curve"), scope)?, are_all: !is_curved })
+    }
+}
+
 fn rectangle(section: &mut Section, scope: &Scope) -> Result<MeshSource> {
+    if is_drawn(section)? {
+        let [left, right] = point(&section.or("x", [0, 1]), scope)?;
+        let [bottom, top] = point(&section.or("y", [0, 1]), scope)?;
+        if left >= right || bottom >= top {
+            return Err(section.place().error("`mesh.x` and `mesh.y` must each go from low to high"));
+        }
+        let corners = [[left, bottom], [right, bottom], [right, top], [left, top]];
+        return shape(&corners, &["bottom", "right", "top", "left"], section, scope);
+    }
     let cells = section.or("cells", DEFAULT_CELLS);
     let [columns, rows] = match cells.node.value {
         Value::List(_) => cells.pair()?,
@@ -116,12 +174,55 @@ fn rectangle(section: &mut Section, scope: &Scope) -> Result<MeshSource> {
     })
 }
 
-fn l_shape(section: &mut Section, _: &Scope) -> Result<MeshSource> {
+fn l_shape(section: &mut Section, scope: &Scope) -> Result<MeshSource> {
+    if is_drawn(section)? {
+        let corners = [[-1.0, -1.0], [0.0, -1.0], [0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [-1.0, 1.0]];
+        let sides = ["bottom", "inner-vertical", "inner-horizontal", "right", "top", "left"];
+        return shape(&corners, &sides, section, scope);
+    }
     Ok(MeshSource::LShape { cells: section.or("cells", DEFAULT_CELLS).whole(1..=MAX_CELLS)? })
 }
 
+/// Whether a shape needs more than a grid of cells.
+fn is_drawn(section: &Section) -> Result<bool> {
+    let key = DRAWN.iter().find(|&&key| key != "curved" && section.get(key).is_some());
+    match (key, section.get("cells")) {
+        (Some(key), Some(cells)) => Err(cells.error(format!(
+            "asks for a grid, which `mesh.{key}` rules out; leave it out, and bound the edges with `size`"
+        ))),
+        _ => Ok(key.is_some()),
+    }
+}
+
+/// A shape as a drawing, whose sides keep the numbers that they have on a grid.
+fn shape(corners: &[Point], sides: &[&str], section: &Section, scope: &Scope) -> Result<MeshSource> {
+    let owned = |names: &[&str]| names.iter().map(|&name| name.to_owned()).collect();
+    let outer = Path { points: corners.to_vec(), names: owned(sides), ellipse: None };
+    let numbering =
+        owned(&["left", "right", "bottom", "top", "inner-vertical", "inner-horizontal"][..sides.len()]);
+    let drawing = Drawing { numbering, ..drawing(outer, section, scope)? };
+    Ok(MeshSource::Drawing(Box::new(drawing), Curves::read(section, scope)?))
+}
+
+fn disc(section: &mut Section, scope: &Scope) -> Result<MeshSource> {
+    if section.get("centre").is_none() {
+        section.or("center", [0, 0]);
+    }
+    let center = curve::center([section.get("center"), section.get("centre")], scope)?;
+    let radii = [curve::length(&section.or("radius", 1), scope)?; 2];
+    drawn(Path { names: vec!["rim".to_owned()], ..Path::ellipse(Ellipse { center, radii }) }, section, scope)
+}
+
+fn polygon(section: &mut Section, scope: &Scope) -> Result<MeshSource> {
+    drawn(outline(section, scope)?, section, scope)
+}
+
+fn drawn(outer: Path, section: &Section, scope: &Scope) -> Result<MeshSource> {
+    Ok(MeshSource::Drawing(Box::new(drawing(outer, section, scope)?), Curves::read(section, scope)?))
+}
+
 /// Reads the file, and points the resolved manifest at the run's own copy.
-fn file(section: &mut Section, _: &Scope) -> Result<MeshSource> {
+fn file(section: &mut Section, scope: &Scope) -> Result<MeshSource> {
     let item = section.or("file", "");
     let path = item.node.place.path_of(item.text()?);
     let read = |kind: fs::Metadata| match kind.is_file() {
@@ -133,6 +234,8 @@ fn file(section: &mut Section, _: &Scope) -> Result<MeshSource> {
     })?;
     let is_msh = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("msh"));
     let copy = if is_msh { files::INPUT_MSH } else { files::INPUT_MESH };
-    section.entries[0].node.value = Value::Text(copy.to_owned());
-    Ok(MeshSource::File { path, bytes, copy })
+    if let Some(entry) = section.entries.iter_mut().find(|entry| entry.key == "file") {
+        entry.node.value = Value::Text(copy.to_owned());
+    }
+    Ok(MeshSource::File { path, bytes, copy, curves: Curves::read(section, scope)? })
 }

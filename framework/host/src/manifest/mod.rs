@@ -1,6 +1,7 @@
 //! A manifest whose keys are checked and whose plugins are found.
 
 mod adapt;
+mod curve;
 mod definitions;
 mod mesh;
 mod nonlinear;
@@ -10,6 +11,7 @@ mod polygon;
 mod scheme;
 mod space;
 
+use hpdpg_curved::Map;
 use hpdpg_loader::{Kind, LoadedPlugin, Registry};
 use sha2::{Digest, Sha256};
 
@@ -54,6 +56,8 @@ pub struct Manifest<'r> {
     pub(crate) definitions: Definitions,
     pub(crate) mesh: MeshSource,
     pub(crate) mesh_place: Place,
+    /// From the first mesh onto the true domain, once that mesh is built.
+    pub(crate) map: Map,
     pub(crate) space: Space,
     pub(crate) pde: Choice<'r>,
     pub(crate) iteration: Iteration,
@@ -110,6 +114,7 @@ impl<'r> Manifest<'r> {
             definitions,
             mesh,
             mesh_place,
+            map: Map::default(),
             space,
             pde,
             iteration,
@@ -168,6 +173,15 @@ impl<'r> Manifest<'r> {
             .chain(&self.goal)
             .chain([&self.scheme])
     }
+}
+
+/// The map of a document's domain, which needs none of its plugins.
+pub(crate) fn map_of(document: &Document) -> Result<Map> {
+    let mut root = document.root.clone();
+    let mut root = Section::new("", &mut root)?;
+    let definitions = Definitions::read(&root)?;
+    let place = root.section("mesh")?.place().clone();
+    Ok(MeshSource::read(root.section("mesh")?, &definitions.scope)?.build(&place, &mut Vec::new())?.map)
 }
 
 /// Checks the format and the top-level keys, and returns the name.

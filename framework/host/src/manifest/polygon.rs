@@ -1,35 +1,58 @@
-//! A polygon written in `[mesh]`.
+//! A domain that is drawn in `[mesh]`.
 
+use hpdpg_curved::{Drawing, Path};
 use hpdpg_expr::Scope;
 use hpdpg_mesh::Point;
-use hpdpg_mesh::polygon::{Domain, Loop, Region, Slit};
 
-use super::MeshSource;
+use super::curve;
 use crate::Result;
 use crate::document::{Item, Section, Value};
 
-pub(super) fn read(section: &mut Section, scope: &Scope) -> Result<MeshSource> {
-    let points = |item: Item| item.list()?.iter().map(|item| point(item, scope)).collect::<Result<Vec<_>>>();
-    let outline = section.get("outline").map_or(Ok(Vec::new()), points)?;
-    let holes = tables(section.get("holes"), &["points", "sides"], |hole| {
-        Ok(Loop { points: points(hole.require("points")?)?, sides: names(hole.get("sides"))? })
-    })?;
-    let slits = tables(section.get("slits"), &["points", "faces"], |slit| {
-        Ok(Slit { points: points(slit.require("points")?)?, faces: names(slit.get("faces"))? })
-    })?;
-    let regions = tables(section.get("regions"), &["name", "points"], |region| {
-        Ok(Region {
-            name: region.require("name")?.text()?.to_owned(),
-            points: points(region.require("points")?)?,
-        })
-    })?;
-    Ok(MeshSource::Polygon(Domain {
-        outer: Loop { points: outline, sides: names(section.get("sides"))? },
-        holes,
-        slits,
-        regions,
+/// The keys that state a closed line.
+const LOOPS: [&str; 3] = ["points", "circle", "ellipse"];
+
+/// The `outline`: a list of corners, or a table like that of a hole.
+pub(super) fn outline(section: &Section, scope: &Scope) -> Result<Path> {
+    let path = match section.get("outline") {
+        Some(table) if table.node.is_table() => closed(&table, &[], scope)?,
+        Some(list) => Path { points: points(&list, scope)?, ..Path::default() },
+        None => Path::default(),
+    };
+    Ok(Path { names: names(section.get("sides"))?, ..path })
+}
+
+/// The inside of a path, with the table's holes, slits and regions.
+pub(super) fn drawing(outer: Path, section: &Section, scope: &Scope) -> Result<Drawing> {
+    let slit = |slit: &Item| {
+        slit.allow(&["points", "faces"])?;
+        let points = points(&slit.require("points")?, scope)?;
+        Ok(Path { points, names: names(slit.get("faces"))?, ellipse: None })
+    };
+    let region = |region: &Item| {
+        let path = closed(region, &["name", "sides"], scope)?;
+        Ok((region.require("name")?.text()?.to_owned(), path))
+    };
+    Ok(Drawing {
+        holes: tables(section.get("holes"), |hole| closed(hole, &["sides"], scope))?,
+        slits: tables(section.get("slits"), slit)?,
+        regions: tables(section.get("regions"), region)?,
         size: section.get("size").map(|size| size.constant(scope)).transpose()?,
-    }))
+        ..Drawing::new(outer)
+    })
+}
+
+/// A table that states a closed line, and may have some other keys.
+fn closed(table: &Item, others: &[&str], scope: &Scope) -> Result<Path> {
+    table.allow(&[&LOOPS, others].concat())?;
+    let path = match curve::only_key(table, &LOOPS)? {
+        ("points", list) => Path { points: points(&list, scope)?, ..Path::default() },
+        (kind, inner) => Path::ellipse(curve::ellipse(kind, &inner, scope)?),
+    };
+    Ok(Path { names: names(table.get("sides"))?, ..path })
+}
+
+fn points(list: &Item, scope: &Scope) -> Result<Vec<Point>> {
+    list.list()?.iter().map(|item| point(item, scope)).collect()
 }
 
 /// Two numbers or constant expressions.
@@ -38,16 +61,18 @@ pub(super) fn point(item: &Item, scope: &Scope) -> Result<Point> {
     Ok([first.constant(scope)?, second.constant(scope)?])
 }
 
-/// No name, one, or a list.
-fn names(item: Option<Item>) -> Result<Vec<String>> {
-    let items = match item {
-        Some(item) if matches!(item.node.value, Value::List(_)) => item.list()?,
-        item => item.into_iter().collect(),
-    };
-    items.iter().map(|item| item.text().map(str::to_owned)).collect()
+/// No value, one, or the members of a list.
+pub(super) fn one_or_many(item: Option<Item>) -> Result<Vec<Item>> {
+    match item {
+        Some(item) if matches!(item.node.value, Value::List(_)) => item.list(),
+        item => Ok(item.into_iter().collect()),
+    }
 }
 
-fn tables<T>(list: Option<Item>, keys: &[&str], read: impl Fn(&Item) -> Result<T>) -> Result<Vec<T>> {
-    let tables = list.map_or(Ok(Vec::new()), |list| list.list())?;
-    tables.iter().map(|table| table.allow(keys).and_then(|()| read(table))).collect()
+fn names(item: Option<Item>) -> Result<Vec<String>> {
+    one_or_many(item)?.iter().map(|item| item.text().map(str::to_owned)).collect()
+}
+
+fn tables<T>(list: Option<Item>, read: impl Fn(&Item) -> Result<T>) -> Result<Vec<T>> {
+    list.map_or(Ok(Vec::new()), |list| list.list())?.iter().map(read).collect()
 }

@@ -69,7 +69,7 @@ impl<'a> Journal<'a> {
         let number = cycle.state.cycle;
         let mut batch = vec![(files::checkpoint(number), checkpoint::encode(&cycle.state))];
         if self.manifest.output.fields == Fields::All {
-            batch.push((files::vtu(number), vtu::encode(cycle).into_bytes()));
+            batch.push((files::vtu(number), vtu::encode(cycle, &self.manifest.map).into_bytes()));
         }
         batch.push((files::HISTORY.to_owned(), self.history.to_csv().into_bytes()));
         self.wait()?;
@@ -137,17 +137,19 @@ impl<'a> Journal<'a> {
         if self.history.is_empty() {
             return Ok(());
         }
+        let map = &self.manifest.map;
         let write_last = || {
             let Some(last) = last else { return Ok(()) };
-            folder.save_derived(files::FINAL_MESH, medit::to_string(&last.state.mesh))?;
+            folder.save_derived(files::FINAL_MESH, medit::to_string(&map.straightened(&last.state.mesh)))?;
             match output.fields {
-                Fields::Last => folder.save_derived(files::FINAL_VTU, vtu::encode(last)),
+                Fields::Last => folder.save_derived(files::FINAL_VTU, vtu::encode(last, map)),
                 Fields::All | Fields::None => folder.remove(files::FINAL_VTU),
             }
         };
         let (record, history, manifest) = (&self.record, &self.history, self.manifest.to_toml());
-        let draw =
-            || output.report.then(|| page::report(&folder.path, record, manifest, history, last).files());
+        let draw = || {
+            output.report.then(|| page::report(&folder.path, record, manifest, history, last, map).files())
+        };
         let (pages, written) = rayon::join(draw, write_last);
         written?;
         folder.remove_plots(&self.record.plots)?;

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use hpdpg_adapt::{Cycle, State};
+use hpdpg_curved::Map;
 use hpdpg_report::{CycleMesh, Field, History, PluginInfo, RunReport, Solution, column};
 use rayon::prelude::*;
 
@@ -14,8 +15,9 @@ pub(super) fn report(
     manifest: String,
     history: &History,
     last: Option<&Cycle>,
+    map: &Map,
 ) -> RunReport {
-    let meshes = meshes(folder, history, last.map_or(history.len(), |last| last.state.cycle + 1));
+    let meshes = meshes(folder, history, last.map_or(history.len(), |last| last.state.cycle + 1), map);
     let is_shown = |last: &&Cycle| meshes.last().is_some_and(|mesh| mesh.cycle == last.state.cycle);
     let plugins = record.plugins.iter().cloned().map(|plugin| PluginInfo {
         origin: format!("{}, SHA-256 {}", plugin.origin, &plugin.sha256[..12]),
@@ -43,7 +45,7 @@ pub(super) fn report(
 }
 
 /// The latest meshes before `end` that a page has room for.
-fn meshes(folder: &Path, history: &History, end: usize) -> Vec<CycleMesh> {
+fn meshes(folder: &Path, history: &History, end: usize, map: &Map) -> Vec<CycleMesh> {
     let mut room = CycleMesh::MAX_TRIANGLES as f64;
     let fits = |&row: &usize| {
         let elements = history.get(row, column::ELEMENTS).filter(|&elements| elements <= room);
@@ -51,7 +53,9 @@ fn meshes(folder: &Path, history: &History, end: usize) -> Vec<CycleMesh> {
     };
     let cycles: Vec<usize> = (0..end).rev().filter(fits).collect();
     let states = cycles.into_iter().rev().filter_map(|cycle| checkpoint::read(folder, cycle).ok());
-    states.map(|State { cycle, mesh, orders, .. }| CycleMesh { cycle, mesh, orders }).collect()
+    states
+        .map(|State { cycle, mesh, orders, .. }| CycleMesh { cycle, map: map.on(&mesh), mesh, orders })
+        .collect()
 }
 
 fn sample(Cycle { state, solution, .. }: &Cycle) -> Option<Solution> {

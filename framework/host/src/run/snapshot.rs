@@ -4,13 +4,14 @@ use std::path::Path;
 use std::{fs, io};
 
 use hpdpg_adapt::State;
-use hpdpg_mesh::{Location, Locator, Mesh, Point};
+use hpdpg_curved::Map;
+use hpdpg_mesh::{Location, Locator, Mesh, Point, Tag};
 use hpdpg_report::{History, column};
 use rayon::prelude::*;
 
 use super::nodal::{Field, NodalValues};
 use super::{Record, Status, checkpoint, files, read_history, vtu};
-use crate::{Document, Error, Experiment, Manifest, Registry, Result};
+use crate::{Document, Error, Experiment, Manifest, Registry, Result, manifest};
 
 /// The share by which round-off may change the energy error of a cycle that is solved again.
 const SAME_SOLUTION: f64 = 1e-6;
@@ -31,6 +32,7 @@ const SAME_SOLUTION: f64 = 1e-6;
 /// ```
 pub struct Snapshot {
     state: State,
+    map: Map,
     locator: Locator,
     nodal: NodalValues,
     warnings: Vec<String>,
@@ -58,12 +60,17 @@ impl Snapshot {
             warnings.push(format!("the linear solve of cycle {cycle} is not trusted"));
         }
         let state = checkpoint::read(folder, cycle)?;
-        let stored = |name: &str| vtu::decode(&fs::read_to_string(folder.join(name)).ok()?, &state);
-        let nodal = match stored(&files::vtu(cycle)).or_else(|| stored(files::FINAL_VTU)) {
-            Some(nodal) => nodal,
-            None => solve_again(folder, &state, &history, registry, &mut warnings)?,
-        };
-        Ok(Self { locator: Locator::new(&state.mesh), state, nodal, warnings })
+        let texts = [&files::vtu(cycle), files::FINAL_VTU].map(|name| fs::read_to_string(folder.join(name)));
+        let stored = |map: &Map| texts.iter().flatten().find_map(|text| vtu::decode(text, &state, map));
+        let mut map = Map::default();
+        let mut nodal = stored(&map);
+        if nodal.is_none() {
+            map = manifest::map_of(&Document::read(folder.join(files::MANIFEST))?)?.on(&state.mesh);
+            nodal = stored(&map);
+        }
+        let nodal =
+            nodal.map_or_else(|| solve_again(folder, &state, &history, registry, &mut warnings), Ok)?;
+        Ok(Self { locator: Locator::new(&state.mesh), state, map, nodal, warnings })
     }
 
     /// The cycle's number.
@@ -71,9 +78,25 @@ impl Snapshot {
         self.state.cycle
     }
 
-    /// Its mesh.
+    /// Its mesh. That of a curved domain covers the reference polygon and has region tags of its own:
+    /// [`Self::position`] and [`Self::region`] give the user's.
     pub fn mesh(&self) -> &Mesh {
         &self.state.mesh
+    }
+
+    /// A point of an element in the user's coordinates.
+    pub fn position(&self, at: Location) -> Point {
+        self.map.element_point(self.mesh(), at.element, at.reference)
+    }
+
+    /// The user's tag of an element.
+    pub fn region(&self, element: usize) -> Tag {
+        self.map.region(self.mesh().regions[element])
+    }
+
+    /// Whether an element is curved.
+    pub fn is_curved(&self, element: usize) -> bool {
+        self.map.bends(self.mesh().regions[element])
     }
 
     /// The order of each triangle.
@@ -102,7 +125,7 @@ impl Snapshot {
 
     /// The element that holds a point of the user's coordinates, unless the point is outside the domain.
     pub fn locate(&self, point: Point) -> Option<Location> {
-        self.locator.locate(point)
+        self.locator.locate(self.map.preimage(point)?)
     }
 
     /// For each point in turn the value of each column, on rayon's threads. Outside the domain they are NaN.

@@ -1,10 +1,11 @@
 //! The solution for ParaView.
 //!
 //! Each element is one Lagrange triangle of its own order with points of its own, so the file holds the
-//! discontinuous polynomials exactly.
+//! discontinuous polynomials exactly. A curved one may have a higher degree, for the sake of its shape.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use hpdpg_adapt::{Cycle, State};
+use hpdpg_curved::Map;
 use hpdpg_mesh::Point;
 
 use super::files;
@@ -15,9 +16,9 @@ const LAGRANGE_TRIANGLE: u8 = 69;
 /// The ampersand is last, since it must be the last to be restored.
 const MARKUP: [char; 5] = ['<', '>', '"', '\'', '&'];
 
-pub(super) fn encode(Cycle { state, solution, goal, .. }: &Cycle) -> String {
+pub(super) fn encode(Cycle { state, solution, goal, .. }: &Cycle, map: &Map) -> String {
     let State { mesh, orders, .. } = state;
-    let nodal = NodalValues::of(solution, orders);
+    let nodal = NodalValues::of(solution, &degrees(state, map));
     let points = nodal.nodes() as i64;
     let mut file = Xml(format!(
         "<?xml version=\"1.0\"?>\n\
@@ -25,7 +26,7 @@ pub(super) fn encode(Cycle { state, solution, goal, .. }: &Cycle) -> String {
          <UnstructuredGrid>\n<Piece NumberOfPoints=\"{points}\" NumberOfCells=\"{}\">\n<Points>\n",
         orders.len()
     ));
-    file.floats("Points", 3, coordinates(state).into_iter());
+    file.floats("Points", 3, coordinates(state, map).into_iter());
     file.0 += "</Points>\n<Cells>\n";
     file.array("connectivity", "Int64", 1, (0..points).map(i64::to_le_bytes));
     file.array("offsets", "Int64", 1, nodal.ends().iter().map(|&end| (end as i64).to_le_bytes()));
@@ -40,7 +41,7 @@ pub(super) fn encode(Cycle { state, solution, goal, .. }: &Cycle) -> String {
     }
     file.0 += "</PointData>\n<CellData Scalars=\"order\">\n";
     file.array("order", "Int32", 1, orders.iter().map(|&order| (order as i32).to_le_bytes()));
-    file.array("region", "Int32", 1, mesh.regions.iter().map(|tag| tag.to_le_bytes()));
+    file.array("region", "Int32", 1, mesh.regions.iter().map(|&tag| map.region(tag).to_le_bytes()));
     file.floats("energy_error", 1, solution.element_errors().iter().copied());
     if let Some(goal) = goal {
         file.floats("goal_indicator", 1, goal.indicators.iter().copied());
@@ -49,12 +50,12 @@ pub(super) fn encode(Cycle { state, solution, goal, .. }: &Cycle) -> String {
 }
 
 /// The fields in a file that [`encode`] wrote, unless it is damaged or is of another mesh or other orders.
-pub(super) fn decode(text: &str, state: &State) -> Option<NodalValues> {
+pub(super) fn decode(text: &str, state: &State, map: &Map) -> Option<NodalValues> {
     let between = |start: &str, end: &str| Some(text.split_once(start)?.1.split_once(end)?.0);
-    if read_array(between("<Points>", "</DataArray>")?)?.values != coordinates(state) {
+    if read_array(between("<Points>", "</DataArray>")?)?.values != coordinates(state, map) {
         return None;
     }
-    let mut nodal = NodalValues::empty(&state.orders);
+    let mut nodal = NodalValues::empty(&degrees(state, map));
     let arrays = between("<PointData", "</PointData>")?.rsplit_once("</DataArray>")?.0;
     for array in arrays.split("</DataArray>") {
         let Array { name, width, values } = read_array(array)?;
@@ -86,14 +87,19 @@ pub(super) fn series(cycles: &[usize]) -> String {
     )
 }
 
+/// The degree of each cell: its element's order, or more where its shape needs that.
+fn degrees(State { mesh, orders, .. }: &State, map: &Map) -> Vec<usize> {
+    orders.iter().enumerate().map(|(element, &order)| order.max(map.degree(mesh, element))).collect()
+}
+
 /// `x`, `y` and `z` of each node in turn.
-fn coordinates(State { mesh, orders, .. }: &State) -> Vec<f64> {
-    let lattices = lattices(orders);
-    let of_element = |(element, &order): (usize, &usize)| {
-        let triangle = mesh.triangle(element);
-        lattices[order].iter().map(move |&node| triangle.point(node))
+fn coordinates(state: &State, map: &Map) -> Vec<f64> {
+    let degrees = degrees(state, map);
+    let lattices = lattices(&degrees);
+    let of_element = |(element, &degree): (usize, &usize)| {
+        lattices[degree].iter().map(move |&node| map.element_point(&state.mesh, element, node))
     };
-    orders.iter().enumerate().flat_map(of_element).flat_map(|[x, y]: Point| [x, y, 0.0]).collect()
+    degrees.iter().enumerate().flat_map(of_element).flat_map(|[x, y]: Point| [x, y, 0.0]).collect()
 }
 
 /// The component in each slot of a tuple. ParaView knows vectors and tensors only in three dimensions.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
 use super::listing::{Element, Listing, Membership, Node, membership};
-use super::{Cause, Loaded, ParseError, Place, Warning, slits, tagging};
+use super::{Cause, Loaded, ParseError, Place, Warning, high_order, slits, tagging};
 use crate::{MAX_COORDINATE, Mesh, MeshError, TaggedEdge, Topology, Triangle, UNTAGGED};
 
 /// The most groups that one element may be in.
@@ -31,6 +31,8 @@ pub(super) fn assemble(listing: Listing) -> Result<Loaded, ParseError> {
         return Err(Cause::RepeatedNode(again.number).at(again.place));
     }
     let listed_triangles = listing.triangles.len();
+    let curved: Vec<_> =
+        listing.triangles.iter().filter(|element| !element.on_sides.is_empty()).cloned().collect();
     let mut triangles = resolve(listing.triangles, &nodes)?;
     if listing.repeats_triangles {
         // In format 4.1 each copy is in all the groups of its entity.
@@ -40,8 +42,8 @@ pub(super) fn assemble(listing: Listing) -> Result<Loaded, ParseError> {
     if triangles.is_empty() {
         return Err(Cause::NoTriangles.into());
     }
-    if listing.curved_triangles > 0 {
-        let count = listing.curved_triangles.saturating_sub(listed_triangles - triangles.len()).max(1);
+    if !curved.is_empty() {
+        let count = curved.len().saturating_sub(listed_triangles - triangles.len()).max(1);
         warnings.push(Warning::Straightened { count });
     }
 
@@ -76,6 +78,8 @@ pub(super) fn assemble(listing: Listing) -> Result<Loaded, ParseError> {
         topology.edges[edge].tag = (position < listed).then_some(tag);
     }
 
+    let edge_nodes = high_order::on_lines(&curved, &nodes, &kept_nodes, (&mesh, &topology))?;
+
     // Unused nodes may be anywhere, and must not widen the tolerance for round-off.
     mesh.vertices.iter_mut().zip(&kept_nodes).filter(|(_, kept)| !**kept).for_each(|(at, _)| *at = [0.0; 2]);
     let slit = slits::check(&mesh, &topology).map_err(locate)?;
@@ -83,24 +87,29 @@ pub(super) fn assemble(listing: Listing) -> Result<Loaded, ParseError> {
     drop((topology, nodes));
     mesh.drop_unused_vertices();
     mesh.validate().map_err(locate)?;
-    Ok(Loaded { mesh, warnings, kept_nodes })
+    Ok(Loaded { mesh, warnings, kept_nodes, edge_nodes })
 }
 
 fn resolve<const N: usize>(elements: Vec<Element<N>>, nodes: &[Node]) -> Result<Vec<Cell<N>>, ParseError> {
-    let cell = |Element { nodes: numbers, groups, place }: Element<N>| {
+    let cell = |Element { nodes: numbers, groups, place, .. }: Element<N>| {
         let mut corners = [0; N];
         for (corner, number) in corners.iter_mut().zip(numbers) {
-            // Most files number their nodes without gaps.
-            let guess = nodes.first().map_or(0, |first| number.wrapping_sub(first.number) as usize);
-            let found = match nodes.get(guess) {
-                Some(node) if node.number == number => Ok(guess),
-                _ => nodes.binary_search_by_key(&number, |node| node.number),
-            };
-            *corner = found.map_err(|_| Cause::MissingNode(number).at(place))?;
+            *corner = index_of(number, nodes, place)?;
         }
         Ok(Cell { corners, groups, place })
     };
     elements.into_iter().map(cell).collect()
+}
+
+/// The index of the node that an element at this place refers to.
+pub(super) fn index_of(number: u64, nodes: &[Node], place: Place) -> Result<usize, ParseError> {
+    // Most files number their nodes without gaps.
+    let guess = nodes.first().map_or(0, |first| number.wrapping_sub(first.number) as usize);
+    let found = match nodes.get(guess) {
+        Some(node) if node.number == number => Ok(guess),
+        _ => nodes.binary_search_by_key(&number, |node| node.number),
+    };
+    found.map_err(|_| Cause::MissingNode(number).at(place))
 }
 
 /// Joins cells with the same corners, if `joins` allows, into one that is in the groups of all.

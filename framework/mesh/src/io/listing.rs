@@ -18,8 +18,11 @@ pub(super) struct Node {
 }
 
 /// A line or a triangle, by the numbers of its corner nodes.
+#[derive(Clone)]
 pub(super) struct Element<const N: usize> {
     pub nodes: [u64; N],
+    /// The nodes inside each side of a higher-order triangle in turn, from its corner to the next.
+    pub on_sides: Box<[u64]>,
     pub groups: Membership,
     pub place: Place,
 }
@@ -40,8 +43,6 @@ pub(super) struct Listing {
     pub triangles: Vec<Element<3>>,
     /// Whether the format may list a triangle once for each of its groups.
     pub repeats_triangles: bool,
-    /// How many of the triangles had more than three nodes.
-    pub curved_triangles: usize,
     pub boundaries: Legend,
     pub regions: Legend,
     pub warnings: Vec<Warning>,
@@ -74,28 +75,35 @@ pub(super) fn element_rows<const N: usize>(
     width: usize,
 ) -> Result<Vec<Element<N>>, ParseError> {
     let mut groups = membership([]);
+    // Only Gmsh leaves out the inner nodes of a triangle.
+    let complete = (1..=width).find(|order| (order + 1) * (order + 2) / 2 == width);
+    let order = if N == 3 { complete.unwrap_or(width / 3) } else { 1 };
     let row = |_| {
-        let nodes = corners(width, || scanner.integer("a vertex number"))?;
+        let (nodes, on_sides) = rim(width, order, || scanner.integer("a vertex number"))?;
         let label = scanner.integer("an element's label")?;
         if label != groups.first().copied().unwrap_or(UNTAGGED) {
             groups = membership([label]);
         }
-        Ok(Element { nodes, groups: groups.clone(), place: scanner.place() })
+        Ok(Element { nodes, on_sides, groups: groups.clone(), place: scanner.place() })
     };
     (0..count).map(row).collect()
 }
 
-/// Reads `width` node numbers and keeps the first `N`.
-pub(super) fn corners<const N: usize>(
+/// Reads `width` node numbers, and keeps the first `N` and those inside the sides of a triangle of this order.
+pub(super) fn rim<const N: usize>(
     width: usize,
+    order: usize,
     mut next: impl FnMut() -> Result<u64, ParseError>,
-) -> Result<[u64; N], ParseError> {
-    let mut nodes = [0; N];
+) -> Result<([u64; N], Box<[u64]>), ParseError> {
+    let mut corners = [0; N];
+    let mut on_sides = Vec::new();
     for index in 0..width {
         let node = next()?;
-        if let Some(corner) = nodes.get_mut(index) {
-            *corner = node;
+        match corners.get_mut(index) {
+            Some(corner) => *corner = node,
+            None if index < 3 * order => on_sides.push(node),
+            None => {}
         }
     }
-    Ok(nodes)
+    Ok((corners, on_sides.into()))
 }

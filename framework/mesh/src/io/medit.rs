@@ -102,7 +102,6 @@ pub(super) fn parse(mut scanner: Scanner) -> Result<Listing, ParseError> {
                 let count = scanner.count("triangles")?;
                 let width = row_width(scanner, count, (order + 1) * (order + 2) / 2);
                 listing.triangles.extend(element_rows(scanner, count, width)?);
-                listing.curved_triangles += if width > 3 { count } else { 0 };
             }
             _ => {
                 skip_section(scanner, kind)?;

@@ -7,6 +7,7 @@ mod assemble;
 mod error;
 mod freefem;
 pub mod gmsh;
+mod high_order;
 mod listing;
 pub mod medit;
 mod metric;
@@ -19,6 +20,7 @@ mod warning;
 use std::path::Path;
 
 pub use error::{Cause, FileError, ParseError, Place};
+pub use high_order::EdgeNodes;
 pub use metric::{mtr_to_string, parse_metric, read_metric};
 pub use text::decode;
 pub use warning::Warning;
@@ -38,6 +40,15 @@ pub struct Loaded {
     pub warnings: Vec<Warning>,
     /// For each node of the file, in order of number, whether it became a vertex.
     pub kept_nodes: Vec<bool>,
+    edge_nodes: EdgeNodes,
+}
+
+impl Loaded {
+    /// Hands over the nodes that a higher-order file has on its lines, and drops the warning that they are unused.
+    pub fn take_edge_nodes(&mut self) -> EdgeNodes {
+        self.warnings.retain(|warning| !matches!(warning, Warning::Straightened { .. }));
+        std::mem::take(&mut self.edge_nodes)
+    }
 }
 
 /// Reads a mesh file of any supported format.

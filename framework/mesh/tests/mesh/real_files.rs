@@ -21,7 +21,7 @@ fn files_from_other_projects_give_their_known_counts_and_areas() {
             assert!(message.contains(file) && message.contains("has quadrilaterals"), "{message}");
             continue;
         }
-        let io::Loaded { mesh, kept_nodes, warnings } = result.unwrap();
+        let io::Loaded { mesh, kept_nodes, warnings, .. } = result.unwrap();
         let topology = Topology::new(&mesh);
         let curved = warnings.iter().any(|warning| matches!(warning, io::Warning::Straightened { .. }));
         let midpoints = if curved { topology.edges.len() } else { 0 };

@@ -1,6 +1,6 @@
 //! The domain, coloured by order or by a field.
 
-use hpdpg_mesh::{Mesh, Point, Triangle};
+use hpdpg_mesh::{Point, Triangle};
 use plotters::style::text_anchor::HPos;
 
 use super::axis::{Frame, Ruler};
@@ -16,14 +16,17 @@ const SIDE: f64 = 420.0;
 const BANDS: usize = 24;
 /// A larger drawing is of no use to a typesetter.
 const MAX_BYTES: usize = 2_000_000;
+/// The pixels by which a line may miss its curve.
+const FLATNESS: f64 = 0.15;
+const CORNERS: [Point; 3] = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]];
 
 /// The mesh coloured by order, or `None` if the drawing would be too large.
 pub(crate) fn order_map(cycle: &CycleMesh, colours: &OrderColours) -> Option<String> {
-    let frame = frame_around(&cycle.mesh)?;
+    let frame = frame_around(cycle)?;
     let mut paths = vec![Path::default(); colours.0.len()];
     for (index, order) in cycle.orders.iter().enumerate() {
         let layer = colours.0.partition_point(|(known, _)| known < order);
-        paths[layer].polygon(cycle.mesh.triangle(index).0.map(|corner| frame.pixel(corner)));
+        paths[layer].polygon(pixels(cycle, index, &CORNERS, &frame));
     }
     if paths.iter().map(Path::bytes).sum::<usize>() > MAX_BYTES {
         return None;
@@ -44,24 +47,25 @@ pub(crate) fn order_map(cycle: &CycleMesh, colours: &OrderColours) -> Option<Str
 }
 
 /// Filled contours of a field, or `None` if it has no finite value or the drawing would be too large.
-pub(crate) fn field_map(mesh: &Mesh, field: &Field, subdivisions: usize) -> Option<String> {
-    let frame = frame_around(mesh)?;
+pub(crate) fn field_map(cycle: &CycleMesh, field: &Field, subdivisions: usize) -> Option<String> {
+    let frame = frame_around(cycle)?;
     let elements: Vec<_> = (field.values.chunks(Solution::lattice_size(subdivisions)).enumerate())
         .filter(|(_, values)| values.iter().all(|value| value.abs() < 1e300))
-        .map(|(index, values)| (Triangle(mesh.triangle(index).0.map(|corner| frame.pixel(corner))), values))
         .collect();
-    let [low, high] = colour_range(&elements)?;
+    let [low, high] = colour_range(&elements, |index| {
+        Triangle(cycle.mesh.triangle(index).0.map(|corner| frame.pixel(corner)))
+    })?;
     let step = (high - low) / BANDS as f64;
     let band = |value: f64| (((value - low) / step) as usize).min(BANDS - 1);
     let lattice = Lattice::new(subdivisions);
     // Each band is painted over the lower ones, wherever the field reaches its lower level.
     let mut paths = vec![Path::default(); BANDS];
-    for (triangle, values) in &elements {
+    for &(index, values) in &elements {
         let [first, last] = range(values.iter().copied())?.map(band);
-        paths[first].polygon(triangle.0);
+        paths[first].polygon(pixels(cycle, index, &CORNERS, &frame));
         for (layer, path) in paths.iter_mut().enumerate().take(last + 1).skip(first + 1) {
             let level = low + layer as f64 * step;
-            lattice.outlines(values, level, |points| path.polygon(points.iter().map(|&p| triangle.point(p))));
+            lattice.outlines(values, level, |points| path.polygon(pixels(cycle, index, points, &frame)));
         }
         if paths.iter().map(Path::bytes).sum::<usize>() > MAX_BYTES {
             return None;
@@ -91,11 +95,19 @@ pub(crate) fn field_map(mesh: &Mesh, field: &Field, subdivisions: usize) -> Opti
     }))
 }
 
+/// The pixels of a polygon that is given in an element's unit triangle.
+fn pixels(cycle: &CycleMesh, element: usize, polygon: &[Point], frame: &Frame) -> Vec<Point> {
+    let pixel = (frame.pixel([1.0, 0.0])[0] - frame.pixel([0.0; 2])[0]).recip();
+    let outline = cycle.map.outline(&cycle.mesh, element, polygon, FLATNESS * pixel);
+    outline.into_iter().map(|point| frame.pixel(point)).collect()
+}
+
 /// The range over the elements longer than a pixel, so that a singular point does not use up the colours.
-fn colour_range(elements: &[(Triangle, &[f64])]) -> Option<[f64; 2]> {
+fn colour_range(elements: &[(usize, &[f64])], in_pixels: impl Fn(usize) -> Triangle) -> Option<[f64; 2]> {
     let over = |length: f64| {
-        let long =
-            elements.iter().filter(|(triangle, _)| (0..3).any(|side| triangle.side_length(side) >= length));
+        let long = elements
+            .iter()
+            .filter(|(index, _)| (0..3).any(|side| in_pixels(*index).side_length(side) >= length));
         range(long.flat_map(|(_, values)| values.iter().copied()))
     };
     let [low, high] = over(1.0).or_else(|| over(0.0))?;
@@ -109,9 +121,10 @@ fn colour_range(elements: &[(Triangle, &[f64])]) -> Option<[f64; 2]> {
 }
 
 /// Equal scales, with the shorter side of a slender domain padded to a third of the longer.
-fn frame_around(mesh: &Mesh) -> Option<Frame> {
-    let [low, high] = mesh.bounding_box();
-    let extent = Some(mesh.extent()).filter(|extent| extent.is_normal() && *extent > 0.0)?;
+fn frame_around(cycle: &CycleMesh) -> Option<Frame> {
+    let [low, high] = cycle.map.bounding_box(&cycle.mesh);
+    let extent = Some((high[0] - low[0]).max(high[1] - low[1]))
+        .filter(|extent| extent.is_normal() && *extent > 0.0)?;
     let [(x, width), (y, height)] = [0, 1].map(|k| {
         let padding = (extent / 3.0 - (high[k] - low[k])).max(0.0) / 2.0;
         let range = [low[k] - padding, high[k] + padding];

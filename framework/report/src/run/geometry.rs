@@ -38,7 +38,7 @@ pub(super) fn add(page: &mut Page, run: &RunReport) {
     plots.extend(fields.iter().map(|field| Plot {
         name: format!("solution-{}", field.name),
         caption: field_caption(field),
-        svg: field_map(&last.mesh, field, subdivisions),
+        svg: field_map(last, field, subdivisions),
     }));
     for plot in plots.iter().filter(|plot| plot.svg.is_none()) {
         page.remark(&format!("The figure \"{}\" is left out: it is too large for SVG, or empty.", plot.name));

@@ -1,6 +1,9 @@
 //! The markup and data of the mesh viewer.
 
-use hpdpg_mesh::Point;
+use std::collections::BTreeMap;
+
+use hpdpg_curved::SideFormula;
+use hpdpg_mesh::{Point, Tag};
 use serde::Serialize;
 
 use crate::figure::{OrderColours, RAMP};
@@ -8,6 +11,7 @@ use crate::{CycleMesh, Field, html};
 
 const SCRIPT: &str = concat!(
     include_str!("../../assets/geometry.js"),
+    include_str!("../../assets/curves.js"),
     include_str!("../../assets/draw.js"),
     include_str!("../../assets/viewer.js")
 );
@@ -15,6 +19,8 @@ const SCRIPT: &str = concat!(
 #[derive(Serialize)]
 struct Data<'a> {
     meshes: Vec<MeshData<'a>>,
+    r#box: [Point; 2],
+    patches: BTreeMap<Tag, PatchData>,
     colours: &'a [(usize, [u8; 3])],
     ramp: &'a [[u8; 3]],
     subdivisions: usize,
@@ -22,11 +28,20 @@ struct Data<'a> {
 }
 
 #[derive(Serialize)]
+struct PatchData {
+    corners: [Point; 3],
+    bends: Vec<SideFormula>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 struct MeshData<'a> {
     cycle: usize,
     vertices: &'a [Point],
     triangles: &'a [[usize; 3]],
     orders: &'a [usize],
+    /// The region tags, unless no element is curved.
+    patch_tags: &'a [Tag],
 }
 
 #[derive(Serialize)]
@@ -43,11 +58,15 @@ pub(super) fn markup(
     fields: &[&Field],
     subdivisions: usize,
 ) -> String {
-    let meshes = meshes.iter().map(|CycleMesh { cycle, mesh, orders }| MeshData {
+    let last = meshes[meshes.len() - 1];
+    let patches =
+        last.map.formulas().map(|(tag, triangle, bends)| (tag, PatchData { corners: triangle.0, bends }));
+    let meshes = meshes.iter().map(|CycleMesh { cycle, mesh, orders, map }| MeshData {
         cycle: *cycle,
         vertices: &mesh.vertices,
         triangles: &mesh.triangles,
         orders,
+        patch_tags: if map.is_identity() { &[] } else { &mesh.regions },
     });
     let fields = fields.iter().map(|Field { name, values }| FieldData {
         name,
@@ -55,12 +74,14 @@ pub(super) fn markup(
     });
     let data = Data {
         meshes: meshes.collect(),
+        r#box: last.map.bounding_box(&last.mesh),
+        patches: patches.collect(),
         colours: &colours.0,
         ramp: &RAMP,
         subdivisions,
         fields: fields.collect(),
     };
     // Without a `<`, no name can end the script element or open a comment in it.
-    let json = serde_json::to_string(&data).expect("the data has no maps").replace('<', "\\u003c");
+    let json = serde_json::to_string(&data).expect("the keys are text or integers").replace('<', "\\u003c");
     html::fill(include_str!("../../assets/viewer.html"), &[("data", &json), ("script", SCRIPT)])
 }

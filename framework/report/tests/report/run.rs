@@ -94,7 +94,7 @@ fn what_does_not_fit_is_left_out_with_a_remark() {
     let mut mesh = shapes::rectangle([0.0, 1.0], [0.0, 1.0], [1, 1]).unwrap();
     mesh.triangles = mesh.triangles.repeat(250_000);
     assert_eq!(Solution::subdivisions_for(500_000), None);
-    let large = CycleMesh { cycle: 1, mesh, orders: vec![2; 500_000] };
+    let large = CycleMesh { cycle: 1, mesh, orders: vec![2; 500_000], ..CycleMesh::default() };
     let files = RunReport { meshes: vec![small, large], ..RunReport::default() }.files();
     let page = &files[0].text;
     assert!(

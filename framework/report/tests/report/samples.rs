@@ -53,7 +53,7 @@ pub fn graded_mesh(cycle: usize, rings: usize, corner: Point) -> CycleMesh {
             orders.extend([0, 2].map(|shift| 2 + (rings - ring + shift) / 6));
         }
     }
-    CycleMesh { cycle, mesh, orders }
+    CycleMesh { cycle, mesh, orders, ..CycleMesh::default() }
 }
 
 pub fn sample(mesh: &Mesh, subdivisions: usize, name: &str, field: impl Fn(Point) -> f64) -> Field {

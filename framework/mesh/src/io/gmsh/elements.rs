@@ -1,14 +1,15 @@
 //! Gmsh's element types.
 
 use super::stream::Stream;
-use crate::io::listing::{Element, Listing, Membership, corners};
+use crate::io::listing::{Element, Listing, Membership, rim};
 use crate::io::{Cause, ParseError, Place};
 
 #[derive(Clone, Copy)]
 enum Shape {
     Point,
     Line,
-    Triangle,
+    /// With its order.
+    Triangle(usize),
     Quadrilateral,
 }
 
@@ -28,11 +29,11 @@ impl Kind {
             8 => Self(Shape::Line, 3),
             26..=28 => Self(Shape::Line, 4 + offset(26)),
             62..=66 => Self(Shape::Line, 7 + offset(62)),
-            2 => Self(Shape::Triangle, 3),
-            9 => Self(Shape::Triangle, 6),
-            20..=25 => Self(Shape::Triangle, [9, 10, 12, 15, 15, 21][offset(20)]),
-            42..=46 => Self(Shape::Triangle, [28, 36, 45, 55, 66][offset(42)]),
-            52..=56 => Self(Shape::Triangle, 18 + 3 * offset(52)),
+            2 => Self(Shape::Triangle(1), 3),
+            9 => Self(Shape::Triangle(2), 6),
+            20..=25 => Self(Shape::Triangle(3 + offset(20) / 2), [9, 10, 12, 15, 15, 21][offset(20)]),
+            42..=46 => Self(Shape::Triangle(6 + offset(42)), [28, 36, 45, 55, 66][offset(42)]),
+            52..=56 => Self(Shape::Triangle(6 + offset(52)), 18 + 3 * offset(52)),
             3 => Self(Shape::Quadrilateral, 4),
             10 => Self(Shape::Quadrilateral, 9),
             16 => Self(Shape::Quadrilateral, 8),
@@ -51,7 +52,6 @@ impl Kind {
 pub(super) struct Elements {
     lines: Vec<(u64, Element<2>)>,
     triangles: Vec<(u64, Element<3>)>,
-    curved_triangles: usize,
     /// Refused only at the end, since the faces of a solid come before the solid.
     first_quadrilateral: Option<Place>,
 }
@@ -67,14 +67,12 @@ impl Elements {
         groups: Membership,
     ) -> Result<(), ParseError> {
         let place = stream.scanner.place();
-        let nodes @ [a, b, _] = corners(width, || node(stream, "a node number"))?;
+        let order = if let Shape::Triangle(order) = shape { order } else { 1 };
+        let (nodes @ [a, b, _], on_sides) = rim(width, order, || node(stream, "a node number"))?;
         match shape {
             Shape::Point => {}
-            Shape::Line => self.lines.push((number, Element { nodes: [a, b], groups, place })),
-            Shape::Triangle => {
-                self.triangles.push((number, Element { nodes, groups, place }));
-                self.curved_triangles += usize::from(width > 3);
-            }
+            Shape::Line => self.lines.push((number, Element { nodes: [a, b], on_sides, groups, place })),
+            Shape::Triangle(_) => self.triangles.push((number, Element { nodes, on_sides, groups, place })),
             Shape::Quadrilateral => self.first_quadrilateral = self.first_quadrilateral.or(Some(place)),
         }
         Ok(())
@@ -86,7 +84,6 @@ impl Elements {
             return Err(Cause::Quadrilaterals.at(place));
         }
         (listing.lines, listing.triangles) = (in_order(self.lines), in_order(self.triangles));
-        listing.curved_triangles = self.curved_triangles;
         Ok(())
     }
 }

@@ -1,0 +1,150 @@
+//! Making the chords meet where the true lines do, and nowhere else.
+
+use hpdpg_mesh::{Point, Segment};
+
+use super::arcs::{Piece, Sketch};
+use crate::{CurveError, Result};
+
+/// An arc is searched for crossings in this many steps.
+const STEPS: usize = 16;
+
+/// How often an arc may be halved to clear its neighbours: gaps down to 1e-10 of its radius are seen.
+const MAX_HALVINGS: usize = 17;
+
+/// A corner of our own choice is dropped if a crossing leaves it an arc this much shorter than its other one.
+const CROWDED: f64 = 0.3;
+
+/// The space between an arc and its chord, with a margin.
+struct Lens {
+    chord: Segment,
+    /// The least and the greatest offset from the chord.
+    offsets: [f64; 2],
+    /// The point of the arc at `t = 1/2`.
+    middle: Point,
+}
+
+impl Lens {
+    fn holds(&self, point: Point, tolerance: f64) -> bool {
+        (tolerance..self.chord.length() - tolerance).contains(&self.chord.abscissa(point))
+            && (self.offsets[0] - tolerance..=self.offsets[1] + tolerance).contains(&self.chord.offset(point))
+    }
+
+    fn may_meet(&self, other: &Self, tolerance: f64) -> bool {
+        let margin = self.offsets[1] - self.offsets[0] + other.offsets[1] - other.offsets[0] + tolerance;
+        let ([a, b], [c, d]) = (self.chord.0, other.chord.0);
+        (0..2).all(|i| a[i].min(b[i]) <= c[i].max(d[i]) + margin && c[i].min(d[i]) <= a[i].max(b[i]) + margin)
+    }
+}
+
+impl Sketch<'_> {
+    fn lens(&self, piece: &Piece) -> Result<Lens> {
+        let mut offsets = [0.0_f64; 2];
+        for step in (1..8).filter(|_| piece.curve.is_some()) {
+            let offset = 1.25 * piece.chord.offset(self.point(piece, f64::from(step) / 8.0)?);
+            offsets = [offsets[0].min(offset), offsets[1].max(offset)];
+        }
+        Ok(Lens { chord: piece.chord, offsets, middle: self.point(piece, 0.5)? })
+    }
+
+    /// The lens of each piece, and each arc with every other piece that may meet it.
+    fn neighbours(&self) -> Result<(Vec<Lens>, Vec<[usize; 2]>)> {
+        let lenses = self.pieces.iter().map(|piece| self.lens(piece)).collect::<Result<Vec<_>>>()?;
+        let arcs = (0..lenses.len()).filter(|&arc| self.pieces[arc].curve.is_some());
+        let pairs = arcs.flat_map(|arc| (0..lenses.len()).map(move |other| [arc, other]));
+        let pairs = pairs
+            .filter(|&[arc, other]| arc != other && lenses[arc].may_meet(&lenses[other], self.tolerance));
+        let pairs = pairs.collect();
+        Ok((lenses, pairs))
+    }
+
+    /// The signed distance from the whole line or curve that a piece is part of.
+    fn level(&self, piece: &Piece, point: Point) -> f64 {
+        self.curve_of(piece).map_or_else(|| piece.chord.offset(point), |curve| curve.level(point).0)
+    }
+
+    /// The points of an arc where the level of another piece changes its sign.
+    fn roots(&self, arc: &Piece, other: &Piece) -> Result<Vec<Point>> {
+        let level = |t: f64| self.point(arc, t).map(|point| self.level(other, point));
+        let samples = (0..=STEPS).map(|step| step as f64 / STEPS as f64).map(|t| Ok((t, level(t)?)));
+        let mut samples = samples.collect::<Result<Vec<_>>>()?;
+        samples.retain(|(_, level)| level.abs() > self.tolerance);
+        let changes = samples.array_windows().filter(|[before, after]| before.1 * after.1 < 0.0);
+        let bisect = |&[(mut low, sign), (mut high, _)]: &[(f64, f64); 2]| {
+            for _ in 0..f64::MANTISSA_DIGITS {
+                let middle = low.midpoint(high);
+                *(if level(middle)? * sign > 0.0 { &mut low } else { &mut high }) = middle;
+            }
+            self.point(arc, high)
+        };
+        changes.map(bisect).collect()
+    }
+
+    /// Makes a corner of each point where an arc crosses another line, or where a line ends on it.
+    pub fn join_crossings(&mut self) -> Result<()> {
+        let (lenses, pairs) = self.neighbours()?;
+        let tolerance = self.tolerance;
+        let mut stops = vec![Vec::new(); self.pieces.len()];
+        for [index, other_index] in pairs {
+            let (arc, other) = (&self.pieces[index], &self.pieces[other_index]);
+            let is_on = |piece: usize, point: Point| {
+                lenses[piece].holds(point, 5.0 * tolerance)
+                    && self.level(&self.pieces[piece], point).abs() <= tolerance
+            };
+            stops[index].extend(other.chord.0.into_iter().filter(|&end| is_on(index, end)));
+            // Of two arcs, the first finds the crossing for both.
+            if arc.curve != other.curve && (other.curve.is_none() || index < other_index) {
+                for root in self.roots(arc, other)?.into_iter().filter(|&root| is_on(other_index, root)) {
+                    stops[index].push(root);
+                    stops[other_index].push(root);
+                }
+            }
+        }
+        let mut stops =
+            stops.into_iter().zip(self.pieces.iter().map(|piece| piece.curve).collect::<Vec<_>>());
+        self.divide(|_, piece| {
+            let (mut own, _) = stops.find(|(_, curve)| curve.is_some()).unwrap_or_default();
+            own.sort_by(|&a, &b| piece.chord.abscissa(a).total_cmp(&piece.chord.abscissa(b)));
+            own.dedup_by(|a, b| Segment([*a, *b]).length() <= 5.0 * tolerance);
+            Ok(own)
+        })
+    }
+
+    /// Drops the corners of our own choice that happen to be close to a crossing.
+    pub fn drop_crowded_corners(&mut self) {
+        for index in (0..self.pieces.len()).rev() {
+            let piece = &self.pieces[index];
+            let corner = piece.chord.0[0];
+            let is_own = |other: &Piece| other.part == piece.part;
+            let before = self.pieces.iter().position(|other| is_own(other) && other.chord.0[1] == corner);
+            let Some(before) = before.filter(|_| piece.is_loose) else { continue };
+            let [a, b] = [before, index].map(|piece| self.pieces[piece].chord.length());
+            if a.min(b) < CROWDED * a.max(b) && !self.is_met(piece) {
+                self.pieces[before].chord.0[1] = piece.chord.0[1];
+                self.pieces.remove(index);
+            }
+        }
+    }
+
+    /// Halves arcs until no other line reaches between an arc and its chord.
+    pub fn separate(&mut self) -> Result<()> {
+        let mut blocked = Vec::new();
+        for _ in 0..MAX_HALVINGS {
+            self.join_crossings()?;
+            let (lenses, pairs) = self.neighbours()?;
+            let intrudes = |&[arc, other]: &[usize; 2]| {
+                let (lens, other) = (&lenses[arc], &lenses[other]);
+                let shares_chord = other.chord.distance(lens.chord.point(0.5)) <= self.tolerance;
+                let shares_arc = Segment([lens.middle, other.middle]).length() <= 10.0 * self.tolerance
+                    || lens.offsets[1] - lens.offsets[0] <= self.tolerance;
+                (shares_chord && !shares_arc)
+                    || other.chord.0.iter().any(|&end| lens.holds(end, self.tolerance))
+            };
+            blocked = pairs.into_iter().filter(intrudes).map(|[arc, _]| lenses[arc].chord).collect();
+            if blocked.is_empty() {
+                return Ok(());
+            }
+            self.halve(&blocked)?;
+        }
+        Err(CurveError::Touches { at: blocked[0].point(0.5) })
+    }
+}

@@ -1,0 +1,44 @@
+//! The nodes that higher-order triangles have on the lines of a domain.
+
+use std::collections::BTreeMap;
+
+use super::assemble::index_of;
+use super::listing::{Element, Node};
+use super::{Cause, ParseError};
+use crate::{MAX_COORDINATE, Mesh, MeshError, Point, Topology};
+
+/// The points inside edges, by the edge's ends, at equal steps of a polynomial's parameter.
+pub type EdgeNodes = BTreeMap<[usize; 2], Vec<Point>>;
+
+/// The nodes inside each edge that is tagged, on the boundary or between regions. The mesh still has a
+/// vertex for each node; the result is for the mesh that has only those which are kept.
+pub(super) fn on_lines(
+    triangles: &[Element<3>],
+    nodes: &[Node],
+    kept: &[bool],
+    (mesh, topology): (&Mesh, &Topology),
+) -> Result<EdgeNodes, ParseError> {
+    let mut edge_nodes = EdgeNodes::new();
+    let vertices: Vec<usize> = (0..kept.len()).filter(|&node| !triangles.is_empty() && kept[node]).collect();
+    for Element { nodes: corners, on_sides, place, .. } in triangles {
+        let position = |&number: &u64| {
+            let Node { position: [x, y, _], place, .. } = nodes[index_of(number, nodes, *place)?];
+            let is_finite = x.abs() <= MAX_COORDINATE && y.abs() <= MAX_COORDINATE;
+            if is_finite {
+                Ok([x, y])
+            } else {
+                Err(Cause::from(MeshError::Coordinate { at: [x, y] }).at(place))
+            }
+        };
+        for (side, inner) in on_sides.chunks(on_sides.len() / 3).enumerate() {
+            let [from, to] = [side, (side + 1) % 3].map(|corner| index_of(corners[corner], nodes, *place));
+            let ends = [from?, to?];
+            let edge = topology.find(ends).map(|edge| &topology.edges[edge]);
+            if edge.is_some_and(|edge| mesh.is_feature(edge)) {
+                let ends = ends.map(|end| vertices.partition_point(|&node| node < end));
+                edge_nodes.insert(ends, inner.iter().map(position).collect::<Result<_, _>>()?);
+            }
+        }
+    }
+    Ok(edge_nodes)
+}
