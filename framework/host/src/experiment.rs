@@ -31,6 +31,7 @@ impl<'r> Experiment<'r> {
         let MappedMesh { mesh, map, .. } =
             manifest.mesh.build(&manifest.mesh_place, &mut manifest.warnings)?;
         manifest.map = map;
+        let mesh = manifest.jitter.apply(mesh);
         let orders = manifest.first_orders(mesh.triangles.len())?;
         let method = manifest.method(&mesh)?;
         Ok(Self { first: State::first(mesh, orders, manifest.adapt.dofs), method, manifest })

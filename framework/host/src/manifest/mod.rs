@@ -3,6 +3,7 @@
 mod adapt;
 mod curve;
 mod definitions;
+mod jitter;
 mod mesh;
 mod nonlinear;
 mod output;
@@ -17,6 +18,7 @@ use sha2::{Digest, Sha256};
 
 pub(crate) use adapt::Adapt;
 pub(crate) use definitions::Definitions;
+pub(crate) use jitter::Jitter;
 pub(crate) use mesh::MeshSource;
 pub(crate) use nonlinear::{Iteration, Ramp};
 pub(crate) use output::{Fields, Output};
@@ -58,6 +60,7 @@ pub struct Manifest<'r> {
     pub(crate) mesh_place: Place,
     /// From the first mesh onto the true domain, once that mesh is built.
     pub(crate) map: Map,
+    pub(crate) jitter: Jitter,
     pub(crate) space: Space,
     pub(crate) pde: Choice<'r>,
     pub(crate) iteration: Iteration,
@@ -88,7 +91,7 @@ impl<'r> Manifest<'r> {
         }
         let definitions = Definitions::read(&root)?;
         let mesh_place = root.section("mesh")?.place().clone();
-        let mesh = MeshSource::read(root.section("mesh")?, &definitions.scope)?;
+        let (jitter, mesh) = Jitter::read_with_source(&mut root, &definitions.scope)?;
         let is_quick = Adapt::leaves_budget_free(&root.section("adapt")?);
         let space = Space::read(root.section("space")?, is_quick)?;
         let is_quick = is_quick && root.section("selection")?.entries.is_empty();
@@ -115,6 +118,7 @@ impl<'r> Manifest<'r> {
             mesh,
             mesh_place,
             map: Map::default(),
+            jitter,
             space,
             pde,
             iteration,
