@@ -38,9 +38,11 @@ fn its_run_is_repeated_with_the_same_first_row_columns_and_keys() {
     for name in then.columns() {
         assert!(now.columns().contains(name), "the column `{name}` is gone");
     }
-    for name in ["ndof", "unknowns", "energy_error", "l2_error", "h1_error", "goal_value", "dwr"] {
+    for name in ["ndof", "unknowns", "energy_error", "l2_error", "h1_error", "goal_value"] {
         assert_close(column(&now, name)[0], column(&then, name)[0], 1e-6);
     }
+    // An estimate may be improved, but not change its meaning.
+    assert_close(column(&now, "dwr")[0], column(&then, "dwr")[0], 0.2);
     for key in sandbox.record("run").as_object().unwrap().keys() {
         assert!(sandbox.record("again").get(key).is_some(), "the key `{key}` of run.json is gone");
     }

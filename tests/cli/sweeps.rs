@@ -188,6 +188,22 @@ fn a_sweep_tells_its_problems_from_its_methods() {
     }
 }
 
+#[test]
+fn the_summary_has_each_result_and_a_missed_accuracy_sets_the_exit_status() {
+    let sandbox = sandbox_with("adapt.accuracy = [1e-2, 1e-17]\ngoal = [{ plugin = 'volume', weight = 1 }]");
+    for remark in ["2 to run", "2 up to date"] {
+        sweep(&sandbox, &[]).exits(3, &[remark, "not reached: adapt.accuracy=1e-17", "1 of 2 cases"]);
+    }
+    assert_eq!(summary(&sandbox, "out", "reached"), ["true", "false"]);
+    let [value, bound] =
+        ["value", "relative_error"].map(|name| summary(&sandbox, "out", name)[0].parse::<f64>());
+    let exact = (1.0 - 2_f64.cos()) / 2.0 * (1_f64.exp() - 1.0);
+    assert!((value.unwrap() / exact - 1.0).abs() <= bound.unwrap());
+    assert!(!summary(&sandbox, "out", "reason")[1].is_empty());
+    assert!(sandbox.read("out/report.html").contains("Cases that fall short"));
+    sweep(&sandbox, &["--shard", "1/2"]).succeeds();
+}
+
 const HOSTILE: &str =
     "case = [{ label = '=1+1,\"a\"' }, { label = '../../<script>x</script>' }, { label = '$(touch ran)' }]";
 

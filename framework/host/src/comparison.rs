@@ -10,9 +10,9 @@ use serde_json::json;
 use crate::document::{Document, Node, excerpt};
 use crate::folder::{Folder, IfLocked, Layout};
 use crate::manifest::sha256;
-use crate::run::files::{self, MANIFEST, REPORT};
+use crate::run::files::{MANIFEST, REPORT};
 use crate::sweep::shown;
-use crate::{Error, RUN_FORMAT, Record, Result, VERSION, read_history};
+use crate::{Error, RUN_FORMAT, Record, Result, RunResult, VERSION, read_history};
 
 const RECORD: &str = "comparison.json";
 
@@ -88,13 +88,13 @@ fn read_case(run: &Path, label: String) -> Result<Case> {
     Ok(Case {
         label,
         settings,
+        result: finding(&record),
         status: record.status.to_string(),
         error: record.error,
         history: read_history(run)?,
         link: None,
         repeat: jitter.and_then(|(_, seed)| seed.parse().ok()),
         problem: Some(problem(&manifest, record.mesh_sha256)),
-        result: finding(run),
     })
 }
 
@@ -115,17 +115,10 @@ pub(crate) fn problem(manifest: &Node, mesh_file: Option<String>) -> String {
     sha256(format!("{settings:?} {mesh_file:?}").as_bytes())
 }
 
-/// The `result` in a folder's `run.json`. Those of version 0.1.0 have none.
-pub(crate) fn finding(run: &Path) -> Finding {
-    let record = fs::read(run.join(files::RECORD)).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
-    let record: serde_json::Value = record.unwrap_or_default();
-    let result = &record["result"];
-    Finding {
-        value: result["value"].as_f64(),
-        relative_error: result["relative_error"].as_f64(),
-        reached: result["reached"].as_bool(),
-        reason: result["reason"].as_str().map(str::to_owned),
-    }
+/// What a run delivers. One of version 0.1.0 does not say.
+pub(crate) fn finding(record: &Record) -> Finding {
+    let RunResult { value, relative_error, reached, reason, .. } = record.result.clone().unwrap_or_default();
+    Finding { value, relative_error, reached, reason }
 }
 
 /// The folder's name, or its whole path if another has that name.

@@ -115,8 +115,8 @@ impl Case {
 
     /// Why its finished run has not confirmed the `accuracy` that the manifest asks for, if it has not.
     pub fn missed_accuracy(&self, manifest: &Manifest, sweep: &Path) -> Option<String> {
-        manifest.resolved.get("adapt")?.get("accuracy")?;
-        finding(&sweep.join(self.folder())).shortfall().map(str::to_owned)
+        manifest.adapt.accuracy?;
+        finding(&self.record(manifest, sweep)?).shortfall().map(str::to_owned)
     }
 
     /// Runs it, going on from what its folder holds wherever that gives the same result.
@@ -150,8 +150,8 @@ impl Case {
         });
         match found {
             Ok(Some((record, history))) => {
+                case.result = finding(&record);
                 (case.status, case.error, case.history) = (record.status.to_string(), record.error, history);
-                case.result = finding(&sweep.join(&folder));
                 case.link =
                     Some(format!("{folder}/{}", files::REPORT)).filter(|link| sweep.join(link).exists());
             }
