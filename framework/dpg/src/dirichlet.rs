@@ -1,6 +1,6 @@
 //! The skeleton unknowns that boundary conditions fix.
 
-use hpdpg_abi::{Coefficient, TraceSpace};
+use hpdpg_abi::{Coefficient, TraceSpace, WeightedTrace};
 use hpdpg_linalg::dense::dot;
 use hpdpg_mesh::Tag;
 
@@ -8,7 +8,7 @@ use crate::balance::{self, Imbalance};
 use crate::element::Side;
 use crate::quadrature::SideRule;
 use crate::reference::legendre;
-use crate::{Origin, Problem, Result, Space, try_map};
+use crate::{Origin, Problem, Result, Space, solvability, try_map};
 
 /// Which unknowns are fixed, and their values; the other values are zero.
 pub(crate) struct Prescribed {
@@ -19,18 +19,30 @@ pub(crate) struct Prescribed {
 }
 
 impl Problem {
-    /// Whether a condition takes a trace's unknowns on an edge away. One that couples it to itself keeps them.
+    /// Whether a trace has no free unknowns on an edge. A condition takes them away, unless it couples the trace to
+    /// itself.
     pub(crate) fn is_fixed(&self, boundary: Option<Tag>, trace: usize) -> bool {
+        if self.is_auxiliary(trace) {
+            return self.couplings(boundary).all(|coupling| coupling.trace != trace);
+        }
         let condition = self.condition(boundary, trace);
         condition.is_some_and(|condition| condition.couplings.iter().all(|coupling| coupling.trace != trace))
     }
 
+    /// Whether a trace is in no term, and so exists only where a condition has it.
+    pub(crate) fn is_auxiliary(&self, trace: usize) -> bool {
+        self.system().edge_terms.iter().all(|term| term.trace != trace)
+    }
+
     /// Whether any condition on an edge has the slope of this trace.
     pub(crate) fn has_slope(&self, boundary: Option<Tag>, trace: usize) -> bool {
-        let conditions = (0..self.system().traces.len()).filter_map(|other| self.condition(boundary, other));
-        conditions
-            .flat_map(|condition| &condition.couplings)
-            .any(|coupling| coupling.slope_of() == Some(trace))
+        self.couplings(boundary).any(|coupling| coupling.slope_of() == Some(trace))
+    }
+
+    fn couplings(&self, boundary: Option<Tag>) -> impl Iterator<Item = &WeightedTrace> {
+        let conditions =
+            (0..self.system().traces.len()).filter_map(move |trace| self.condition(boundary, trace));
+        conditions.flat_map(|condition| &condition.couplings)
     }
 }
 
@@ -41,7 +53,15 @@ impl Prescribed {
         let (mut fixed, mut values) = (vec![false; space.skeleton_size()], vec![0.0; space.skeleton_size()]);
         let mut counts = vec![0.0; space.domain.mesh.vertices.len() * problem.vertex_size()];
         let mut continuous = Vec::new();
-        for (index, edge) in edges.iter().enumerate().filter(|(_, edge)| edge.right.is_none()) {
+        for trace in (0..problem.system().traces.len()).filter(|&trace| problem.is_auxiliary(trace)) {
+            for (edge, &order) in space.edge_orders.iter().enumerate() {
+                fixed[space.edge_block(edge)][problem.edge_span(trace, order)]
+                    .fill(problem.is_fixed(space.domain.boundary_tag(edge), trace));
+            }
+        }
+        for (index, edge) in
+            edges.iter().enumerate().filter(|&(at, _)| space.domain.boundary_tag(at).is_some())
+        {
             let local = space.local(edge.left.triangle);
             let side = local.side(edge.left.side);
             for trace in 0..problem.system().traces.len() {
@@ -76,7 +96,7 @@ impl Prescribed {
         for ((.., first), bubbles) in continuous.into_iter().zip(projections) {
             values[first..][..bubbles.len()].copy_from_slice(&bubbles);
         }
-        let imbalance = balance::conserve(space, &mut values)?;
+        let imbalance = balance::conserve(space, &mut values)?.or(solvability::check(space)?);
         Ok(Self { fixed, values, imbalance })
     }
 }

@@ -24,6 +24,7 @@ mod reference;
 mod residual;
 mod skeleton;
 mod solution;
+mod solvability;
 mod space;
 mod validate;
 

@@ -140,7 +140,8 @@ impl<'a> Patches<'a> {
             for trace in 0..local.problem.system().traces.len() {
                 let continuous = side.space_of(trace) == TraceSpace::Continuous;
                 let condition = local.problem.condition(side.boundary, trace);
-                if !local.problem.is_fixed(side.boundary, trace) && !(on_rim && continuous) {
+                let is_given = on_rim && (continuous || local.problem.is_auxiliary(trace));
+                if !is_given && !local.problem.is_fixed(local.space.domain.boundary_tag(side.edge), trace) {
                     continue;
                 }
                 let unknowns: Vec<usize> = side.unknowns(trace).map(|(at, _)| own[at]).collect();

@@ -80,7 +80,9 @@ fn terms(system: &System) -> Verdict {
         require(used, || format!("the field `{}` is in no term", field.name))?;
     }
     for (index, trace) in system.traces.iter().enumerate() {
-        let used = system.edge_terms.iter().any(|term| term.trace == index);
+        let mut couplings = system.conditions.iter().flat_map(|condition| &condition.couplings);
+        let is_coupled = trace.space == TraceSpace::Flux && couplings.any(|coupling| coupling.trace == index);
+        let used = is_coupled || system.edge_terms.iter().any(|term| term.trace == index);
         require(used, || format!("the trace `{}` is in no term", trace.name))?;
     }
     Ok(())
