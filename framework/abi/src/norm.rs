@@ -1,6 +1,6 @@
 //! Test norms.
 
-use abi_stable::std_types::{RBox, RSliceMut, RVec};
+use abi_stable::std_types::{RBox, ROption, RSlice, RSliceMut, RVec};
 use abi_stable::{StableAbi, sabi_trait};
 
 use crate::{Outcome, WeightedTest};
@@ -41,6 +41,11 @@ pub trait TestNorm: Send + Sync {
     /// Writes the non-negative weight of each square on this element.
     #[sabi(last_prefix_field)]
     fn weights(&self, element: &Element, weights: RSliceMut<'_, f64>) -> Outcome<()>;
+
+    /// The weights of all elements of a mesh, one element after another, unless the host should ask for each.
+    fn weights_all(&self, _elements: RSlice<'_, Element>) -> Outcome<ROption<RVec<f64>>> {
+        Outcome::ROk(ROption::RNone)
+    }
 }
 
 /// An owned [`TestNorm`].

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use hpdpg_abi::{BoundaryCondition, Square, System, TestNormBox, TestOperand, TestSpace, TraceSpace};
 use hpdpg_mesh::Tag;
 
 use crate::geometry::Geometry;
-use crate::{DpgError, Origin, Result, validate};
+use crate::{Domain, DpgError, Origin, Result, validate};
 
 /// A boundary value problem and the norm in which its residual is minimised.
 pub struct Problem {
@@ -144,10 +145,31 @@ impl Problem {
             .weights(&geometry.element(), weights.as_mut_slice().into())
             .into_result()
             .map_err(norm_error)?;
-        match weights.iter().position(|weight| !(0.0..f64::INFINITY).contains(weight)) {
-            Some(at) => Err(Origin::TestNorm.fault(format!("square {at} has the weight {}", weights[at]))),
-            None => Ok(weights),
+        self.check_weights(&weights).map(|()| weights)
+    }
+
+    /// The same for each element in turn, unless the norm is to be asked for each.
+    pub(crate) fn all_weights(&self, domain: &Domain) -> Result<Option<Arc<[f64]>>> {
+        let elements: Vec<_> =
+            (0..domain.mesh.triangles.len()).map(|element| domain.element(element)).collect();
+        let all = self.norm.weights_all(elements[..].into()).into_result().map_err(norm_error)?;
+        let Some(weights) = all.into_option() else { return Ok(None) };
+        let expected = elements.len() * self.squares.len();
+        if weights.len() != expected {
+            return Err(Origin::TestNorm.fault(format!("it gave {} weights, not {expected}", weights.len())));
         }
+        self.check_weights(&weights).map(|()| Some(weights[..].into()))
+    }
+
+    fn check_weights(&self, weights: &[f64]) -> Result<()> {
+        let Some(at) = weights.iter().position(|weight| !(0.0..f64::INFINITY).contains(weight)) else {
+            return Ok(());
+        };
+        Err(Origin::TestNorm.fault(format!(
+            "square {} has the weight {}",
+            at % self.squares.len(),
+            weights[at]
+        )))
     }
 }
 

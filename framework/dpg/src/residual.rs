@@ -22,8 +22,7 @@ impl Local<'_> {
     /// Polynomials whose squares add up to the norm's integrand for a test function, with the norm's
     /// coefficients frozen at the centroid.
     pub(crate) fn norm_terms(&self, function: &[f64]) -> Result<Vec<Vec<f64>>> {
-        let (weights, centroid) =
-            (self.problem.weights(&self.geometry)?, self.geometry.inner_points(&[[1.0 / 3.0; 2]]));
+        let (weights, centroid) = (self.norm_weights()?, self.geometry.inner_points(&[[1.0 / 3.0; 2]]));
         let mut terms = Vec::new();
         for (square, weight) in self.problem.squares.iter().zip(weights) {
             let mut sum = vec![0.0; self.test_size()];

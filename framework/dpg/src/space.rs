@@ -90,6 +90,8 @@ pub struct Space {
     pub(crate) load_sizes: Vec<f64>,
     /// Whether given values keep their moments along each edge, rather than being nearest in L2.
     pub(crate) keeps_moments: bool,
+    /// The weights of the norm's squares on each element in turn, if the norm gives them all at once.
+    pub(crate) norm_weights: Option<Arc<[f64]>>,
 }
 
 impl Space {
@@ -106,7 +108,8 @@ impl Space {
         let loads = problem.system().loads.iter();
         let load_sizes =
             loads.map(|load| domain.typical(Origin::Pde, &load.coefficient)).collect::<Result<_>>()?;
-        Ok(Self::numbered(problem, domain, orders, enrichment, load_sizes))
+        let norm_weights = problem.all_weights(&domain)?;
+        Ok(Self::numbered(problem, domain, orders, enrichment, load_sizes, norm_weights))
     }
 
     /// The same spaces, in which given values keep their moments along each edge if asked to. Their error then
@@ -124,6 +127,7 @@ impl Space {
             orders,
             self.enrichment,
             self.load_sizes.clone(),
+            self.norm_weights.clone(),
         )
         .keeping_moments(true)
     }
@@ -134,6 +138,7 @@ impl Space {
         orders: Vec<usize>,
         enrichment: usize,
         load_sizes: Vec<f64>,
+        norm_weights: Option<Arc<[f64]>>,
     ) -> Self {
         let beside = |edge: &hpdpg_mesh::Edge| {
             orders[edge.left.triangle].max(edge.right.map_or(0, |side| orders[side.triangle]))
@@ -142,7 +147,17 @@ impl Space {
         let vertex_sizes = std::iter::repeat_n(problem.vertex_size(), domain.mesh.vertices.len());
         let starts =
             running_sum(vertex_sizes.chain(edge_orders.iter().map(|&order| problem.edge_size(order))));
-        Self { problem, domain, orders, edge_orders, enrichment, starts, load_sizes, keeps_moments: false }
+        Self {
+            problem,
+            domain,
+            orders,
+            edge_orders,
+            enrichment,
+            starts,
+            load_sizes,
+            keeps_moments: false,
+            norm_weights,
+        }
     }
 
     /// The problem.

@@ -39,6 +39,11 @@ pub trait TestNorm: Plugin {
 
     /// Writes the non-negative weight of each square on this element.
     fn weights(&self, element: &Element, weights: &mut [f64]) -> Result<()>;
+
+    /// The weights of all elements of a solve, one element after another. With `None` the host calls `weights`.
+    fn weights_all(&self, _elements: &[Element]) -> Result<Option<Vec<f64>>> {
+        Ok(None)
+    }
 }
 
 /// A rule for each element's next order.

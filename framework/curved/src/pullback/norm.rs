@@ -5,7 +5,7 @@
 //! quadrature. Every other square, such as `|b.grad v|^2`, is mapped like a volume term.
 
 use hpdpg_abi::abi_stable::sabi_trait::TD_Opaque;
-use hpdpg_abi::abi_stable::std_types::{RSliceMut, RVec};
+use hpdpg_abi::abi_stable::std_types::{ROption, RSlice, RSliceMut, RVec};
 use hpdpg_abi::{
     Derivative, Element, Outcome, Square, System, TestNorm, TestNormBox, TestOperand, TestSpace, WeightedTest,
 };
@@ -32,6 +32,11 @@ impl TestNorm for MappedNorm {
 
     fn weights(&self, element: &Element, weights: RSliceMut<'_, f64>) -> Outcome<()> {
         self.inner.weights(&self.map.element(element), weights)
+    }
+
+    fn weights_all(&self, elements: RSlice<'_, Element>) -> Outcome<ROption<RVec<f64>>> {
+        let mapped: Vec<Element> = elements.iter().map(|element| self.map.element(element)).collect();
+        self.inner.weights_all(mapped[..].into())
     }
 }
 
@@ -92,12 +97,21 @@ impl Map {
     /// On some patches, the weight times the squared coefficient of each lone summand; NaN where it is unknown.
     fn sizes(&self, norm: &TestNormBox, lone: &[Option<&WeightedTest>]) -> Vec<Vec<f64>> {
         let patches = self.tagged_patches().step_by(1 + self.patches.len() / SAMPLES);
-        let on_patch = |(region, patch): (i32, &crate::patch::Patch)| {
-            let element =
-                self.element(&Element { corners: patch.triangle.0, area: patch.triangle.area(), region });
+        let element = |(region, patch): (i32, &crate::patch::Patch)| {
+            self.element(&Element { corners: patch.triangle.0, area: patch.triangle.area(), region })
+        };
+        let elements: Vec<Element> = patches.map(element).collect();
+        // A failure recurs in the solve, which reports it.
+        let all = norm.weights_all(elements[..].into()).into_result().ok().and_then(ROption::into_option);
+        let on_patch = |(index, element): (usize, &Element)| {
             let mut weights = vec![f64::NAN; lone.len()];
-            // A failure recurs in the solve, which reports it.
-            let is_known = norm.weights(&element, weights.as_mut_slice().into()).is_ok();
+            let is_known = match all.as_ref().and_then(|all| all.chunks_exact(lone.len()).nth(index)) {
+                Some(row) => {
+                    weights.copy_from_slice(row);
+                    true
+                }
+                None => norm.weights(element, weights.as_mut_slice().into()).is_ok(),
+            };
             let size = |(weight, summand): (f64, &Option<&WeightedTest>)| {
                 let value =
                     summand.and_then(|own| own.coefficient.value_at(element.centroid(), element.region).ok());
@@ -105,7 +119,7 @@ impl Map {
             };
             weights.into_iter().zip(lone).map(size).collect()
         };
-        patches.map(on_patch).collect()
+        elements.iter().enumerate().map(on_patch).collect()
     }
 }
 

@@ -25,7 +25,7 @@ pub(super) struct Symbol<'a> {
 impl<'a> Symbol<'a> {
     pub fn new(local: &'a Local<'a>) -> Result<Self> {
         let mut squares = Vec::new();
-        for (square, weight) in local.problem.squares.iter().zip(local.problem.weights(&local.geometry)?) {
+        for (square, weight) in local.problem.squares.iter().zip(local.norm_weights()?) {
             let summands = square.summands.iter().map(|summand| {
                 let coefficient = local.geometry.central_value(Origin::TestNorm, &summand.coefficient)?;
                 Ok((weight.sqrt() * coefficient, summand.test))

@@ -28,7 +28,7 @@ type Squares<'a> = [(&'a Square, f64)];
 impl Local<'_> {
     /// The first row and the lower factor of each diagonal block.
     pub(super) fn gram_factors(&self) -> Result<Vec<(usize, Matrix)>> {
-        let weights = self.problem.weights(&self.geometry)?;
+        let weights = self.norm_weights()?;
         let factor = |block: &Range<usize>| {
             let inside = |square: &Square| {
                 square

@@ -62,6 +62,15 @@ impl<'a> Local<'a> {
         }
     }
 
+    /// The weight of each of the norm's squares.
+    pub fn norm_weights(&self) -> Result<Vec<f64>> {
+        let count = self.problem.squares.len();
+        match &self.space.norm_weights {
+            Some(all) => Ok(all[self.element * count..][..count].to_vec()),
+            None => self.problem.weights(&self.geometry),
+        }
+    }
+
     /// The size of one test component.
     pub fn test_size(&self) -> usize {
         dimension(self.layout.test_degree)
@@ -112,6 +121,6 @@ impl<'a> Local<'a> {
                 }
             }
         }
-        self.problem.weights(&self.geometry).map(drop)
+        self.norm_weights().map(drop)
     }
 }

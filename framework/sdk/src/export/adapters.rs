@@ -78,6 +78,10 @@ impl<P: TestNorm> abi::TestNorm for Instance<P> {
     fn weights(&self, element: &Element, mut weights: RSliceMut<'_, f64>) -> Outcome<()> {
         guarded(|| self.0.weights(element, &mut weights))
     }
+
+    fn weights_all(&self, elements: RSlice<'_, Element>) -> Outcome<ROption<RVec<f64>>> {
+        guarded(|| Ok(self.0.weights_all(&elements)?.map(RVec::from).into()))
+    }
 }
 
 impl<P: Selection> abi::Selection for Instance<P> {
