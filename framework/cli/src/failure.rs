@@ -1,7 +1,5 @@
 //! How a command ends badly.
 
-use std::process::ExitCode;
-
 use crate::console::remark;
 
 pub(crate) type Result<T = (), E = Failure> = std::result::Result<T, E>;
@@ -25,14 +23,14 @@ pub(crate) enum Failure {
 }
 
 impl Failure {
-    pub fn report(self) -> ExitCode {
+    pub fn report(self) -> u8 {
         remark(&self);
-        ExitCode::from(match self {
+        match self {
             Self::BadInput(_) => BAD_INPUT,
             Self::Failed(_) => FAILED,
             Self::NotReached(_) => NOT_REACHED,
             Self::Interrupted(_) => INTERRUPTED,
-        })
+        }
     }
 }
 

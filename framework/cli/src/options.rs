@@ -1,20 +1,32 @@
 //! Options that several commands share.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::Args;
 use hpdpg_host::{Document, Registry};
+use hpdpg_loader::Interpreter;
 
 use crate::failure::{Failure, Result};
 use crate::settings::{self, Settings};
 
+/// What another program, which runs the commands within itself, brings to them.
+pub struct Embedding {
+    /// The words that start that program.
+    pub command: Vec<OsString>,
+    /// For the scripts of the plugin path.
+    pub interpreter: Box<dyn Interpreter>,
+}
+
 #[derive(Args)]
 pub(crate) struct Common {
-    /// A further plugin library, or a folder of them; HPDPG_PLUGIN_PATH lists more
+    /// A further plugin library, a folder of them, or with the Python package a .py file; HPDPG_PLUGIN_PATH lists more
     #[arg(long, global = true, value_name = "PATH", display_order = 100)]
     pub plugin_path: Vec<PathBuf>,
     #[arg(skip)]
     pub settings: Settings,
+    #[arg(skip)]
+    pub embedding: Option<Embedding>,
 }
 
 impl Common {
@@ -25,7 +37,21 @@ impl Common {
     }
 
     pub fn registry(&self) -> Result<Registry> {
-        Ok(Registry::load(&self.plugin_path)?)
+        Ok(Registry::load_with(&self.plugin_path, self.interpreter())?)
+    }
+
+    pub fn interpreter(&self) -> Option<&dyn Interpreter> {
+        self.embedding.as_ref().map(|embedding| &*embedding.interpreter)
+    }
+
+    /// The words that start this program again.
+    pub fn program(&self) -> Result<Vec<OsString>> {
+        match &self.embedding {
+            Some(embedding) => Ok(embedding.command.clone()),
+            None => std::env::current_exe()
+                .map(|program| vec![program.into()])
+                .map_err(|cause| Failure::Failed(format!("cannot find this program's own file: {cause}"))),
+        }
     }
 }
 

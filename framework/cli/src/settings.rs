@@ -17,20 +17,31 @@ const KEYS: [&str; 5] = ["threads", "output_root", "plugin_path", "sbatch", "max
 
 /// What does not change a result, and so has no place in a manifest.
 #[derive(Default)]
-pub(crate) struct Settings {
+pub struct Settings {
     /// The user's file, whether or not it exists.
     pub file: Option<PathBuf>,
+    /// None stands for one for each core.
     pub threads: Option<usize>,
+    /// The folder of the runs that are given none.
     pub output_root: PathBuf,
     /// Those of the file. The loader adds those of `HPDPG_PLUGIN_PATH`.
     pub plugin_path: Vec<PathBuf>,
+    /// Arguments for every `sbatch`.
     pub sbatch: Vec<String>,
     /// Slurm's default `MaxArraySize` allows 1000.
     pub max_tasks: usize,
 }
 
 impl Settings {
-    pub fn load() -> Result<Self> {
+    /// The settings in force, or what is wrong with them.
+    pub fn read() -> Result<Self, String> {
+        Self::load().map_err(|failure| match failure {
+            Failure::BadInput(message) => message,
+            other => other.to_string(),
+        })
+    }
+
+    pub(crate) fn load() -> Result<Self> {
         let named = env::var_os(FILE_VARIABLE).filter(|path| !path.is_empty()).map(PathBuf::from);
         let file = named.clone().or_else(|| Some(config_home()?.join("hpdpg/config.toml")));
         let mut layers = Layers { file: file.clone().unwrap_or_default(), config: Config::default() };

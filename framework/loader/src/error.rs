@@ -47,9 +47,12 @@ pub enum LibraryFault {
     /// The file ends before its own tables say it does.
     #[error("is truncated after {0} bytes; build or copy it again")]
     Truncated(usize),
-    /// The system's dynamic linker refuses it.
+    /// The system's dynamic linker, or the interpreter, refuses it.
     #[error("cannot be loaded: {0}")]
     Unlinkable(String),
+    /// It is a script, and the program has no interpreter.
+    #[error("is Python: use the `hpdpg` command of the Python package, which `pip install` builds")]
+    NoInterpreter,
     /// It does not export the interface.
     #[error("is not an hpdpg plugin: it does not call `hpdpg_sdk::export_plugins!`")]
     NotAPlugin,

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::{fmt, fs, io};
 
-use hpdpg_abi::LibraryRef;
+use hpdpg_abi::{LibraryRef, PluginBox};
 use hpdpg_stock::StockLibrary;
 use sha2::{Digest, Sha256};
 
@@ -20,6 +20,13 @@ pub enum Origin {
     Stock(&'static str),
     /// It is this file. The path is absolute and has no symbolic links.
     Path(PathBuf),
+    /// It is a [`Script`](crate::Script).
+    Script {
+        /// Where its code is.
+        place: String,
+        /// Its code.
+        source: Arc<str>,
+    },
 }
 
 impl Origin {
@@ -27,7 +34,7 @@ impl Origin {
     pub(crate) fn library(&self) -> String {
         match self {
             Self::Stock(package) => format!("{package} (stock)"),
-            Self::Path(path) => path.display().to_string(),
+            Self::Path(_) | Self::Script { .. } => self.to_string(),
         }
     }
 }
@@ -37,6 +44,7 @@ impl fmt::Display for Origin {
         match self {
             Self::Stock(_) => formatter.pad("stock"),
             Self::Path(path) => path.display().fmt(formatter),
+            Self::Script { place, .. } => formatter.pad(place),
         }
     }
 }
@@ -84,12 +92,11 @@ impl Library {
     }
 
     fn new(origin: Origin, bytes: Cow<'static, [u8]>) -> Self {
-        let sha256 = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
-        Self { origin, bytes, sha256 }
+        Self { origin, sha256: sha256(&bytes), bytes }
     }
 
     pub(crate) fn plugins(&self) -> Result<Vec<LoadedPlugin>, LoadError> {
-        let plugins = self.root().and_then(|root| self.describe(root));
+        let plugins = self.root().and_then(|root| describe(root.plugins()(), &self.origin, &self.sha256));
         plugins.map_err(|fault| LoadError::Library { origin: self.origin.clone(), fault })
     }
 
@@ -112,16 +119,24 @@ impl Library {
         process.roots_by_sha256.insert(self.sha256.clone(), root);
         Ok(root)
     }
+}
 
-    fn describe(&self, root: LibraryRef) -> Result<Vec<LoadedPlugin>, LibraryFault> {
-        let mut plugins: Vec<LoadedPlugin> = Vec::new();
-        for factory in root.plugins()() {
-            let plugin = LoadedPlugin::new(factory, self.origin.clone(), self.sha256.clone())?;
-            if plugins.iter().any(|other| other.key() == plugin.key()) {
-                return Err(LibraryFault::Repeated(plugin.kind(), plugin.name().to_owned()));
-            }
-            plugins.push(plugin);
+pub(crate) fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+pub(crate) fn describe(
+    factories: impl IntoIterator<Item = PluginBox>,
+    origin: &Origin,
+    sha256: &str,
+) -> Result<Vec<LoadedPlugin>, LibraryFault> {
+    let mut plugins: Vec<LoadedPlugin> = Vec::new();
+    for factory in factories {
+        let plugin = LoadedPlugin::new(factory, origin.clone(), sha256.to_owned())?;
+        if plugins.iter().any(|other| other.key() == plugin.key()) {
+            return Err(LibraryFault::Repeated(plugin.kind(), plugin.name().to_owned()));
         }
-        if plugins.is_empty() { Err(LibraryFault::Empty) } else { Ok(plugins) }
+        plugins.push(plugin);
     }
+    if plugins.is_empty() { Err(LibraryFault::Empty) } else { Ok(plugins) }
 }

@@ -3,8 +3,11 @@
 use std::path::PathBuf;
 
 use crate::library::Library;
+use crate::script::is_script;
 use crate::search::library_files;
-use crate::{Kind, LoadError, LoadedPlugin, Origin, UnknownPlugin, nearest, search_path};
+use crate::{
+    Interpreter, Kind, LoadError, LoadedPlugin, Origin, Script, UnknownPlugin, nearest, search_path,
+};
 
 /// The loaded plugins, with unique names within each kind. A user's plugin replaces a stock one of its name.
 #[derive(Debug)]
@@ -18,18 +21,34 @@ pub struct Registry {
 impl Registry {
     /// The stock plugins, and those of these files or folders and of `HPDPG_PLUGIN_PATH`.
     pub fn load(extra_paths: &[PathBuf]) -> Result<Self, LoadError> {
-        Self::load_only(&search_path(extra_paths))
+        Self::load_with(extra_paths, None)
+    }
+
+    /// The same, with an interpreter for the scripts among the files.
+    pub fn load_with(
+        extra_paths: &[PathBuf],
+        interpreter: Option<&dyn Interpreter>,
+    ) -> Result<Self, LoadError> {
+        Self::of_paths(&search_path(extra_paths), interpreter)
     }
 
     /// The stock plugins and those of these files or folders, whatever the environment says.
     pub fn load_only(paths: &[PathBuf]) -> Result<Self, LoadError> {
+        Self::of_paths(paths, None)
+    }
+
+    fn of_paths(paths: &[PathBuf], interpreter: Option<&dyn Interpreter>) -> Result<Self, LoadError> {
         let mut registry = Self { plugins: Vec::new(), replaced: Vec::new() };
         for library in hpdpg_stock::LIBRARIES {
             registry.add(&Library::stock(library))?;
         }
         for path in paths {
             for file in library_files(path)? {
-                registry.add(&Library::read(&file)?)?;
+                if is_script(&file) {
+                    registry.add_script(Script::read(&file, interpreter)?)?;
+                } else {
+                    registry.add(&Library::read(&file)?)?;
+                }
             }
         }
         Ok(registry)
@@ -68,10 +87,20 @@ impl Registry {
 
     /// Adds a library's plugins, unless the same bytes are already here under any name.
     fn add(&mut self, library: &Library) -> Result<(), LoadError> {
-        if self.plugins.iter().chain(&self.replaced).any(|plugin| plugin.sha256() == library.sha256) {
-            return Ok(());
-        }
-        for plugin in library.plugins()? {
+        if self.has(&library.sha256) { Ok(()) } else { self.insert(library.plugins()?) }
+    }
+
+    /// Adds a script's plugins, unless the same code is already here under any name.
+    pub fn add_script(&mut self, script: Script) -> Result<(), LoadError> {
+        if self.has(&script.sha256()) { Ok(()) } else { self.insert(script.into_plugins()?) }
+    }
+
+    fn has(&self, sha256: &str) -> bool {
+        self.plugins.iter().chain(&self.replaced).any(|plugin| plugin.sha256() == sha256)
+    }
+
+    fn insert(&mut self, plugins: Vec<LoadedPlugin>) -> Result<(), LoadError> {
+        for plugin in plugins {
             match self.position(plugin.key()) {
                 Err(index) => self.plugins.insert(index, plugin),
                 Ok(index) if matches!(self.plugins[index].origin(), Origin::Stock(_)) => {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use hpdpg_authoring::check::{Miss, check_plugin};
 use hpdpg_host::{Document, Experiment, Manifest, Registry};
-use hpdpg_loader::{LoadedPlugin, Origin, open_library};
+use hpdpg_loader::{LoadedPlugin, Origin, open_file};
 
 use crate::console::{say, warn};
 use crate::failure::{Failure, Result};
@@ -16,7 +16,7 @@ use crate::options::Common;
     after_help = "Exit status: 0 every check passed, 1 one failed, 2 one could not be made, or bad input."
 )]
 pub(crate) struct CheckPlugin {
-    /// The compiled library, such as target/release/libheat.so
+    /// The compiled library, such as target/release/libheat.so, or with the Python package a .py file
     #[arg(required_unless_present = "stock")]
     library: Option<PathBuf>,
     /// Checks the stock plugins instead
@@ -29,13 +29,14 @@ pub(crate) struct CheckPlugin {
 
 impl CheckPlugin {
     pub fn execute(self, common: &Common) -> Result {
-        let exported = self.library.as_deref().map(open_library).transpose()?;
+        let exported =
+            self.library.as_deref().map(|path| open_file(path, common.interpreter())).transpose()?;
         let is_subject = |plugin: &&LoadedPlugin| match &exported {
             Some(exported) => exported.iter().any(|other| other.sha256() == plugin.sha256()),
             None => matches!(plugin.origin(), Origin::Stock(_)),
         };
         let paths: Vec<PathBuf> = self.library.iter().chain(&common.plugin_path).cloned().collect();
-        let registry = Registry::load(&paths)?;
+        let registry = Registry::load_with(&paths, common.interpreter())?;
         let Some(path) = &self.manifest else {
             return check_all(registry.plugins().iter().filter(is_subject), &registry, None);
         };

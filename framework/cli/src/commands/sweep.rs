@@ -85,14 +85,13 @@ impl SweepCommand {
 
     /// The command that states this sweep to another process.
     fn command_line(&self, common: &Common, folder: &Path) -> Result<Vec<OsString>> {
-        let program = std::env::current_exe()
-            .map_err(|cause| Failure::Failed(format!("cannot find this program's own file: {cause}")))?;
         // With `=`, and a manifest after `./`, nothing can be taken for an option.
         let option = |name: &str, value: OsString| OsString::from_iter([format!("--{name}=").into(), value]);
         let manifest = &self.input.manifest;
         let is_like_option = manifest.as_os_str().as_encoded_bytes().starts_with(b"-");
         let manifest = if is_like_option { Path::new(".").join(manifest) } else { manifest.clone() };
-        let mut words = vec![program.into(), "sweep".into(), manifest.into(), option("out", folder.into())];
+        let mut words = common.program()?;
+        words.extend(["sweep".into(), manifest.into(), option("out", folder.into())]);
         words.extend(self.input.set.iter().map(|assignment| option("set", assignment.into())));
         words.extend(common.plugin_path.iter().map(|path| option("plugin-path", path.into())));
         Ok(words)

@@ -1,7 +1,9 @@
 //! The names in a run's folder.
 
-use crate::Result;
+use hpdpg_loader::{Kind, Origin};
+
 use crate::folder::{Folder, Layout, PARTIAL, names_in};
+use crate::{Manifest, Result};
 
 pub(crate) const RECORD: &str = "run.json";
 pub(crate) const MANIFEST: &str = "manifest.toml";
@@ -24,6 +26,10 @@ pub(super) fn vtu(cycle: usize) -> String {
     format!("cycle-{cycle:04}.vtu")
 }
 
+fn source(kind: Kind) -> String {
+    format!("source-{kind}.py")
+}
+
 fn uses(name: &str) -> bool {
     let fixed = [
         RECORD,
@@ -38,7 +44,9 @@ fn uses(name: &str) -> bool {
         CHECKPOINTS,
         "plots",
     ];
-    fixed.contains(&name) || cycle_of(name).is_some_and(|cycle| name == vtu(cycle))
+    fixed.contains(&name)
+        || Kind::ALL.iter().any(|&kind| name == source(kind))
+        || cycle_of(name).is_some_and(|cycle| name == vtu(cycle))
 }
 
 /// The number in `cycle-0012.anything`.
@@ -51,6 +59,16 @@ pub(super) fn clear(folder: &Folder, plots: &[String]) -> Result<()> {
     [HISTORY, FINAL_MESH, FINAL_VTU, REPORT].into_iter().try_for_each(|name| folder.remove(name))?;
     folder.remove_plots(plots)?;
     remove_cycles_from(folder, 0)
+}
+
+/// Saves the code of each plugin that is a script, in place of an earlier run's.
+pub(super) fn save_sources(folder: &Folder, manifest: &Manifest) -> Result<()> {
+    Kind::ALL.iter().try_for_each(|&kind| {
+        match manifest.plugins().find(|plugin| plugin.kind() == kind).map(|plugin| plugin.origin()) {
+            Some(Origin::Script { source: code, .. }) => folder.save(&source(kind), code.as_bytes()),
+            _ => folder.remove(&source(kind)),
+        }
+    })
 }
 
 /// Removes the checkpoints and fields of this cycle and later ones, and lists the fields that stay.

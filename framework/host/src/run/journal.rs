@@ -58,6 +58,7 @@ impl<'a> Journal<'a> {
             copy_mesh(&folder, &manifest.mesh, had_copy)?;
         }
         folder.save(files::MANIFEST, manifest.to_toml())?;
+        files::save_sources(&folder, manifest)?;
         record.notes.extend(upgrade_note.clone());
         record.save(&folder)?;
         let history = history.unwrap_or_default();
