@@ -1,0 +1,248 @@
+"""Running an experiment, and reading its folder."""
+
+from __future__ import annotations
+
+import csv
+import json
+import warnings
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _arrays, _display, _native, _plots
+from ._arrays import Floats, Integers
+from ._errors import InputError, RunWarning
+from ._job import Job, PluginPath, absolute
+from ._manifest import Manifest, PathLike, Source
+from ._mesh import Mesh
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+FORMAT = 1
+COUNTS = ("cycle", "elements", "ndof", "unknowns", "p_max", "extra_solves", "newton_steps")
+
+
+def run(
+    manifest: Manifest,
+    out: PathLike | None = None,
+    *,
+    set: Mapping[str, Any] | None = None,
+    plugin_path: PluginPath = (),
+    threads: int | None = None,
+    resume: bool = False,
+    force: bool = False,
+    progress: bool = True,
+) -> Run:
+    """Runs one experiment, as `hpdpg run` does, and opens its folder.
+
+    `manifest` is a path, or a dict with the same tables. `set` overrides keys, as in `{"adapt.cycles": 10}`.
+    Without `out` the folder is `runs/<name>`, numbered if that is taken and neither `resume` nor `force` is given.
+    A run that misses its accuracy warns, and has `result["reached"] == False`.
+    """
+    if resume and force:
+        raise InputError("give either `resume` or `force`")
+    paths = absolute(plugin_path)
+    job = Job(paths, threads, progress=progress, out=out, fresh=not (resume or force))
+    source = Source(manifest, set)
+    with job.reporting(source):
+        _native.run(job, source, bool(resume), bool(force))
+    assert job.folder
+    finished = Run(job.folder, plugin_path=paths, threads=threads)
+    for line in [*finished.record["notes"], f"the run is in {finished.path}"]:
+        job.say(line)
+    for warning in finished.record["warnings"]:
+        warnings.warn(source.in_users_terms(warning), RunWarning, stacklevel=2)
+    if finished.result.get("reached") is False:
+        warnings.warn(f"not reached: {finished.result['reason']}", RunWarning, stacklevel=2)
+    return finished
+
+
+def open(
+    folder: PathLike, cycle: int | None = None, *, plugin_path: PluginPath = (), threads: int | None = None
+) -> Run:
+    """Reads a run's folder. Its mesh and fields are those of `cycle`, by default the one that it delivers."""
+    return Run(folder, cycle, plugin_path=plugin_path, threads=threads)
+
+
+class Run:
+    """A run's folder, with the mesh and fields of one of its cycles."""
+
+    def __init__(
+        self,
+        folder: PathLike,
+        cycle: int | None = None,
+        *,
+        plugin_path: PluginPath = (),
+        threads: int | None = None,
+    ) -> None:
+        self.path: Path = Path(folder).absolute()
+        self.record: dict[str, Any] = _read_record(self.path)
+        """What `run.json` holds."""
+        self.result: dict[str, Any] = self.record.get("result") or {}
+        """Its `result`: `cycle`, `value`, `relative_error`, `reached` and `reason`. Empty until the run ends."""
+        self.name: str = self.record["name"]
+        self.status: str = self.record["status"]
+        """`running`, `done`, `interrupted` or `failed`."""
+        self._history_text = _read_history(self.path)
+        self.history: dict[str, NDArray[Any]] = _columns(self._history_text, self.path)
+        """The columns of `history.csv`, with NaN for what does not apply."""
+        cycles = range(len(self.history.get("cycle", ())))
+        if cycle is not None and (isinstance(cycle, bool) or cycle not in cycles):
+            raise InputError(f"{self.path} has no cycle {cycle!r}; it has {len(cycles)}, counted from 0")
+        self._cycle = None if cycle is None else int(cycle)
+        self._plugin_path = absolute(plugin_path)
+        self._threads = threads
+
+    def at(self, cycle: int) -> Run:
+        """The same run with the mesh and fields of another cycle."""
+        self._require_unchanged()
+        return Run(self.path, cycle, plugin_path=self._plugin_path, threads=self._threads)
+
+    @property
+    def fields(self) -> dict[str, int]:
+        """The number of components of each field."""
+        return dict(self._snapshot.fields())
+
+    @cached_property
+    def mesh(self) -> Mesh:
+        """The mesh. Curved elements are given by their corners."""
+        return Mesh._of(self._snapshot.mesh())
+
+    @cached_property
+    def orders(self) -> Integers:
+        """The order of each triangle."""
+        return self._snapshot.orders()
+
+    def evaluate(self, points: ArrayLike, field: str | None = None) -> Floats:
+        """A field, by default the first, at (n, 2) points: (n,) or (n, components). NaN is outside the domain.
+
+        The points may have any shape that ends in 2, which the values then have in place of (n,).
+        """
+        array = _arrays.numbers("the points", points)
+        if array.shape[-1:] != (2,):
+            raise InputError(f"the points must have the shape (n, 2), not {array.shape}")
+        columns = self._columns_of(field)
+        values = self._snapshot.evaluate(array).reshape(*array.shape[:-1], sum(self.fields.values()))
+        return values[..., columns].copy()
+
+    def plot(
+        self, field: str | None = None, component: int | None = None, *, ax: Axes | None = None, **style: Any
+    ) -> Axes:
+        """Colours the domain by a field: a component, or else its magnitude. `style` goes to `tripcolor`."""
+        name = next(iter(self.fields)) if field is None else field
+        columns = self._columns_of(name)
+        if component is not None and component not in range(self.fields[name]):
+            raise InputError(f"`{name}` has no component {component}; it has {self.fields[name]}, from 0")
+        lattice = _plots.Lattice.of(self.orders)
+        places, values = self._snapshot.sample(lattice.points)
+        shown = values.reshape(len(places), -1)[:, columns]
+        if shown.ndim == 2:
+            name = f"|{name}|" if component is None else f"{name}[{component}]"
+            shown = np.linalg.norm(shown, axis=1) if component is None else shown[:, component]
+        return _plots.field(ax, lattice, places, shown, name, style)
+
+    def plot_mesh(self, *, ax: Axes | None = None, **style: Any) -> Axes:
+        """Draws the elements, coloured by order. `style` goes to `PolyCollection`."""
+        places, _ = self._snapshot.sample(_plots.OUTLINE)
+        return _plots.mesh(ax, places.reshape(len(self.orders), -1, 2), self.orders, style)
+
+    def plot_convergence(
+        self, *columns: str, against: str = "ndof", ax: Axes | None = None, **style: Any
+    ) -> Axes:
+        """Plots columns of the history, by default the errors, against `ndof`, `seconds` or another column."""
+        chosen = columns or [
+            name for name in _plots.ERRORS if np.isfinite(self.history.get(name, np.nan)).any()
+        ]
+        curves = [(name, self._column(against), self._column(name)) for name in chosen]
+        return _plots.convergence(ax, curves, against, "error", style)
+
+    def __repr__(self) -> str:
+        return f"<hpdpg.Run {self.name!r} in {self.path}: {self._summary()}>"
+
+    def _repr_html_(self) -> str:
+        remarks = [self.record.get("error"), self.result.get("reason"), *self.record["notes"]]
+        heading = f"{self.name}: {self._summary()}"
+        return _display.page(
+            heading, self.path, [*remarks, *self.record["warnings"]], _display.history(self.history)
+        )
+
+    def _summary(self) -> str:
+        parts = [self.status, f"{len(self.history.get('cycle', ()))} solves"]
+        if self.result.get("value") is not None:
+            parts.append(f"value {self.result['value']:.12g}")
+        if self.result.get("relative_error") is not None:
+            parts.append(f"relative error at most {self.result['relative_error']:.2e}")
+        if self.result.get("reached") is not None:
+            parts.append("reached" if self.result["reached"] else "not reached")
+        return ", ".join(parts)
+
+    def _column(self, name: str) -> Floats:
+        """A column of the history, or the `seconds` up to the end of each cycle."""
+        if name == "seconds":
+            return np.cumsum(self._column("seconds_total"))
+        if name not in self.history:
+            raise InputError(f"the history has no column `{name}`; it has: {', '.join(self.history)}")
+        return self.history[name].astype(np.float64)
+
+    def _columns_of(self, field: str | None) -> int | slice:
+        first = 0
+        for name, components in self.fields.items():
+            if field in (name, None):
+                return first if components == 1 else slice(first, first + components)
+            first += components
+        raise InputError(f"there is no field `{field}`; the fields are: {', '.join(self.fields)}")
+
+    @cached_property
+    def _snapshot(self) -> _native.Snapshot:
+        self._require_unchanged()
+        job = Job(self._plugin_path, self._threads)
+        with job.reporting():
+            snapshot = _native.Snapshot(job, self.path, self._cycle)
+        for warning in snapshot.warnings():
+            warnings.warn(warning, RunWarning, stacklevel=2)
+        return snapshot
+
+    def _require_unchanged(self) -> None:
+        """The fields are read late, and must not be those of a run that has since taken the folder."""
+        if _read_history(self.path) != self._history_text:
+            raise InputError(f"the run in {self.path} has changed since it was opened; open it again")
+
+
+def _read_record(folder: Path) -> dict[str, Any]:
+    try:
+        record = json.loads((folder / "run.json").read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(f"{folder} is not a run folder: it has no run.json") from None
+    except (OSError, ValueError) as cause:
+        raise InputError(f"{folder} has a damaged run.json: {cause}") from None
+    if not (isinstance(record, dict) and {"format", "name", "status", "notes", "warnings"} <= record.keys()):
+        raise InputError(f"{folder} has a run.json that is not hpdpg's")
+    if record["format"] != FORMAT:
+        raise InputError(f"{folder} has format {record['format']}, but this hpdpg reads format {FORMAT}")
+    return record
+
+
+def _read_history(folder: Path) -> str:
+    try:
+        return (folder / "history.csv").read_text(encoding="utf-8-sig", errors="replace")
+    except FileNotFoundError:
+        return ""
+
+
+def _columns(text: str, folder: Path) -> dict[str, NDArray[Any]]:
+    header, *rows = [row for row in csv.reader(text.splitlines()) if row] or [[]]
+    try:
+        table = np.array([[float(cell or "nan") for cell in row] for row in rows]).reshape(
+            len(rows), len(header)
+        )
+    except ValueError as cause:
+        raise InputError(f"{folder} has a damaged history.csv: {cause}") from None
+    return {
+        name: column.astype(np.int64) if name in COUNTS and np.isfinite(column).all() else column.copy()
+        for name, column in zip(header, table.T, strict=True)
+    }
