@@ -6,8 +6,9 @@ use hpdpg_abi::{FieldRole, System};
 use hpdpg_linalg::dense::norm;
 
 use super::{Bound, Pair, SAFETY, SLOWEST_RATIO, Stability, amplification, quotient, relative};
-use crate::Solution;
+use crate::geometry::Geometry;
 use crate::reference::dimension;
+use crate::{DataError, Solution};
 
 /// A field below this share of the largest, in their units, may be exactly 0, as the gradient of a constant is.
 /// Its error is then measured against the largest.
@@ -31,8 +32,7 @@ struct Measured {
 pub(super) fn bound(pair: &Pair, stability: &Stability) -> Bound {
     let system = pair.coarse.space().problem.system();
     let energy = pair.coarse.energy_error().max(pair.coarse.total_round_off());
-    let unseen = norm(&pair.data.iter().map(|data| data.residual).collect::<Vec<_>>());
-    let inflation = quotient(unseen, energy).hypot(1.0);
+    let inflation = inflation(pair.coarse, &pair.data);
     let ratio = quotient(norm(&pair.remaining), energy);
     let mut measured: Vec<Measured> =
         bounded(system).map(|fields| measure(pair, fields, ratio, inflation)).collect();
@@ -48,7 +48,7 @@ pub(super) fn bound(pair: &Pair, stability: &Stability) -> Bound {
     let primary = || measured.iter().filter(|field| field.role == FieldRole::Primary);
     let worst = measured.iter().max_by(|a, b| relative_error(a).total_cmp(&relative_error(b)));
     Bound {
-        absolute: primary().map(|field| field.error / system.length).fold(energy.hypot(unseen), f64::max),
+        absolute: primary().map(|field| field.error / system.length).fold(energy * inflation, f64::max),
         relative: worst.map_or(f64::INFINITY, relative_error),
         round_off_share: quotient(pair.coarse.total_round_off(), energy),
         is_resolved: ratio < SLOWEST_RATIO && primary().all(|field| relative_error(field) < 1.0),
@@ -84,6 +84,12 @@ pub(super) fn guess(solution: &Solution) -> f64 {
     measured.iter().map(|&(size, error)| quotient(error, against(size))).fold(LEAST_ERROR, f64::max)
 }
 
+/// The factor by which the data that the test space misses raise the energy error.
+pub(super) fn inflation(solution: &Solution, data: &[DataError]) -> f64 {
+    let unseen = data.iter().map(|data| data.residual).fold(0.0, f64::hypot);
+    quotient(unseen, solution.energy_error().max(solution.total_round_off())).hypot(1.0)
+}
+
 /// The components of each field that an accuracy applies to.
 fn bounded(system: &System) -> impl Iterator<Item = Range<usize>> {
     let groups = system.field_groups().into_iter().map(|(_, fields)| fields);
@@ -98,14 +104,19 @@ fn measure(pair: &Pair, fields: Range<usize>, ratio: f64, inflation: f64) -> Mea
         pair.elements().map(|element| components(element) / first.scale).collect()
     };
     let differences = on_elements(|pair, element, field| pair.difference(element, field));
-    let local: Vec<f64> =
-        pair.elements().map(|element| differences[element] * amplification(pair.ratio(element))).collect();
+    let sizes = on_elements(|pair, element, field| pair.size(element, field));
+    let local = pair.elements().map(|element| {
+        // In a thin element, the rounding of the coordinates blurs the data.
+        let blur = Geometry::new(&pair.coarse.space().domain, element).resolution() * sizes[element];
+        blur.hypot(differences[element] * amplification(pair.ratio(element)))
+    });
+    let local: Vec<f64> = local.collect();
     // What a singularity does to the solution far from it goes with the square of the residual.
     let power = if first.role == FieldRole::Primary { 2 } else { 1 };
     let global = norm(&differences) * amplification(ratio.min(SLOWEST_RATIO)).powi(power);
     Measured {
         role: first.role,
-        size: norm(&on_elements(|pair, element, field| pair.size(element, field))),
+        size: norm(&sizes),
         error: SAFETY * inflation * norm(&local).max(global),
         parts: local.iter().map(|part| part * part).collect(),
     }

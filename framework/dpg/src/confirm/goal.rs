@@ -10,8 +10,15 @@ use super::{Bound, Pair, SAFETY, SLOWEST_RATIO, amplification, quotient, relativ
 use crate::goal::Discrete;
 use crate::{Datum, GoalEstimate, Result};
 
-/// The finer dual solution lacks at least this share of what the last order added to it.
-const LEAST_DUAL_SHARE: f64 = 0.5;
+/// The factor on the change from one order to the next.
+const CHANGE_SAFETY: f64 = 1.5;
+
+/// The cosine between the finer residual and the dual solution's error is taken to be at least this. It nears 1
+/// where the order gains little.
+const LEAST_COSINE: f64 = 0.1;
+
+/// The part of the dual solution that meets the unseen data, relative to what the last order added to it, at least.
+const LEAST_DUAL_SHARE: f64 = 0.25;
 
 /// The units of round-off that each term of the goal's sum carries.
 const ROUND_OFF: f64 = 64.0 * f64::EPSILON;
@@ -19,7 +26,9 @@ const ROUND_OFF: f64 = 64.0 * f64::EPSILON;
 pub(super) fn bound(pair: &Pair, goal: &Functional, estimate: &GoalEstimate) -> Result<Bound> {
     let functional = Discrete::new(pair.coarse.finer()?, goal)?;
     let change = (functional.apply(&pair.fine.coefficients) - estimate.value).abs();
-    let parts: Vec<f64> = pair.elements().map(|element| remainder(pair, goal, estimate, element)).collect();
+    let part =
+        |element| remainder(pair, estimate, element) + unseen_weights(pair, goal, &functional, element);
+    let parts: Vec<f64> = pair.elements().map(part).collect();
 
     let weighted = |errors: &[f64]| errors.iter().zip(&estimate.dual_errors).map(|(a, b)| a * b).sum::<f64>();
     let ratio =
@@ -29,17 +38,16 @@ pub(super) fn bound(pair: &Pair, goal: &Functional, estimate: &GoalEstimate) -> 
     let round_off = ROUND_OFF * functional.magnitude(&pair.fine.coefficients)
         + pair.algebraic_error() * norm(&estimate.dual_sizes)
         + SAFETY * (estimate.value - estimate.value_from_dual).abs();
-    let absolute = change + SAFETY * extrapolated.max(parts.iter().sum()) + round_off;
+    let absolute = CHANGE_SAFETY * change + SAFETY * extrapolated.max(parts.iter().sum()) + round_off;
+    let is_noise = pair.remaining.iter().all(|&error| error == 0.0);
     if std::env::var("DBG").is_ok() {
         eprintln!(
-            "DBG change {change:.1e} extra {extrapolated:.1e} parts {:.1e} EpD {:.1e} ro {round_off:.1e} ratio {ratio:.2} quad {:.1e} {:.1e}",
+            "DBG change {change:.2e} extra {extrapolated:.2e} parts {:.2e} ro {round_off:.2e} ratio {ratio:.2} alg {:.1e} dual {:.1e}",
             parts.iter().sum::<f64>(),
-            weighted(&pair.remaining),
-            pair.data.iter().map(|d| d.goal_quadrature).sum::<f64>(),
-            pair.data.iter().zip(&estimate.dual_heights).map(|(d, h)| d.load_quadrature * h).sum::<f64>()
+            pair.algebraic_error() * norm(&estimate.dual_sizes),
+            (estimate.value - estimate.value_from_dual).abs()
         );
     }
-    let is_noise = pair.remaining.iter().all(|&error| error == 0.0);
     Ok(Bound {
         absolute,
         relative: relative(absolute, estimate.value.abs()),
@@ -49,19 +57,31 @@ pub(super) fn bound(pair: &Pair, goal: &Functional, estimate: &GoalEstimate) -> 
     })
 }
 
-/// An element's part of `J - J_p+1`.
-fn remainder(pair: &Pair, goal: &Functional, estimate: &GoalEstimate, element: usize) -> f64 {
+/// An element's part of `J - J_p+1` that its residual and its data make.
+fn remainder(pair: &Pair, estimate: &GoalEstimate, element: usize) -> f64 {
     let (data, ratio) = (&pair.data[element], pair.ratio(element));
-    let lacking = (ratio * amplification(ratio)).max(LEAST_DUAL_SHARE);
+    let lacking = ratio * amplification(ratio);
+    let by_term = estimate.dwr_terms[element].abs() * (ratio + lacking * lacking);
     // No polynomial follows the dual solution across a jump in a coefficient.
     let has_rough_coefficient = data.rough.is_some_and(|rough| rough.datum == Datum::Coefficient);
     let whole = if has_rough_coefficient { estimate.dual_sizes[element] } else { 0.0 };
-    let dual_error = (lacking * estimate.dual_errors[element]).max(whole);
-    let field_error =
-        goal.fields.iter().map(|term| pair.difference(element, term.field)).fold(0.0, f64::hypot);
-    let load_error = data.load_quadrature * estimate.dual_heights[element];
-    pair.remaining[element].hypot(data.residual) * dual_error
-        + data.weight * lacking * field_error
-        + data.goal_quadrature
-        + load_error
+    let dual_error = |share: f64| (share * estimate.dual_errors[element]).max(whole);
+    by_term
+        + pair.remaining[element] * dual_error(lacking * (ratio * ratio).max(LEAST_COSINE))
+        + data.residual * dual_error(lacking.clamp(LEAST_DUAL_SHARE, 1.0))
+        + data.load_quadrature * estimate.dual_heights[element]
+}
+
+/// The goal's weights beyond the finer order, applied to the fields beyond it. The last degree stands for both, so a
+/// point is not missed where that degree happens to vanish.
+fn unseen_weights(pair: &Pair, goal: &Functional, functional: &Discrete, element: usize) -> f64 {
+    let (data, ratio) = (&pair.data[element], pair.ratio(element));
+    let of_field = |field: usize| {
+        let (lower, fine) =
+            (pair.coarse.field_coefficients(element, field).len(), pair.fine_coefficients(element, field));
+        let weights = &functional.weights.fields[element][field * fine.len()..][..fine.len()];
+        norm(&weights[lower..]) * norm(&fine[lower..]) + data.weight * pair.difference(element, field)
+    };
+    let of_fields: f64 = goal.fields.iter().map(|term| of_field(term.field)).sum();
+    of_fields * (ratio * amplification(ratio)).max(LEAST_DUAL_SHARE) + data.goal_quadrature
 }

@@ -16,7 +16,8 @@ pub use stability::Stability;
 use crate::solution::{Coefficients, Fit};
 use crate::{DataError, GoalEstimate, Result, Rough, Solution};
 
-/// The factor on every part of a bound that is extrapolated. The family of `benches/family` needs 1.3.
+/// The factor on every part of a bound that is extrapolated. The constants of this module were set on the
+/// first 88 problems of `benches/family` with the seed 0.
 const SAFETY: f64 = 2.0;
 
 /// A residual that falls by less than this with an order is treated as if it fell by this.
@@ -118,13 +119,18 @@ impl Solution {
     }
 
     /// About what [`Confirmation::relative`] would be without a goal, from the highest degrees of the fields alone.
-    pub fn guess_relative_error(&self) -> f64 {
-        fields::guess(self)
+    pub fn guess_relative_error(&self) -> Result<f64> {
+        Ok(fields::guess(self) * fields::inflation(self, &self.data_errors(None)?))
     }
 
     /// The centroid of an element.
     pub fn place(&self, element: usize) -> Point {
-        self.space().domain.mesh.triangle(element).centroid()
+        self.position(element, self.space().domain.mesh.triangle(element).centroid())
+    }
+
+    /// Where a point of an element is in the true domain.
+    fn position(&self, element: usize, point: Point) -> Point {
+        self.space().problem.position(point, self.space().domain.mesh.regions[element])
     }
 }
 
@@ -154,7 +160,13 @@ impl Pair<'_> {
     }
 
     fn root_of_mass(&self, element: usize) -> f64 {
-        (2.0 * self.coarse.space().domain.mesh.triangle(element).area()).sqrt()
+        let (space, mesh) = (self.coarse.space(), &self.coarse.space().domain.mesh);
+        let (triangle, region) = (mesh.triangle(element), mesh.regions[element]);
+        let stretch = space
+            .problem
+            .area_ratio(region)
+            .and_then(|ratio| ratio.value_at(triangle.centroid(), region).ok());
+        (2.0 * triangle.area() * stretch.unwrap_or(1.0)).sqrt()
     }
 
     /// The energy of what the linear solves have left undone.
@@ -171,7 +183,9 @@ impl Pair<'_> {
         let rough_parts =
             || parts.iter().zip(&self.data).map(|(part, data)| data.rough.map_or(0.0, |_| *part));
         let is_dominant = 3.0 * rough_parts().sum::<f64>() > parts.iter().sum();
-        self.data[largest(rough_parts())].rough.filter(|_| is_dominant)
+        let element = largest(rough_parts());
+        let rough = self.data[element].rough.filter(|_| is_dominant)?;
+        Some(Rough { at: self.coarse.position(element, rough.at), ..rough })
     }
 }
 

@@ -15,8 +15,10 @@ use crate::solution::Coefficients;
 /// Each raises the share of the most amplified load by the square of its lead over the next.
 const ITERATIONS: usize = 3;
 
-/// A constant below this may grow by half with an order, and a larger one by less in proportion,
+/// A constant below this does no harm however it moves.
 const HARMLESS: f64 = 3.0;
+/// A larger one may grow with an order by this over itself,
+const GROWTH_TIMES_CONSTANT: f64 = 5.0;
 /// but by this at least.
 const LEAST_GROWTH: f64 = 0.02;
 
@@ -54,7 +56,8 @@ impl Stability {
 
     /// Whether the constant has stopped moving.
     pub fn is_settled(&self) -> bool {
-        self.growth <= 1.0 + (0.5 * HARMLESS / self.constant).clamp(LEAST_GROWTH, 0.5)
+        self.constant < HARMLESS
+            || self.growth <= 1.0 + (GROWTH_TIMES_CONSTANT / self.constant).max(LEAST_GROWTH)
     }
 }
 
@@ -77,12 +80,16 @@ fn scattered(space: &Space) -> Coefficients {
     start
 }
 
-/// The L2 product with a function's primary fields, over their norm.
+/// The L2 product with the low degrees of a function's primary fields, over their norm. The highest degrees are held
+/// only weakly in an element too coarse for its layer, which says nothing about the problem.
 fn unit_load(space: &Space, function: &Coefficients) -> Coefficients {
     let mut load = Coefficients::zeros(space);
     for (element, weights) in load.fields.iter_mut().enumerate() {
         let mass = 2.0 * space.domain.mesh.triangle(element).area();
-        primary(space, element).flatten().for_each(|at| weights[at] = mass * function.fields[element][at]);
+        let low = dimension(space.orders[element].div_ceil(3));
+        primary(space, element)
+            .flat_map(|span| span.take(low))
+            .for_each(|at| weights[at] = mass * function.fields[element][at]);
     }
     let size = load.dot(function).sqrt().max(f64::MIN_POSITIVE);
     load.fields.iter_mut().flatten().for_each(|weight| *weight /= size);

@@ -40,15 +40,19 @@ impl<'a> Dual<'a> {
     /// `J(U) + l(z) - b(U, z)` for the trial function `U` with these traces, which must hold the
     /// prescribed values. Whatever the rest of `U`, that is the goal of this space's primal solution.
     pub fn corrected(&self, traces: &[f64]) -> f64 {
+        self.terms(traces).iter().sum::<f64>()
+            + dot(&self.functional.weights.traces, traces)
+            + self.functional.constant
+    }
+
+    /// Each element's part of [`Dual::corrected`], besides that of the goal's boundary terms.
+    pub fn terms(&self, traces: &[f64]) -> Vec<f64> {
         let of_element = |(element, condensed): (usize, &crate::element::Condensed)| {
             let local = self.skeleton.space.gather(element, traces, -1.0);
             let of_fields = dot(&self.functional.weights.fields[element], &condensed.fields(&local));
             of_fields - dot(&self.whitened[element], &condensed.residual.at(&local))
         };
-        let of_elements: Vec<f64> = self.skeleton.elements.par_iter().enumerate().map(of_element).collect();
-        of_elements.iter().sum::<f64>()
-            + dot(&self.functional.weights.traces, traces)
-            + self.functional.constant
+        self.skeleton.elements.par_iter().enumerate().map(of_element).collect()
     }
 
     /// The goal of the primal solution, from the load and the boundary data alone.

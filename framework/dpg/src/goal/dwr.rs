@@ -17,6 +17,8 @@ use crate::{Result, Solution, try_map};
 pub(super) struct Richer {
     /// `J(U_h) + l(z) - b(U_h, z)`.
     pub corrected_value: f64,
+    /// Each element's part of that.
+    pub terms: Vec<f64>,
     /// The test norm of `z - z_h` on each element.
     pub dual_errors: Vec<f64>,
     /// The test norm of `z` on each element.
@@ -49,8 +51,10 @@ impl Richer {
             let loaded = problem.system().loads.iter().map(|load| problem.component(load.test));
             loaded.map(|component| SQRT_2 * norm(&function[component * size..][..size])).fold(0.0, f64::max)
         };
+        let traces = embed(solution, richer);
         Ok(Self {
-            corrected_value: dual.corrected(&embed(solution, richer)),
+            corrected_value: dual.corrected(&traces),
+            terms: dual.terms(&traces),
             dual_errors,
             dual_sizes: dual.sizes(),
             dual_heights: richer_functions.iter().map(height).collect(),

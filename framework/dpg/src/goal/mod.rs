@@ -24,6 +24,8 @@ pub struct GoalEstimate {
     pub indicators: Vec<f64>,
     /// On each element, the test norm of the dual solution one order higher minus this order's.
     pub dual_errors: Vec<f64>,
+    /// Each element's part of `dwr`: its residual applied to the difference of the dual solutions.
+    pub dwr_terms: Vec<f64>,
     /// On each element, the test norm of the dual solution one order higher.
     pub(crate) dual_sizes: Vec<f64>,
     /// On each element, about the largest value that the dual solution gives a load.
@@ -41,11 +43,13 @@ impl Solution {
         let dual = Dual::new(&self.skeleton, &functional);
         let (value, functions) = (functional.apply(&self.coefficients), dual.functions()?);
         let richer = dwr::Richer::new(self, goal, &functions)?;
+        let own_terms = dual.terms(&self.coefficients.traces);
         Ok(GoalEstimate {
             value,
             value_from_dual: dual.value(),
             dwr: richer.corrected_value - value,
             indicators: indicator::indicators(self.space(), &functions, goal)?,
+            dwr_terms: richer.terms.iter().zip(own_terms).map(|(richer, own)| richer - own).collect(),
             dual_errors: richer.dual_errors,
             dual_sizes: richer.dual_sizes,
             dual_heights: richer.dual_heights,

@@ -129,7 +129,7 @@ impl Experiment<'_> {
             let confirmation = may_meet_tolerance.then(|| self.confirm(&cycle, history)).transpose()?;
             return Ok((Checked { cycle, confirmation }, Vec::new()));
         };
-        let guess = cycle.goal.is_none().then(|| cycle.solution.guess_relative_error());
+        let guess = cycle.goal.is_none().then(|| cycle.solution.guess_relative_error()).transpose()?;
         let is_due =
             may_meet_tolerance || guess.is_none_or(|guess| pursuit.is_worth_confirming(&cycle, guess));
         let confirmation = is_due.then(|| self.confirm(&cycle, history)).transpose()?;

@@ -12,6 +12,8 @@ use super::row::{BUDGET, ERROR_GUESS};
 
 /// A cycle is confirmed once its expected error is within this factor of the accuracy.
 const WORTH_CONFIRMING: f64 = 1.5;
+/// Within this factor, so is one that gained nothing on the last but one, as its guess may mislead.
+const WORTH_CHECKING: f64 = 1e3;
 
 /// What is asked of a step at least, and what is asked while there is no bound.
 const LEAST_REDUCTION: f64 = 2.0;
@@ -30,13 +32,15 @@ const SHORT_PATIENCE: usize = 3;
 /// or while the `ndof` grew by this factor,
 const STALLED_GROWTH: f64 = 4.0;
 /// to more than this. Smaller meshes are cheap, and may still be looking for a layer or a wave.
-const CHEAP_NDOF: f64 = 12_000.0;
+const CHEAP_NDOF: f64 = 25_000.0;
 
 /// Near round-off, it makes up this share of the bound.
 const NEAR_ROUND_OFF: f64 = 0.1;
 
 /// A run is too slow if its rate would need this many times the largest budget.
 const HOPELESS: f64 = 10.0;
+/// Its rate counts from this relative error on.
+const ASYMPTOTIC: f64 = 0.1;
 
 /// A run's history, seen from the accuracy that it is after.
 pub(super) struct Pursuit<'a> {
@@ -47,7 +51,11 @@ pub(super) struct Pursuit<'a> {
 impl Pursuit<'_> {
     /// Whether a new cycle with this guess at its error should be confirmed.
     pub fn is_worth_confirming(&self, cycle: &Cycle, guess: f64) -> bool {
-        guess * self.calibration(cycle.state.cycle) <= WORTH_CONFIRMING * self.accuracy
+        let row = cycle.state.cycle;
+        let is_stuck =
+            row.checked_sub(2).is_some_and(|earlier| guess > 0.5 * self.cell(earlier, ERROR_GUESS));
+        let margin = if is_stuck { WORTH_CHECKING } else { WORTH_CONFIRMING };
+        guess * self.calibration(row) <= margin * self.accuracy
     }
 
     /// Widens a goal's bound to its change since the cycle before, if an earlier bound has missed its value.
@@ -126,15 +134,18 @@ impl Pursuit<'_> {
         expected.iter().position(|&error| error <= 2.0 * least).unwrap_or(0)
     }
 
-    /// The `ndof` at which the power law of the latest cycles would reach the accuracy.
+    /// The `ndof` at which the accuracy would be reached, by the fastest power law from any of the latest cycles.
+    /// There is none while the error is too large to follow a law.
     fn needed_ndof(&self) -> Option<f64> {
         let last = self.history.len() - 1;
         let ndof = |row| self.cell(row, NDOF);
-        let least_by = |end: usize| (0..=end).map(|row| self.expected(row)).fold(f64::INFINITY, f64::min);
         let start =
             (0..last.checked_sub(SHORT_PATIENCE)?).rfind(|&row| STALLED_GROWTH * ndof(row) <= ndof(last))?;
-        let rate = (least_by(start) / least_by(last)).ln() / (ndof(last) / ndof(start)).ln();
-        (rate > 0.0).then(|| ndof(last) * (least_by(last) / self.accuracy).powf(rate.recip()))
+        let rate =
+            |row| (self.expected(row) / self.expected(last)).ln() / (ndof(last) / ndof(row)).ln().max(0.1);
+        let rate = (start..last).map(rate).fold(0.0, f64::max);
+        let is_asymptotic = rate > 0.0 && self.expected(start) < ASYMPTOTIC;
+        is_asymptotic.then(|| ndof(last) * (self.expected(last) / self.accuracy).powf(rate.recip()))
     }
 
     /// A missing cell compares false with everything.

@@ -3,13 +3,17 @@
 
 mod grading;
 mod model;
+mod rings;
 mod spectrum;
 
-use hpdpg_sdk::sizing::{BudgetFit, ShapeMean, Target, bisect, ndof, own_metric, vertex_means};
-use hpdpg_sdk::{Given, OptionSpec, OrderChoice, Plugin, Result, Scheme, Setup, Solved, Step};
+use std::collections::BTreeMap;
 
-use model::{Change, Present, time};
-use spectrum::Spectra;
+use hpdpg_sdk::mesh::{Locator, between};
+use hpdpg_sdk::sizing::{BudgetFit, ShapeMean, Target, bisect, ndof, own_metric, vertex_means};
+use hpdpg_sdk::{Given, Mesh, OptionSpec, OrderChoice, Plugin, Result, Scheme, Setup, Solved, Step};
+
+use model::{Action, Change, INNER_ORDER, Present, time};
+use spectrum::{Decay, Spectra};
 
 /// An element is asked for the source of its roughness if its exponent is below this,
 const SINGULAR_EXPONENT: f64 = 2.0;
@@ -25,7 +29,10 @@ const LEAST_ORDER: usize = 3;
 const PRICES: [f64; 2] = [10.0, -120.0];
 
 fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars().filter(|v| v.0.len() == 2).filter_map(|(k, v)| Some((k, v.parse().ok()?))).collect()
+    });
+    ALL.iter().find(|v| v.0 == name).map_or(default, |v| v.1)
 }
 
 pub struct Swift {
@@ -44,8 +51,8 @@ impl Plugin for Swift {
         let growth = "The most by which the time of a cycle may grow, or half as much again for the last.";
         let margin = "A new mesh is planned for an error this much below the wanted one.";
         let own = vec![
-            OptionSpec::new("time_growth", "number from 1 to 100", growth).with_default(2.5),
-            OptionSpec::new("margin", "number from 1 to 1000", margin).with_default(4),
+            OptionSpec::new("time_growth", "number from 1 to 100", growth).with_default(3),
+            OptionSpec::new("margin", "number from 1 to 1000", margin).with_default(2),
         ];
         [own, ShapeMean::options()].concat()
     }
@@ -61,28 +68,78 @@ impl Scheme for Swift {
     }
 
     fn adapt(&self, step: &Step, present: Solved) -> Result<Solved> {
-        let elements = survey(step, &present)?;
+        let (elements, log_total) = survey(step, &present)?;
         let wanted = wanted_error(step, &present);
-        let plan = self.plan(step, &elements, wanted);
-        let in_place = Plan::reaching(&elements, wanted / knob("KP", 4.0), Present::change_of_order);
-        let is_enough =
-            step.budget_is_free() && in_place.error() <= wanted && in_place.ndof() <= step.largest_budget();
+        // The model can err in the same way again and again, so the price falls with every step.
+        let [highest, stayed_for] = step.recall().map_or([PRICES[0], 0.0], |[log_price, in_place]| {
+            [(log_price - log_total - knob("KD", 4.0).ln()).clamp(PRICES[1], PRICES[0]), in_place]
+        });
+        // Until its layers are found, nothing else is worth refining.
+        let in_layers = elements
+            .iter()
+            .filter(|element| element.is_in_unseen_layer())
+            .map(|element| element.log_error.exp());
+        let is_searching = in_layers.sum::<f64>() > 0.5;
+        let plan = match is_searching {
+            true => self.plan(
+                step,
+                &elements,
+                wanted.max(knob("KL", 1.3) * Plan::least_error(&elements)),
+                PRICES[0],
+            ),
+            false => self.plan(step, &elements, wanted, highest),
+        };
+        let in_place = Plan::reaching(
+            &elements,
+            plan.error().max(wanted / knob("KP", 4.0)),
+            PRICES[0],
+            Present::change_in_place,
+        );
+        let stays = step.budget_is_free()
+            && !is_searching
+            && (stayed_for == 0.0 || log_total < stayed_for)
+            && in_place.error() <= (knob("KF", 4.0) * plan.error()).max(wanted)
+            && in_place.ndof() <= step.largest_budget()
+            && in_place.time() <= knob("KI", 1.6) * plan.time();
         if std::env::var("KV").is_ok() {
             eprintln!(
-                "wanted {wanted:.1e} plan err {:.1e} time {:.0} now {:.0}; in place {:.1e} {:.0}; graded {} depth {:.1}",
+                "wanted {wanted:.1e} plan err {:.1e} time {:.0} now {:.0}; in place {:.1e} {:.0}; graded {} stays {} price {:.1} highest {highest:.1}",
                 plan.error(),
                 plan.time(),
                 elements.iter().map(|e| time(e.order)).sum::<f64>(),
                 in_place.error(),
                 in_place.time(),
-                plan.0.iter().filter(|c| c.depth > 0.0).count(),
-                plan.0.iter().map(|c| c.depth).fold(0.0, f64::max)
+                plan.changes.iter().filter(|c| !matches!(c.action, Action::Resize(_))).count(),
+                stays as u8 as f64,
+                plan.log_price
             );
+            let mut o: Vec<usize> = (0..elements.len()).collect();
+            o.sort_by(|a, b| elements[*b].log_error.total_cmp(&elements[*a].log_error));
+            for &k in o.iter().take(knob("KV", 1.0) as usize - 1) {
+                let (e, c) = (&elements[k], &plan.changes[k]);
+                eprintln!(
+                    "    {:.3?} area {:.1e} p {} e {:.1e} q {:.2} a {:.2} {:?} -> p {} {:.2?}",
+                    present.mesh().triangle(k).centroid(),
+                    present.mesh().triangle(k).area(),
+                    e.order,
+                    e.log_error.exp(),
+                    e.decay.ratio,
+                    e.decay.exponent,
+                    Spectra::new(&present).source(k),
+                    c.order,
+                    c.action
+                );
+            }
         }
-        let (mesh, orders) = match is_enough && in_place.time() <= knob("KI", 1.6) * plan.time() {
-            true => (present.mesh().clone(), in_place.0.iter().map(|change| change.order).collect()),
+        step.remember(&[
+            plan.log_price + log_total,
+            if stays { log_total + knob("KX", 0.5) * in_place.error().ln() } else { 0.0 },
+        ]);
+        let (mut mesh, mut orders) = match stays {
+            true => (present.mesh().clone(), in_place.changes.iter().map(|change| change.order).collect()),
             false => self.remesh(step, &present, &elements, &plan)?,
         };
+        cut_rings(step, present.mesh(), if stays { &in_place } else { &plan }, &mut mesh, &mut orders);
         if step.budget_is_free() {
             step.set_budget(ndof(&orders).min(step.largest_budget()))?;
         }
@@ -93,20 +150,27 @@ impl Scheme for Swift {
 
 impl Swift {
     /// The changes that reach the wanted error or, if that takes too long, go an equal part of the way.
-    fn plan(&self, step: &Step, elements: &[Present], wanted: f64) -> Plan {
+    fn plan(&self, step: &Step, elements: &[Present], wanted: f64, highest: f64) -> Plan {
         if !step.budget_is_free() {
-            return Plan::within(elements, |plan| plan.ndof() <= step.budget());
+            return Plan::within(elements, PRICES[1], |plan| plan.ndof() <= step.budget());
         }
-        let present_time: f64 = elements.iter().map(|element| time(element.order)).sum();
-        let whole = Plan::reaching(elements, wanted / self.margin.powi(2), Present::change);
+        let present_time: f64 =
+            elements.iter().map(|element| time(element.order)).sum::<f64>().max(knob("KT", 40.0));
+        let whole = Plan::reaching(
+            elements,
+            if highest == PRICES[0] && wanted > 1e-3 { wanted } else { wanted / self.margin.powi(2) },
+            highest,
+            Present::change,
+        );
         let needed = whole.time() / present_time;
-        if needed <= 1.5 * self.growth && whole.error() <= wanted && whole.ndof() <= step.largest_budget() {
-            return whole;
-        }
-        let growth = (needed / self.growth).clamp(self.growth.sqrt(), self.growth);
-        Plan::within(elements, |plan| {
-            plan.time() <= growth * present_time && plan.ndof() <= step.largest_budget()
-        })
+        let growth = match whole.error() <= wanted {
+            true if needed <= 1.5 * self.growth => needed,
+            true => (needed / self.growth).min(self.growth),
+            false => self.growth,
+        };
+        let is_affordable =
+            |plan: &Plan| plan.time() <= growth * present_time && plan.ndof() <= step.largest_budget();
+        if is_affordable(&whole) { whole } else { Plan::within(elements, whole.log_price, is_affordable) }
     }
 
     fn remesh(
@@ -115,33 +179,61 @@ impl Swift {
         present: &Solved,
         elements: &[Present],
         plan: &Plan,
-    ) -> Result<(hpdpg_sdk::Mesh, Vec<usize>)> {
-        let mesh = present.mesh();
+    ) -> Result<(Mesh, Vec<usize>)> {
+        let (mesh, changes) = (present.mesh(), &plan.changes);
         let choice = |(change, error): (&Change, &f64)| OrderChoice::smooth(change.order, *error);
-        let choices: Vec<_> = plan.0.iter().zip(present.errors()).map(choice).collect();
+        let choices: Vec<_> = changes.iter().zip(present.errors()).map(choice).collect();
         let shapes = step.shapes(present, &choices)?;
         let target = |(element, change): (usize, &Change)| {
             let own = own_metric(&mesh.triangle(element));
-            let target = Target::new(
-                change.order,
-                own.density - change.log_ratio,
-                shapes[element],
-                elements[element].log_error,
-            );
-            if change.depth > 0.0 { Target { metric: own, ..target } } else { target }
+            let target = Target::new(change.order, own.density, shapes[element], elements[element].log_error);
+            if matches!(change.action, Action::Resize(_)) { target } else { Target { metric: own, ..target } }
         };
-        let targets: Vec<Target> = plan.0.iter().enumerate().map(target).collect();
+        let targets: Vec<Target> = changes.iter().enumerate().map(target).collect();
         let mut metric = self.mean.vertex_metric(mesh, &targets);
-        for (element, change) in plan.0.iter().enumerate().filter(|(_, change)| change.depth > 0.0) {
-            elements[element]
-                .grading
-                .inspect(|grading| grading.impose(mesh, element, change.depth, &mut metric));
+        // In a plain mean, one element's need for refinement would be lost among its neighbours.
+        for (vertex, metric) in metric.iter_mut().enumerate() {
+            let ratios =
+                || present.elements_around(vertex).iter().map(|&element| changes[element].log_ratio());
+            let mean = ratios().sum::<f64>() / ratios().count() as f64;
+            metric.density -= mean + knob("KM", 0.4) * (ratios().fold(mean, f64::min) - mean);
+        }
+        for (element, change) in changes.iter().enumerate() {
+            if let Action::Thin(Some(side), depth) = change.action {
+                grading::thin(mesh, element, side, depth, &mut metric);
+            }
         }
         let orders = vertex_means(mesh, targets.iter().map(|target| target.order));
         let fit = BudgetFit { tolerance: 0.05, rescalings: if step.budget_is_free() { 0 } else { 2 } };
         let new = fit.remesh(step, mesh, &metric, &orders)?;
-        let orders = new.rounded(step, knob("KR", 0.2));
+        let locator = Locator::new(mesh);
+        let order = |element: usize| {
+            let own = locator
+                .nearest(new.mesh.triangle(element).centroid())
+                .map_or(0, |at| changes[at.element].order);
+            step.clamp_order((new.orders[element].round() as usize).max(own - knob("KO", 0.0) as usize))
+        };
+        let orders = (0..new.orders.len()).map(order).collect();
         Ok((new.mesh, orders))
+    }
+}
+
+/// Cuts the rings that a plan for the old mesh asks for, at the vertices that the new mesh has kept.
+fn cut_rings(step: &Step, old: &Mesh, plan: &Plan, mesh: &mut Mesh, orders: &mut Vec<usize>) {
+    let mut wanted: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+    for change in &plan.changes {
+        let Action::CutRings(vertex, own) = &change.action else { continue };
+        let all = wanted.entry(*vertex).or_default();
+        all.resize(all.len().max(own.len()), 0);
+        all.iter_mut().zip(own).for_each(|(all, own)| *all = (*all).max(*own));
+    }
+    for (vertex, ring_orders) in wanted {
+        // The faces of a slit have their vertices in the same places.
+        let distance = |&at: &usize| between(mesh.vertices[at], old.vertices[vertex]).norm();
+        let candidates =
+            (vertex < mesh.vertices.len()).then_some(vertex).into_iter().chain(0..mesh.vertices.len());
+        let nearest = candidates.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(vertex);
+        rings::cut(mesh, orders, nearest, &ring_orders, step.clamp_order(INNER_ORDER));
     }
 }
 
@@ -152,8 +244,8 @@ fn wanted_error(step: &Step, present: &Solved) -> f64 {
     reduction.powi(if present.dual_errors().is_some() { -1 } else { -2 })
 }
 
-/// The elements as they are, with error terms that add up to 1.
-fn survey(step: &Step, present: &Solved) -> Result<Vec<Present>> {
+/// The elements as they are, with error terms that add up to 1, and the logarithm of the terms' unit.
+fn survey(step: &Step, present: &Solved) -> Result<(Vec<Present>, f64)> {
     let (spectra, all) = (Spectra::new(present), 0..present.orders().len());
     let oscillations = present.data_oscillations()?;
     let term = |element: usize| {
@@ -162,55 +254,70 @@ fn survey(step: &Step, present: &Solved) -> Result<Vec<Present>> {
     };
     let terms: Vec<f64> = all.clone().map(term).collect();
     let total: f64 = terms.iter().sum();
-    let decays: Vec<_> = all.clone().map(|element| spectra.decay(element)).collect();
-    let source = |element: usize| {
+    let is_blind =
+        |element: usize| oscillations[element] > present.errors()[element].max(present.round_off(element));
+    let decay = |element: usize| if is_blind(element) { Decay::NONE } else { spectra.decay(element) };
+    let decays: Vec<_> = all.clone().map(decay).collect();
+    let is_rough = |element: usize| {
         let is_above_noise = present.errors()[element] > NOISE_MARGIN * present.round_off(element);
-        let is_rough = decays[element].exponent < SINGULAR_EXPONENT && is_above_noise;
-        is_rough.then(|| spectra.source(element)).flatten()
+        decays[element].exponent < knob("KZ", SINGULAR_EXPONENT) && is_above_noise
     };
-    let gradings = grading::plan(present.mesh(), &all.clone().map(source).collect::<Vec<_>>(), &decays);
+    let rough: Vec<bool> = all.clone().map(is_rough).collect();
+    let sources: Vec<_> =
+        all.clone().map(|element| rough[element].then(|| spectra.source(element))?).collect();
+    let gradings = grading::plan(present.mesh(), &sources, &decays, &rough);
     let element = |element: usize| {
         let order = present.orders()[element];
         let lowest = step.clamp_order(order.saturating_sub(ORDER_STEPS[0]).max(LEAST_ORDER));
         Present {
             order,
             orders: lowest..=step.clamp_order(order + ORDER_STEPS[1]).max(lowest),
+            ring_orders: step.clamp_order(LEAST_ORDER)..=step.clamp_order(usize::MAX),
             log_error: terms[element].ln() - total.ln(),
             decay: decays[element],
             grading: gradings[element],
         }
     };
-    Ok(all.map(element).collect())
+    Ok((all.map(element).collect(), total.ln()))
 }
 
 /// A change for each element, all at one price.
-struct Plan(Vec<Change>);
+struct Plan {
+    changes: Vec<Change>,
+    log_price: f64,
+}
 
 impl Plan {
-    /// The quickest plan with at most this error, or else the one with the least.
-    fn reaching(elements: &[Present], error: f64, change: fn(&Present, f64) -> Change) -> Self {
-        let at = |log_price| Self(elements.iter().map(|element| change(element, log_price)).collect());
-        let enough = error.max(1.2 * at(PRICES[1]).error());
-        at(bisect([PRICES[1], PRICES[0]], 0.05, |log_price| at(log_price).error() <= enough))
+    fn at(elements: &[Present], log_price: f64, change: fn(&Present, f64) -> Change) -> Self {
+        Self { changes: elements.iter().map(|element| change(element, log_price)).collect(), log_price }
     }
 
-    /// The plan with the least error that is affordable. Time that would gain hardly anything is not spent.
-    fn within(elements: &[Present], is_affordable: impl Fn(&Self) -> bool) -> Self {
-        let at = |log_price| Self(elements.iter().map(|element| element.change(log_price)).collect());
-        let least = 1.2 * at(PRICES[1]).error();
-        let is_sensible = |plan: Self| is_affordable(&plan) && plan.error() >= least;
-        at(bisect(PRICES, 0.05, |log_price| is_sensible(at(log_price))))
+    fn least_error(elements: &[Present]) -> f64 {
+        Self::at(elements, PRICES[1], Present::change).error()
+    }
+
+    /// The quickest plan, at most at the highest price, that has this error or else nearly the least.
+    fn reaching(elements: &[Present], error: f64, highest: f64, change: fn(&Present, f64) -> Change) -> Self {
+        let at = |log_price| Self::at(elements, log_price, change);
+        let enough = error.max(knob("KE", 1.001) * at(PRICES[1]).error());
+        at(bisect([PRICES[1], highest], 0.05, |log_price| at(log_price).error() <= enough))
+    }
+
+    /// The affordable plan with the least error, at least at the lowest price.
+    fn within(elements: &[Present], lowest: f64, is_affordable: impl Fn(&Self) -> bool) -> Self {
+        let at = |log_price| Self::at(elements, log_price, Present::change);
+        at(bisect([PRICES[0], lowest], 0.05, |log_price| is_affordable(&at(log_price))))
     }
 
     fn error(&self) -> f64 {
-        self.0.iter().map(|change| change.error).sum()
+        self.changes.iter().map(|change| change.error).sum()
     }
 
     fn time(&self) -> f64 {
-        self.0.iter().map(Change::time).sum()
+        self.changes.iter().map(|change| change.time).sum()
     }
 
     fn ndof(&self) -> f64 {
-        self.0.iter().map(Change::ndof).sum()
+        self.changes.iter().map(|change| change.ndof).sum()
     }
 }

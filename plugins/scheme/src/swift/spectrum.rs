@@ -22,6 +22,11 @@ pub struct Decay {
     pub exponent: f64,
 }
 
+impl Decay {
+    /// That of an element whose polynomials miss its data.
+    pub const NONE: Self = Self { ratio: 1.0, exponent: 0.0 };
+}
+
 /// Where an element's highest degrees come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Source {
@@ -91,7 +96,17 @@ impl<'a> Spectra<'a> {
             (explained, if agreement > 0.0 { Source::Corner(corner) } else { Source::Side((corner + 1) % 3) })
         };
         let (explained, source) = (0..3).map(explain).max_by(|a, b| a.0.total_cmp(&b.0))?;
-        (explained > CONCENTRATED * squares[degrees.clone()].iter().sum::<f64>()).then_some(source)
+        if super::knob("KS", 0.0) > 0.0 {
+            eprintln!(
+                "      {:.2?}",
+                (0..3)
+                    .map(explain)
+                    .map(|e| (e.0 / squares[degrees.clone()].iter().sum::<f64>(), e.1))
+                    .collect::<Vec<_>>()
+            );
+        }
+        (explained > super::knob("KC", CONCENTRATED) * squares[degrees.clone()].iter().sum::<f64>())
+            .then_some(source)
     }
 
     /// The squared size of each degree.

@@ -1,0 +1,89 @@
+//! Rings of elements around a singular vertex, cut out of the elements that touch it.
+//!
+//! A ring adds two elements for each of those, where a remesher needs about six for the same depth.
+
+use std::collections::BTreeMap;
+
+use hpdpg_sdk::Mesh;
+use hpdpg_sdk::mesh::{TaggedEdge, advance, between};
+
+/// The size of each ring relative to the one around it.
+pub const RING_RATIO: f64 = 0.3;
+
+/// Edges stay this many times longer than the round-off of their coordinates.
+const LEAST_LENGTH: f64 = 2000.0 * f64::EPSILON;
+
+/// Cuts a ring for each of `ring_orders`, from the outside in, and gives what is left at the vertex the inner order.
+pub fn cut(
+    mesh: &mut Mesh,
+    orders: &mut Vec<usize>,
+    vertex: usize,
+    ring_orders: &[usize],
+    inner_order: usize,
+) {
+    let centre = mesh.vertices[vertex];
+    let star: Vec<usize> =
+        (0..mesh.triangles.len()).filter(|&at| mesh.triangles[at].contains(&vertex)).collect();
+    let floor = (LEAST_LENGTH * centre[0].abs().max(centre[1].abs())).max(1e-40 * mesh.extent());
+    let height = |mesh: &Mesh, element: usize| {
+        let triangle = mesh.triangle(element);
+        2.0 * triangle.area() / (0..3).map(|side| triangle.side_length(side)).fold(0.0, f64::max)
+    };
+    for &order in ring_orders {
+        if star.iter().any(|&element| RING_RATIO * height(mesh, element) < floor) {
+            return;
+        }
+        let mut cuts = BTreeMap::new();
+        for &element in &star {
+            let mut corners = mesh.triangles[element];
+            while corners[0] != vertex {
+                corners.rotate_left(1);
+            }
+            let [_, a, b] = corners;
+            let [inner_a, inner_b] = [a, b].map(|end| {
+                *cuts.entry(end).or_insert_with(|| {
+                    mesh.vertices.push(advance(centre, RING_RATIO * between(centre, mesh.vertices[end])));
+                    mesh.vertices.len() - 1
+                })
+            });
+            let length = |from: usize, to: usize| between(mesh.vertices[from], mesh.vertices[to]).norm();
+            let halves = match length(inner_a, b) < length(inner_b, a) {
+                true => [[inner_a, a, b], [inner_a, b, inner_b]],
+                false => [[inner_b, a, b], [inner_a, a, inner_b]],
+            };
+            mesh.triangles[element] = [vertex, inner_a, inner_b];
+            orders[element] = inner_order;
+            mesh.triangles.extend(halves);
+            mesh.regions.extend([mesh.regions[element]; 2]);
+            orders.extend([order; 2]);
+        }
+        for at in 0..mesh.tagged_edges.len() {
+            let edge = mesh.tagged_edges[at];
+            let Some(own) = edge.vertices.iter().position(|&end| end == vertex) else { continue };
+            let cut = cuts[&edge.vertices[1 - own]];
+            let mut outer = edge.vertices;
+            outer[own] = cut;
+            mesh.tagged_edges[at].vertices[1 - own] = cut;
+            mesh.tagged_edges.push(TaggedEdge { vertices: outer, ..edge });
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hpdpg_sdk::mesh::shapes::rectangle;
+
+    use super::*;
+
+    #[test]
+    fn rings_at_any_vertex_keep_the_mesh_valid_and_its_domain() {
+        let old = rectangle([0.0, 2.0], [1.0, 2.0], [3, 2]).unwrap();
+        let (mut mesh, mut orders) = (old.clone(), vec![9; old.triangles.len()]);
+        for vertex in 0..old.vertices.len() {
+            cut(&mut mesh, &mut orders, vertex, &vec![5; 4 * vertex], 3);
+            mesh.validate().unwrap();
+            mesh.check_same_domain(&old).unwrap();
+            assert_eq!(orders.len(), mesh.triangles.len());
+        }
+    }
+}
