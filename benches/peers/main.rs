@@ -1,6 +1,7 @@
 //! hpdpg beside its peers and beside itself. docs/benchmarks.md gives the method.
 
 mod adaptation;
+mod answer;
 mod fields;
 mod kernel;
 mod layer;
@@ -50,6 +51,8 @@ struct Options {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Benchmark {
+    /// The time to an answer, against conforming adaptive elements in NGSolve
+    Answer,
     /// One solve, against NGSolve
     Solve,
     /// Selection against the solve, and two threads against one
@@ -67,6 +70,7 @@ impl Benchmark {
         let repeats = options.repeats.map_or(if options.quick { 1 } else { 3 }, NonZeroUsize::get);
         let session = Session::new(options.quick, repeats)?;
         match self {
+            Self::Answer => answer::run(&session, &ngsolve::Peer::find(options.peer.clone())?),
             Self::Solve => solve::run(&session, &ngsolve::Peer::find(options.peer.clone())?),
             Self::Adaptation => adaptation::run(&session),
             Self::Remesher => remesher::run(&session),

@@ -57,6 +57,17 @@ impl Peer {
         Ok(Self { python: python.to_owned(), script, methods })
     }
 
+    /// The seconds at which benches/ngsolve_adaptive.py meets each target, unless it takes more than the limit.
+    pub fn adapt(&self, session: &Session, problem: &str, order: usize, targets: &[f64], limit: f64) -> Result<Vec<Option<f64>>> {
+        let mut command = session.command(&self.python);
+        command.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE").env("OPENBLAS_NUM_THREADS", "1");
+        command.arg(Path::new(REPOSITORY).join("benches/ngsolve_adaptive.py")).arg(problem);
+        command.args(["--order", &order.to_string(), "--limit", &limit.to_string(), "--targets"]);
+        let (_, printed) = process::finish(command.args(targets.iter().map(f64::to_string)))?;
+        let answer: serde_json::Value = serde_json::from_str(printed.lines().last().unwrap_or_default())?;
+        Ok(serde_json::from_value(answer["seconds"].clone())?)
+    }
+
     /// Solves the layer problem.
     pub fn solve(&self, session: &Session, method: &str, mesh: &str, order: usize) -> Result<(Cost, Answer)> {
         let mut command = session.command(&self.python);

@@ -40,14 +40,6 @@ pub(super) fn bound(pair: &Pair, goal: &Functional, estimate: &GoalEstimate) -> 
         + SAFETY * (estimate.value - estimate.value_from_dual).abs();
     let absolute = CHANGE_SAFETY * change + SAFETY * extrapolated.max(parts.iter().sum()) + round_off;
     let is_noise = pair.remaining.iter().all(|&error| error == 0.0);
-    if std::env::var("DBG").is_ok() {
-        eprintln!(
-            "DBG change {change:.2e} extra {extrapolated:.2e} parts {:.2e} ro {round_off:.2e} ratio {ratio:.2} alg {:.1e} dual {:.1e}",
-            parts.iter().sum::<f64>(),
-            pair.algebraic_error() * norm(&estimate.dual_sizes),
-            (estimate.value - estimate.value_from_dual).abs()
-        );
-    }
     Ok(Bound {
         absolute,
         relative: relative(absolute, estimate.value.abs()),

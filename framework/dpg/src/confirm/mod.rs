@@ -95,17 +95,6 @@ impl Solution {
             (_, false) => Some(Doubt::Unresolved),
             _ => None,
         };
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "DBG {stability:?} doubt {doubt:?} abs {:.1e} rel {:.1e} ro {:.1e} osc {:.1e} E' {:.1e} alg {:.1e}",
-                bound.absolute,
-                bound.relative,
-                bound.round_off_share,
-                norm(&pair.data.iter().map(|d| d.residual).collect::<Vec<_>>()),
-                norm(&pair.remaining),
-                pair.algebraic_error()
-            );
-        }
         let altered_data = self.imbalance().map_or(0.0, |imbalance| SAFETY * imbalance.share);
         Ok(Confirmation {
             absolute: bound.absolute,

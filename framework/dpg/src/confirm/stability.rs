@@ -17,8 +17,8 @@ const ITERATIONS: usize = 3;
 
 /// A constant below this does no harm however it moves.
 const HARMLESS: f64 = 3.0;
-/// A larger one may grow with an order by this over itself,
-const GROWTH_TIMES_CONSTANT: f64 = 5.0;
+/// A larger one may grow with an order by this over itself, and at most double,
+const GROWTH_TIMES_CONSTANT: f64 = 30.0;
 /// but by this at least.
 const LEAST_GROWTH: f64 = 0.02;
 
@@ -56,8 +56,9 @@ impl Stability {
 
     /// Whether the constant has stopped moving.
     pub fn is_settled(&self) -> bool {
-        self.constant < HARMLESS
-            || self.growth <= 1.0 + (GROWTH_TIMES_CONSTANT / self.constant).max(LEAST_GROWTH)
+        let most = (GROWTH_TIMES_CONSTANT / self.constant).clamp(LEAST_GROWTH, 1.0);
+        // A finer space amplifies much less only if round-off has spoilt its solve.
+        self.constant < HARMLESS || (0.5..=1.0 + most).contains(&self.growth)
     }
 }
 

@@ -62,7 +62,7 @@ impl Experiment<'_> {
             Some(Checked { cycle, confirmation: None })
         };
         let last = last.or_else(|| solved(history.len().checked_sub(1)?))?;
-        if matches!(stop, Stop::Reached | Stop::Interrupted) {
+        if matches!(stop, Stop::Reached | Stop::Interrupted | Stop::Singular) {
             return Some(last);
         }
         let mut last = self.with_confirmation(last, history);

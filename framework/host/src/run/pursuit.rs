@@ -3,7 +3,7 @@
 //! All of it follows from the history and the present cycle, so a resumed run decides as an unbroken one does.
 
 use hpdpg_adapt::{Aim, Cycle, Settings};
-use hpdpg_dpg::Confirmation;
+use hpdpg_dpg::{Confirmation, Datum, Doubt, Nature, Rough};
 use hpdpg_report::History;
 use hpdpg_report::column::{ERROR_BOUND, GOAL_VALUE, NDOF};
 
@@ -12,8 +12,6 @@ use super::row::{BUDGET, ERROR_GUESS};
 
 /// A cycle is confirmed once its expected error is within this factor of the accuracy.
 const WORTH_CONFIRMING: f64 = 1.5;
-/// Within this factor, so is one that gained nothing on the last but one, as its guess may mislead.
-const WORTH_CHECKING: f64 = 1e3;
 
 /// What is asked of a step at least, and what is asked while there is no bound.
 const LEAST_REDUCTION: f64 = 2.0;
@@ -34,6 +32,12 @@ const STALLED_GROWTH: f64 = 4.0;
 /// to more than this. Smaller meshes are cheap, and may still be looking for a layer or a wave.
 const CHEAP_NDOF: f64 = 25_000.0;
 
+/// A stability constant that still moves above this is beyond the normal equations, which square it.
+const SINGULAR: f64 = 1e7;
+
+/// Refinement along a jump in a coefficient gains too slowly to go on beyond this `ndof`.
+const JUMP_NDOF: f64 = 10_000.0;
+
 /// Near round-off, it makes up this share of the bound.
 const NEAR_ROUND_OFF: f64 = 0.1;
 
@@ -49,13 +53,13 @@ pub(super) struct Pursuit<'a> {
 }
 
 impl Pursuit<'_> {
-    /// Whether a new cycle with this guess at its error should be confirmed.
+    /// Whether a new cycle with this guess at its error should be confirmed: near the accuracy, and now and then
+    /// while the guess does not fall, to learn why.
     pub fn is_worth_confirming(&self, cycle: &Cycle, guess: f64) -> bool {
         let row = cycle.state.cycle;
         let is_stuck =
             row.checked_sub(2).is_some_and(|earlier| guess > 0.5 * self.cell(earlier, ERROR_GUESS));
-        let margin = if is_stuck { WORTH_CHECKING } else { WORTH_CONFIRMING };
-        guess * self.calibration(row) <= margin * self.accuracy
+        guess * self.calibration(row) <= WORTH_CONFIRMING * self.accuracy || (is_stuck && row.is_multiple_of(2))
     }
 
     /// Widens a goal's bound to its change since the cycle before, if an earlier bound has missed its value.
@@ -75,6 +79,16 @@ impl Pursuit<'_> {
     pub fn stop(&self, checked: &Checked, settings: &Settings) -> Option<Stop> {
         let cycle = &checked.cycle;
         let last = self.history.len() - 1;
+        if let Some(confirmation) = checked.confirmation.as_ref().filter(|_| last >= SHORT_PATIENCE) {
+            if confirmation.doubt == Some(Doubt::Unstable) && confirmation.stability.constant > SINGULAR {
+                return Some(Stop::Singular);
+            }
+            let is_in_coefficient = |rough: Rough| rough.datum == Datum::Coefficient && rough.nature == Nature::Jump;
+            let is_far = self.cell(last, NDOF) > JUMP_NDOF && self.expected(last) > HOPELESS * self.accuracy;
+            if is_far && confirmation.rough.is_some_and(is_in_coefficient) {
+                return Some(Stop::Jump);
+            }
+        }
         let (level, largest) = (self.level(), largest_budget(cycle, settings));
         let (idle, ndof) = (last - level, self.cell(last, NDOF));
         if idle >= SHORT_PATIENCE && is_near_round_off(checked) {

@@ -44,6 +44,9 @@ pub(super) enum Stop {
     /// The accuracy would take about this `ndof`.
     TooSlow(f64),
     RoundOff,
+    Singular,
+    /// A coefficient jumps inside elements.
+    Jump,
     Interrupted,
     /// A cycle failed with this message.
     Failure(String),
@@ -100,7 +103,7 @@ impl Checked {
         let may_be_zero = self.value().is_some() && confirmation.relative.is_infinite();
         Some(if is_unstable || (is_stuck && stability.constant > ILL_CONDITIONED) {
             format!(
-                "the problem is singular or nearly so, or too ill-conditioned for this mesh: it amplifies a residual \
+                "the problem is singular or nearly so, or ill-conditioned: it amplifies a residual \
                  at least {:.1e} times, most of all {}; look for a resonance, or for a part that no boundary \
                  condition holds firmly",
                 stability.constant,
@@ -237,6 +240,8 @@ impl fmt::Display for Stop {
                 )
             }
             Self::RoundOff => write!(formatter, "round-off stops convergence"),
+            Self::Singular => write!(formatter, "finer meshes do not make the solution stable"),
+            Self::Jump => write!(formatter, "refinement gains too slowly"),
             Self::Interrupted => write!(formatter, "the run was interrupted; go on with --resume"),
             Self::Failure(message) => write!(formatter, "a cycle failed: {message}"),
         }
