@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use hpdpg_abi::{OrderChoice, Shape, View};
-use hpdpg_dpg::try_map;
 use hpdpg_sdk::PluginKind as Kind;
 
 use crate::view::SolveView;
@@ -15,7 +14,7 @@ impl Method {
         let view = SolveView::new(cycle, &self.settings, Kind::Selection, Arc::default());
         let all = view.lend(|view| self.selection.select_all(view))?.into_option();
         all.iter().try_for_each(|all| view.check_count("choices", all.len()))?;
-        try_map(elements.len(), |at| {
+        view.patches().sweep(elements, |at| {
             let element = elements[at];
             let choice = match &all {
                 Some(all) => all[element],
@@ -42,7 +41,7 @@ impl Method {
         }
         let all = view.lend(|view| self.anisotropy.shape_all(view, every_choice[..].into()))?.into_option();
         all.iter().try_for_each(|all| view.check_count("shapes", all.len()))?;
-        try_map(elements.len(), |at| {
+        view.patches().sweep(elements, |at| {
             let element = elements[at];
             let shape = match &all {
                 Some(all) => all[element],

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use hpdpg_abi::abi_stable::sabi_trait::TD_Opaque;
 use hpdpg_abi::abi_stable::std_types::{ROption, RSlice, RVec};
 use hpdpg_abi::{Element, MeshData, Outcome, System, View, ViewRef};
-use hpdpg_dpg::{Domain, GoalEstimate, Patches, Solution, try_map};
+use hpdpg_dpg::{Domain, GoalEstimate, Patches, Solution};
 use hpdpg_mesh::Point;
 use hpdpg_sdk::PluginKind as Kind;
 use hpdpg_sdk::convert::mesh_to_data;
@@ -63,6 +63,10 @@ impl SolveView {
         Err(AdaptError::fault(self.viewer, format!("it gave {count} {what} for {elements} elements")))
     }
 
+    pub fn patches(&self) -> &Patches<'_> {
+        self.cycle.borrow_dependent()
+    }
+
     fn solution(&self) -> &Solution {
         &self.cycle.borrow_owner().solution
     }
@@ -85,7 +89,7 @@ impl SolveView {
     }
 
     fn error_of_patch(&self, element: usize, order: usize) -> Result<f64> {
-        self.cycle.borrow_dependent().error(element, order).map_err(|error| match error {
+        self.patches().error(element, order).map_err(|error| match error {
             hpdpg_dpg::DpgError::OutOfRange { .. } => AdaptError::fault(self.viewer, error),
             other => other.into(),
         })
@@ -180,7 +184,9 @@ impl View for SolveView {
     }
 
     fn patch_errors(&self, orders: RSlice<'_, usize>) -> Outcome<RVec<f64>> {
-        let errors = || try_map(orders.len(), |element| self.error_of_patch(element, orders[element]));
+        let elements: Vec<usize> = (0..orders.len()).collect();
+        let errors =
+            || self.patches().sweep(&elements, |element| self.error_of_patch(element, orders[element]));
         self.blame.tell(self.check_count("orders", orders.len()).and_then(|()| errors()).map(RVec::from))
     }
 

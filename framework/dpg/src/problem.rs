@@ -85,6 +85,10 @@ impl Problem {
         self.balances[variable]
     }
 
+    pub(crate) fn has_balances(&self) -> bool {
+        self.balances.contains(&true)
+    }
+
     /// The number of scalar test components.
     pub(crate) fn components(&self) -> usize {
         self.first_components[self.system.tests.len()]

@@ -13,6 +13,9 @@ use crate::{Matrix, strips};
 /// From this many entries in the right factor on, faer's packing pays.
 const LARGE_FACTOR: usize = 200 * 200;
 
+/// Below this ratio of a diagonal entry to its column, a QR factor is singular.
+const LEAST_RANK_RATIO: f64 = 1e-14;
+
 /// Runs an inlined closure with the widest vector instructions of this processor.
 #[inline(always)]
 pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
@@ -115,6 +118,18 @@ pub fn cholesky(matrix: &mut Matrix) -> f64 {
         return 0.0;
     }
     diagonal.iter().enumerate().map(|(at, entry)| matrix[(at, at)].powi(2) / entry).fold(1.0, f64::min)
+}
+
+/// Overwrites the upper triangle of a matrix with the `R` of its QR factorisation, and returns the first of
+/// its leading columns that depends on earlier ones.
+pub fn dependent_column(matrix: &mut Matrix, leading: usize) -> Option<usize> {
+    if matrix.rows() < leading {
+        return Some(matrix.rows());
+    }
+    let lengths: Vec<f64> = (0..leading).map(|column| norm(matrix.column(column))).collect();
+    triangularise(matrix);
+    let is_independent = |at: usize| matrix[(at, at)].abs() > LEAST_RANK_RATIO * lengths[at];
+    (0..leading).find(|&at| !is_independent(at))
 }
 
 /// Overwrites the upper triangle of a matrix with the `R` of its QR factorisation.

@@ -32,6 +32,12 @@ impl Matrix {
         Self { rows: rows.len(), columns: self.columns, values }
     }
 
+    /// A copy of a range of columns.
+    pub fn copy_columns(&self, columns: std::ops::Range<usize>) -> Self {
+        let values = self.values[columns.start * self.rows..columns.end * self.rows].to_vec();
+        Self { rows: self.rows, columns: columns.len(), values }
+    }
+
     /// The transpose.
     pub fn transposed(&self) -> Self {
         let mut result = Self::zeros(self.columns, self.rows);
@@ -57,13 +63,49 @@ impl Matrix {
         terms: impl IntoIterator<Item = (&'a Self, f64)>,
     ) -> Self {
         let mut sum = Self::zeros(rows, columns);
+        sum.add_combination([0, 0], terms);
+        sum
+    }
+
+    /// Adds some matrices with these factors to the block that starts at this row and column.
+    pub fn add_combination<'a>(
+        &mut self,
+        [row, column]: [usize; 2],
+        terms: impl IntoIterator<Item = (&'a Self, f64)>,
+    ) {
+        let block = &mut self.values[column * self.rows + row..];
+        let height = self.rows;
         for (matrix, factor) in terms.into_iter().filter(|&(_, factor)| factor != 0.0) {
+            // Columns of the full height follow each other without a gap.
+            let [run, step] =
+                if matrix.rows == height { [matrix.values.len(); 2] } else { [matrix.rows, height] };
             vectorised(
                 #[inline(always)]
-                || axpy(&mut sum.values, factor, &matrix.values),
+                || {
+                    for (target, source) in block.chunks_mut(step).zip(matrix.values.chunks(run)) {
+                        axpy(target, factor, source);
+                    }
+                },
             );
         }
-        sum
+    }
+
+    /// Multiplies each row by its factor.
+    pub fn scale_rows(&mut self, factors: &[f64]) {
+        for column in self.values.chunks_exact_mut(self.rows) {
+            column.iter_mut().zip(factors).for_each(|(entry, factor)| *entry *= factor);
+        }
+    }
+
+    /// The transpose of the leading upper triangle of this size.
+    pub fn transposed_triangle(&self, size: usize) -> Self {
+        Self::from_fn(size, size, |row, column| if column <= row { self[(column, row)] } else { 0.0 })
+    }
+
+    /// Values in columns of this height, for a kernel.
+    #[inline]
+    pub fn view_of(values: &[f64], rows: usize) -> MatRef<'_, f64> {
+        MatRef::from_column_major_slice(values, rows, values.len() / rows)
     }
 
     /// The number of rows.

@@ -1,11 +1,10 @@
 //! Eliminating the fields from `W = [W_f | W_s | l]` in the least-squares sense.
 
 use hpdpg_linalg::Matrix;
-use hpdpg_linalg::dense::{add_product, axpy, cholesky, compress, product, square};
+use hpdpg_linalg::dense::{add_product, axpy, cholesky, compress, dependent_column, product, square};
 use hpdpg_linalg::triangular::{solve_both, solve_rows, solve_rows_transposed};
 
 use super::Local;
-use super::gram::qr_deficiency;
 use crate::quadrature::{Projection, Unseen};
 use crate::reference::dimension;
 use crate::{DpgError, Result};
@@ -32,6 +31,7 @@ impl Accuracy {
 
 /// `W [U; -1]` with the best fields, as a linear function of `x = [skeleton unknowns; -1]`. Its matrix has a
 /// row for each entry of `x`.
+#[derive(Clone)]
 pub(crate) struct Residual(Matrix);
 
 impl Residual {
@@ -108,12 +108,12 @@ impl Local<'_> {
             solve_rows(&lower, extension.view_mut());
         } else {
             let mut upper = whitened.transposed();
-            if let Some(column) = qr_deficiency(&mut upper, count) {
+            if let Some(column) = dependent_column(&mut upper, count) {
                 let variable =
                     self.problem.system().fields[column / dimension(self.layout.order)].name.to_string();
                 return Err(DpgError::NotUnique { variable, near: self.geometry.triangle.centroid() });
             }
-            lower = Matrix::from_fn(count, count, |i, j| if j <= i { upper[(j, i)] } else { 0.0 });
+            lower = upper.transposed_triangle(count);
             extension = Matrix::from_fn(rows - count, count, |i, j| upper[(j, count + i)]);
         }
         solve_rows_transposed(&lower, extension.view_mut());

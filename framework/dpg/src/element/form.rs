@@ -1,21 +1,20 @@
 //! The element's `[B | l]` from the system's terms.
 
-use hpdpg_abi::{Coefficient, EdgeTerm, TestOperand, TraceSpace, VolumeTerm};
+use std::collections::BTreeMap;
+
+use hpdpg_abi::{Coefficient, Derivative, EdgeTerm, TestOperand, TraceSpace, VolumeTerm};
 use hpdpg_linalg::Matrix;
-use hpdpg_linalg::dense::{add_product, axpy};
+use hpdpg_linalg::dense::{add_product, axpy, product};
 
 use super::{Local, Part, Side};
 use crate::quadrature::{Projection, SideRule};
-use crate::reference::dimension;
+use crate::reference::{Grid, Integrand, Operator, dimension, legendre};
 use crate::{Origin, Result};
-
-/// Gauss points per direction beyond the test degree, for a coefficient that varies.
-const EXTRA_POINTS: usize = 4;
 
 impl Local<'_> {
     /// The Gauss points in each direction for a coefficient that varies.
     pub fn coefficient_points(&self) -> usize {
-        self.layout.test_degree + EXTRA_POINTS
+        Grid::points(self.layout.test_degree)
     }
 
     /// The integrals of each load against the test functions; those of a lower degree come first.
@@ -32,9 +31,7 @@ impl Local<'_> {
         let system = self.problem.system();
         let load_column = self.field_columns() + self.skeleton_columns(3);
         let mut matrix = Matrix::zeros(self.problem.components() * self.test_size(), load_column + 1);
-        for term in &system.volume_terms {
-            self.add_volume_term(term, &mut matrix)?;
-        }
+        self.add_volume_terms(&mut matrix)?;
         for side in self.sides() {
             for term in &system.edge_terms {
                 self.add_edge_term(term, &side, &mut matrix)?;
@@ -42,11 +39,11 @@ impl Local<'_> {
         }
         for (load, projection) in system.loads.iter().zip(loads) {
             let rows = self.rows(&mut matrix, load.test, load_column);
-            for (table, factor) in
-                self.tables.operators.iter().zip(self.geometry.operator(load.test.derivative))
-            {
-                if factor != 0.0 {
-                    axpy(rows, factor, &table.times(&projection.moments[..self.test_size()]));
+            let moments = &projection.moments[..self.test_size()];
+            match load.test.derivative {
+                Derivative::None => axpy(rows, 1.0, moments),
+                derivative => {
+                    axpy(rows, 1.0, &self.tables.operator(self.geometry.operator(derivative)).times(moments))
                 }
             }
         }
@@ -64,50 +61,71 @@ impl Local<'_> {
         &mut matrix.column_mut(column)[self.problem.component(test) * self.test_size()..][..self.test_size()]
     }
 
-    fn add_volume_term(&self, term: &VolumeTerm, matrix: &mut Matrix) -> Result<()> {
-        let (size, operator) = (dimension(self.layout.order), self.geometry.operator(term.test.derivative));
-        let Some(constant) = self.geometry.constant(&term.coefficient) else {
-            let mass = self.weighted_mass(&term.coefficient, self.layout.order)?;
-            let first_row = self.problem.component(term.test) * self.test_size();
-            let block = matrix.view_mut().submatrix_mut(first_row, term.field * size, self.test_size(), size);
-            add_product(block, self.geometry.determinant, self.tables.operator(operator).view(), mass.view());
-            return Ok(());
-        };
-        for (table, factor) in self.tables.operators.iter().zip(operator) {
-            let factor = constant * self.geometry.determinant * factor;
-            if factor != 0.0 {
-                for function in 0..size {
-                    axpy(
-                        self.rows(matrix, term.test, term.field * size + function),
-                        factor,
-                        table.column(function),
-                    );
-                }
+    fn add_volume_terms(&self, matrix: &mut Matrix) -> Result<()> {
+        let order = self.layout.order;
+        // The smooth terms of each block are integrated together.
+        let mut smooth = BTreeMap::<[usize; 2], Operator>::new();
+        for term in &self.problem.system().volume_terms {
+            let operator =
+                self.geometry.operator(term.test.derivative).map(|factor| self.geometry.determinant * factor);
+            if let Some(constant) = self.geometry.constant(&term.coefficient) {
+                self.add_constant_term(term, operator.map(|factor| constant * factor), matrix);
+                continue;
+            }
+            let corner =
+                [self.problem.component(term.test) * self.test_size(), term.field * dimension(order)];
+            let summands = [&term.coefficient];
+            let sampler = self.sampler(Origin::Pde, &summands);
+            if sampler.is_rough() {
+                let mass = self.weighted_mass(&term.coefficient, order)?;
+                matrix.add_combination(
+                    corner,
+                    [(&product(self.tables.operator(operator).view(), mass.view()), 1.0)],
+                );
+            } else {
+                let values = sampler.grid(self.coefficient_points())?.values;
+                self.tables.grid().add_term(smooth.entry(corner).or_default(), &values, operator);
             }
         }
+        for (corner, operator) in smooth {
+            let integrals = self.tables.grid().matrix(&Integrand::against_values(operator), order);
+            matrix.add_combination(corner, [(&integrals, 1.0)]);
+        }
         Ok(())
+    }
+
+    fn add_constant_term(&self, term: &VolumeTerm, operator: [f64; 3], matrix: &mut Matrix) {
+        let size = dimension(self.layout.order);
+        for (table, factor) in self.tables.operators.iter().zip(operator).filter(|term| term.1 != 0.0) {
+            for function in 0..size {
+                axpy(
+                    self.rows(matrix, term.test, term.field * size + function),
+                    factor,
+                    table.column(function),
+                );
+            }
+        }
     }
 
     /// The reference integrals of a PDE's coefficient times each test function (rows) and each
     /// function up to `degree` (columns).
     pub fn weighted_mass(&self, coefficient: &Coefficient, degree: usize) -> Result<Matrix> {
-        let test_degree = self.layout.test_degree;
+        let summands = [coefficient];
+        let sampler = self.sampler(Origin::Pde, &summands);
+        if !sampler.is_rough() {
+            let mut operator = Operator::default();
+            let values = sampler.grid(self.coefficient_points())?.values;
+            self.tables.grid().add_term(&mut operator, &values, [1.0, 0.0, 0.0]);
+            return Ok(self.tables.grid().matrix(&Integrand::against_values(operator), degree));
+        }
         let mut mass = Matrix::zeros(self.test_size(), dimension(degree));
-        for cell in
-            self.sampler(Origin::Pde, &[coefficient]).coefficient_cover(self.coefficient_points())?.cells
-        {
-            let (basis, weights) = (cell.basis(test_degree), cell.weights());
-            let mut trial = basis.vandermonde(degree);
-            for function in 0..trial.columns() {
-                let scaled = trial.column_mut(function).iter_mut().zip(&*weights).zip(&cell.values);
-                scaled.for_each(|((entry, weight), value)| *entry *= weight * value);
+        for cell in sampler.coefficient_cover(self.coefficient_points())?.cells {
+            let test = cell.basis(self.layout.test_degree).vandermonde(self.layout.test_degree);
+            let mut trial = test.copy_columns(0..dimension(degree)).transposed();
+            for (at, (weight, value)) in cell.weights().iter().zip(&cell.values).enumerate() {
+                trial.column_mut(at).iter_mut().for_each(|entry| *entry *= weight * value);
             }
-            add_product(
-                mass.view_mut(),
-                1.0,
-                basis.vandermonde(test_degree).view().transpose(),
-                trial.view(),
-            );
+            add_product(mass.view_mut(), 1.0, test.transposed().view(), trial.view().transpose());
         }
         Ok(mass)
     }
@@ -157,15 +175,12 @@ impl Local<'_> {
 
     /// The integrals along a side of the rule's values times each test function and each function of a trace.
     fn varying_side_table(&self, side: &Side, part: Part, rule: &SideRule) -> Matrix {
-        let basis = side.basis(part, &rule.nodes);
-        let (size, degree) = (basis.rows(), self.layout.test_degree);
-        let mut table = Matrix::zeros(self.test_size(), size);
-        for function in 0..size {
-            let moments = rule.moments(TraceSpace::Flux, degree + 1, |at| basis[(function, at)]);
-            table
-                .column_mut(function)
-                .copy_from_slice(&self.tables.side(side.index, TraceSpace::Flux).times(&moments));
+        let mut weighted = Matrix::zeros(self.layout.test_degree + 1, rule.nodes.len());
+        for (at, &t) in rule.nodes.iter().enumerate() {
+            legendre(t, weighted.column_mut(at));
+            weighted.column_mut(at).iter_mut().for_each(|entry| *entry *= rule.weights[at] * rule.values[at]);
         }
-        table
+        let moments = product(weighted.view(), side.basis(part, &rule.nodes).view().transpose());
+        product(self.tables.side(side.index, TraceSpace::Flux).view(), moments.view())
     }
 }

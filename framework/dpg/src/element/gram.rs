@@ -1,13 +1,19 @@
 //! The Cholesky factor of the test norm's Gram matrix.
+//!
+//! The norm is a sum of squares `|sum of c D v|^2`, each of operators `D` on test components with
+//! coefficients `c`. Its matrix is `G = C^T C`, where `C` maps a test function to all of these sums.
+//! Components that no square couples make separate diagonal blocks.
 
 use std::ops::Range;
 
 use hpdpg_abi::{Square, TestSpace};
 use hpdpg_linalg::Matrix;
-use hpdpg_linalg::dense::{axpy, cholesky, product, square, triangularise};
+use hpdpg_linalg::dense::{axpy, cholesky, dependent_column, product};
 use hpdpg_linalg::triangular::solve_transposed;
 
 use super::Local;
+use crate::quadrature::Cell;
+use crate::reference::{Integrand, Operator, Tables};
 use crate::{Origin, Result};
 
 /// The constant of an H1 variable has a norm like `sqrt(area)`, so on a tiny element the conservation
@@ -15,30 +21,17 @@ use crate::{Origin, Result};
 /// had this share of the domain's area.
 const AREA_FLOOR: f64 = 1e-8;
 
-/// Below this pivot ratio, forming the Gram matrix has lost the functions that the derivatives
-/// annihilate, as on tiny or very thin elements. The factor then comes from a QR of its square root.
+/// Below this pivot ratio, forming `G` has lost the functions that the derivatives annihilate, as on tiny
+/// or very thin elements. The factor then comes from a QR factorisation of `C`.
 const LEAST_PIVOT_RATIO: f64 = 1e-9;
-
-/// Below this ratio of a diagonal entry to its column, a QR factor is singular.
-const LEAST_RANK_RATIO: f64 = 1e-14;
-
-/// The squares of one diagonal block, with their weights.
-type Squares<'a> = [(&'a Square, f64)];
 
 impl Local<'_> {
     /// The first row and the lower factor of each diagonal block.
     pub(super) fn gram_factors(&self) -> Result<Vec<(usize, Matrix)>> {
         let weights = self.norm_weights()?;
-        let factor = |block: &Range<usize>| {
-            let inside = |square: &Square| {
-                square
-                    .summands
-                    .first()
-                    .is_some_and(|first| block.contains(&self.problem.component(first.test)))
-            };
-            let all = self.problem.squares.iter().zip(weights.iter().copied());
-            let squares: Vec<_> = all.filter(|&(square, weight)| weight > 0.0 && inside(square)).collect();
-            Ok((block.start * self.test_size(), self.gram_factor(block, &squares)?))
+        let factor = |components: &Range<usize>| {
+            let lower = self.gram_factor(&self.block(components, &weights)?, components)?;
+            Ok((components.start * self.test_size(), lower))
         };
         self.problem.blocks.iter().map(factor).collect()
     }
@@ -51,150 +44,173 @@ impl Local<'_> {
         Ok(whitened)
     }
 
-    fn gram_factor(&self, block: &Range<usize>, squares: &Squares) -> Result<Matrix> {
-        let mut matrix = match self.tabulated_gram(block, squares) {
-            Some(matrix) => matrix,
-            None => square(self.square_root(block, squares, 0)?.view().transpose()),
-        };
-        let floors = self.floors(block, &matrix);
+    fn gram_factor(&self, block: &Block, components: &Range<usize>) -> Result<Matrix> {
+        let mut gram = block.gram();
+        let floors = self.floors(components, &gram);
         for &(at, extra) in &floors {
-            matrix[(at, at)] += extra;
+            gram[(at, at)] += extra;
         }
-        if cholesky(&mut matrix) > LEAST_PIVOT_RATIO {
-            return Ok(matrix);
+        if cholesky(&mut gram) > LEAST_PIVOT_RATIO {
+            return Ok(gram);
         }
-        let size = matrix.rows();
-        let mut root = self.square_root(block, squares, floors.len())?;
-        for (row, &(at, extra)) in floors.iter().enumerate() {
-            root[(row, at)] = extra.sqrt();
-        }
-        triangular_factor(root, size).ok_or_else(|| {
+        let mut root = block.root(&floors);
+        if dependent_column(&mut root, gram.rows()).is_some() {
             let [x, y] = self.geometry.triangle.centroid();
-            Origin::TestNorm
-                .fault(format!("the norm is not positive definite on the element at x = {x}, y = {y}"))
+            let fault = format!("the norm is not positive definite on the element at x = {x}, y = {y}");
+            return Err(Origin::TestNorm.fault(fault));
+        }
+        Ok(root.transposed_triangle(gram.rows()))
+    }
+
+    /// The diagonal entries that [`AREA_FLOOR`] raises, and by how much.
+    fn floors(&self, components: &Range<usize>, gram: &Matrix) -> Vec<(usize, f64)> {
+        let excess = AREA_FLOOR * self.space.domain.area / (0.5 * self.geometry.determinant) - 1.0;
+        let mut floors = Vec::new();
+        for (variable, test) in self.problem.system().tests.iter().enumerate() {
+            let component = self.problem.first_component(variable);
+            if excess > 0.0 && test.space == TestSpace::H1 && components.contains(&component) {
+                let constant = (component - components.start) * self.test_size();
+                floors.push((constant, excess * gram[(constant, constant)]));
+            }
+        }
+        floors
+    }
+
+    /// The squares that act on these components, in reference coordinates.
+    fn block(&self, components: &Range<usize>, weights: &[f64]) -> Result<Block> {
+        let mut block = Block {
+            tables: self.tables,
+            components: components.len(),
+            constant: Vec::new(),
+            varying: Vec::new(),
+        };
+        for (square, &weight) in self.problem.squares.iter().zip(weights) {
+            let first = square.summands.first().map(|summand| self.problem.component(summand.test));
+            if weight > 0.0 && first.is_some_and(|first| components.contains(&first)) {
+                self.add_square(&mut block, square, weight, components.start)?;
+            }
+        }
+        Ok(block)
+    }
+
+    fn add_square(&self, block: &mut Block, square: &Square, weight: f64, first: usize) -> Result<()> {
+        let scale = (weight * self.geometry.determinant).sqrt();
+        let summands = square.summands.iter().map(|summand| {
+            let operator = self.geometry.operator(summand.test.derivative).map(|factor| scale * factor);
+            (self.problem.component(summand.test) - first, operator, &summand.coefficient)
+        });
+        let mut sum = vec![[0.0; 3]; block.components];
+        let is_constant = summands.clone().all(|(component, operator, coefficient)| {
+            let constant = self.geometry.constant(coefficient);
+            constant.map(|constant| axpy(&mut sum[component], constant, &operator)).is_some()
+        });
+        if is_constant {
+            block.constant.push(sum);
+            return Ok(());
+        }
+        let sampled = summands.map(|(component, operator, coefficient)| {
+            let grid = self.sampler(Origin::TestNorm, &[coefficient]).grid(self.coefficient_points())?;
+            Ok(Summand { component, operator, coefficient: grid })
+        });
+        block.varying.push(sampled.collect::<Result<_>>()?);
+        Ok(())
+    }
+}
+
+/// A combination of the identity, `d/dxi` and `d/deta`.
+type Mixture = [f64; 3];
+
+/// `c D v`, with `c` on the Gauss grid.
+struct Summand {
+    component: usize,
+    operator: Mixture,
+    coefficient: Cell,
+}
+
+/// The squares of one diagonal block, scaled by their weights.
+struct Block {
+    tables: &'static Tables,
+    components: usize,
+    /// Each square whose coefficients are constant, as an operator on each component.
+    constant: Vec<Vec<Mixture>>,
+    varying: Vec<Vec<Summand>>,
+}
+
+impl Block {
+    /// The lower triangle of `G`.
+    fn gram(&self) -> Matrix {
+        let size = self.tables.size();
+        let operators: Vec<_> = self.varying.iter().map(|square| self.operators(square)).collect();
+        let mut gram = Matrix::zeros(self.components * size, self.components * size);
+        for column in 0..self.components {
+            for row in column..self.components {
+                let corner = [row * size, column * size];
+                gram.add_combination(corner, self.tabulated(row, column));
+                let mut integrand = Integrand::default();
+                operators.iter().for_each(|square| integrand.add(&square[row], &square[column]));
+                if !integrand.is_zero() {
+                    let integrals = self.tables.grid().matrix(&integrand, self.tables.degree);
+                    gram.add_combination(corner, [(&integrals, 1.0)]);
+                }
+            }
+        }
+        gram
+    }
+
+    /// What the constant squares give two components: each product of two operators, with its factor.
+    fn tabulated(&self, row: usize, column: usize) -> impl Iterator<Item = (&Matrix, f64)> {
+        let products = self.tables.products.as_flattened().iter().enumerate();
+        products.map(move |(at, product)| {
+            (product, self.constant.iter().map(|square| square[row][at / 3] * square[column][at % 3]).sum())
         })
     }
 
-    /// What the floor adds to diagonal entries.
-    fn floors(&self, block: &Range<usize>, gram: &Matrix) -> Vec<(usize, f64)> {
-        let excess = AREA_FLOOR * self.space.domain.area / (0.5 * self.geometry.determinant) - 1.0;
-        let tests = self.problem.system().tests.iter().enumerate();
-        let components = tests
-            .filter(|(_, test)| test.space == TestSpace::H1)
-            .map(|(index, _)| self.problem.first_component(index));
-        let constants = components.filter(|component| excess > 0.0 && block.contains(component));
-        constants
-            .map(|component| (component - block.start) * self.test_size())
-            .map(|at| (at, excess * gram[(at, at)]))
-            .collect()
+    /// A varying square as an operator on each component.
+    fn operators(&self, square: &[Summand]) -> Vec<Operator> {
+        let mut operators = vec![Operator::default(); self.components];
+        for summand in square {
+            let sum = &mut operators[summand.component];
+            self.tables.grid().add_term(sum, &summand.coefficient.values, summand.operator);
+        }
+        operators
     }
 
-    /// The lower triangle from reference matrices, if every coefficient is constant.
-    fn tabulated_gram(&self, block: &Range<usize>, squares: &Squares) -> Option<Matrix> {
-        // Entry (3 c + a, 3 d + b) multiplies operator a on component c and operator b on component d.
-        let mut mixture = Matrix::zeros(3 * block.len(), 3 * block.len());
-        let mut sum = vec![0.0; 3 * block.len()];
-        for &(square, weight) in squares {
-            sum.fill(0.0);
-            for summand in &square.summands {
-                let first = 3 * (self.problem.component(summand.test) - block.start);
-                axpy(
-                    &mut sum[first..],
-                    self.geometry.constant(&summand.coefficient)?,
-                    &self.geometry.operator(summand.test.derivative),
-                );
-            }
-            for (column, factor) in sum.iter().enumerate() {
-                axpy(mixture.column_mut(column), weight * self.geometry.determinant * factor, &sum);
-            }
+    /// `C`. It has a row for each floor, for each basis function in a constant square, and for each point
+    /// in a varying one.
+    fn root(&self, floors: &[(usize, f64)]) -> Matrix {
+        let size = self.tables.size();
+        let points = self.varying.first().map_or(0, |square| square[0].coefficient.values.len());
+        let rows = floors.len() + self.constant.len() * size + self.varying.len() * points;
+        let mut root = Matrix::zeros(rows, self.components * size);
+        for (row, &(column, extra)) in floors.iter().enumerate() {
+            root[(row, column)] = extra.sqrt();
         }
-        let size = self.test_size();
-        let part = |c: usize, d: usize| {
-            let factors = (0..9).map(|at| mixture[(3 * c + at / 3, 3 * d + at % 3)]);
-            Matrix::combination(size, size, self.tables.products.as_flattened().iter().zip(factors))
-        };
-        if block.len() == 1 {
-            return Some(part(0, 0));
-        }
-        let mut gram = Matrix::zeros(block.len() * size, block.len() * size);
-        for (c, d) in (0..block.len()).flat_map(|d| (d..block.len()).map(move |c| (c, d))) {
-            let part = part(c, d);
-            for function in 0..size {
-                gram.column_mut(d * size + function)[c * size..][..size]
-                    .copy_from_slice(part.column(function));
+        let mut first_row = floors.len();
+        for square in &self.constant {
+            for (component, &operator) in square.iter().enumerate() {
+                let images = self.tables.operator(operator).transposed();
+                root.add_combination([first_row, component * size], [(&images, 1.0)]);
             }
+            first_row += size;
         }
-        Some(gram)
+        for square in &self.varying {
+            for summand in square {
+                root.add_combination([first_row, summand.component * size], [(&self.sampled(summand), 1.0)]);
+            }
+            first_row += points;
+        }
+        root
     }
 
-    /// A matrix `C` with `G = C^T C`, below some rows of zeros.
-    fn square_root(&self, block: &Range<usize>, squares: &Squares, zero_rows: usize) -> Result<Matrix> {
-        let (size, degree) = (self.test_size(), self.layout.test_degree);
-        let is_constant = |square: &Square| {
-            square.summands.iter().all(|summand| self.geometry.constant(&summand.coefficient).is_some())
-        };
-        let height =
-            |square: &Square| if is_constant(square) { size } else { self.coefficient_points().pow(2) };
-        let rows = zero_rows + squares.iter().map(|(square, _)| height(square)).sum::<usize>();
-        let (mut root, mut first_row) = (Matrix::zeros(rows, block.len() * size), zero_rows);
-        for &(square, weight) in squares {
-            let scale = (weight * self.geometry.determinant).sqrt();
-            for summand in &square.summands {
-                let operator = self.tables.operator(self.geometry.operator(summand.test.derivative));
-                // The operand of each test function (columns): its coefficients, or its weighted grid values.
-                let (images, row_scales) =
-                    match self.geometry.constant(&summand.coefficient).filter(|_| is_constant(square)) {
-                        Some(constant) => {
-                            (Matrix::from_fn(size, size, |i, j| operator[(j, i)]), vec![constant; size])
-                        }
-                        None => {
-                            let grid = self
-                                .sampler(Origin::TestNorm, &[&summand.coefficient])
-                                .grid(self.coefficient_points())?;
-                            let images = product(
-                                grid.basis(degree).vandermonde(degree).view(),
-                                operator.view().transpose(),
-                            );
-                            (
-                                images,
-                                grid.weights()
-                                    .iter()
-                                    .zip(&grid.values)
-                                    .map(|(weight, value)| weight.sqrt() * value)
-                                    .collect(),
-                            )
-                        }
-                    };
-                let first_column = (self.problem.component(summand.test) - block.start) * size;
-                for function in 0..size {
-                    let entries = root.column_mut(first_column + function)[first_row..].iter_mut();
-                    for (entry, (image, row_scale)) in
-                        entries.zip(images.column(function).iter().zip(&row_scales))
-                    {
-                        *entry += scale * row_scale * image;
-                    }
-                }
-            }
-            first_row += height(square);
-        }
-        Ok(root)
+    /// A summand's values for each basis function, times the roots of the points' weights.
+    fn sampled(&self, summand: &Summand) -> Matrix {
+        let grid = &summand.coefficient;
+        let basis = grid.basis(self.tables.degree).vandermonde(self.tables.degree);
+        let mut images = product(basis.view(), self.tables.operator(summand.operator).view().transpose());
+        let weights = grid.weights();
+        let scales: Vec<f64> =
+            weights.iter().zip(&grid.values).map(|(weight, value)| weight.sqrt() * value).collect();
+        images.scale_rows(&scales);
+        images
     }
-}
-
-/// `L` with `L L^T = C^T C`, unless `C` lacks full rank.
-fn triangular_factor(mut root: Matrix, size: usize) -> Option<Matrix> {
-    (qr_deficiency(&mut root, size).is_none())
-        .then(|| Matrix::from_fn(size, size, |i, j| if j <= i { root[(j, i)] } else { 0.0 }))
-}
-
-/// Overwrites a matrix with its QR factor, and returns the first of its leading columns that depends on earlier ones.
-pub(super) fn qr_deficiency(matrix: &mut Matrix, leading: usize) -> Option<usize> {
-    if matrix.rows() < leading {
-        return Some(matrix.rows());
-    }
-    let lengths: Vec<f64> =
-        (0..leading).map(|column| hpdpg_linalg::dense::norm(matrix.column(column))).collect();
-    triangularise(matrix);
-    let independent = |at: usize| matrix[(at, at)].abs() > LEAST_RANK_RATIO * lengths[at];
-    (0..leading).find(|&at| !independent(at))
 }

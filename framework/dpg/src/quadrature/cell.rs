@@ -153,12 +153,7 @@ impl Basis {
     pub fn vandermonde(&self, degree: usize) -> Matrix {
         match self {
             Self::Grid(factors) => factors.vandermonde(degree),
-            Self::Scattered(basis) => {
-                let mut leading = Matrix::zeros(basis.rows(), crate::dimension(degree));
-                (0..leading.columns())
-                    .for_each(|at| leading.column_mut(at).copy_from_slice(basis.column(at)));
-                leading
-            }
+            Self::Scattered(basis) => basis.copy_columns(0..crate::dimension(degree)),
         }
     }
 }

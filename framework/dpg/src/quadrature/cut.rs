@@ -60,12 +60,14 @@ impl Sampler<'_> {
         let mut corners = 0.0;
         for strip in between(&exits).filter(|&strip| width(strip) > SLIVER) {
             let line = |&share: &f64| line_at(along, at_share(strip, share));
-            let lines: Vec<Line> = builder.shares.iter().map(line).collect();
+            // Two more lines, as near the strip's ends as rounding allows, only look for corners.
+            let nearest = (blurs[1] / width(strip)).min(0.5);
+            let lines: Vec<Line> = builder.shares.iter().chain(&[nearest, 1.0 - nearest]).map(line).collect();
             let pieces = scout.pieces(ranges, &lines);
-            if width(strip) > blurs[1] && !have_one_order(&pieces) {
+            if width(strip) > blurs[1] && !have_one_order(&pieces, rule.nodes.len()) {
                 corners += width(strip) * Chart::Triangle.share(ranges);
             }
-            builder.add_strip(strip, &lines, &pieces)?;
+            builder.add_strip(strip, &lines[..builder.shares.len()], &pieces)?;
         }
         let Builder { points, weights, values, mut defects, jump, .. } = builder;
         let largest = largest_magnitude(&values);
@@ -110,8 +112,8 @@ fn exits(scout: &Scout, ranges: Ranges) -> Option<(usize, Vec<f64>)> {
 }
 
 /// Whether all lines meet the same pieces in turn. A piece may shrink to nothing at the probes.
-fn have_one_order(lines: &[Pieces]) -> bool {
-    let (inner, probes) = lines.split_at(lines.len() - 2);
+fn have_one_order(lines: &[Pieces], nodes: usize) -> bool {
+    let (inner, probes) = lines.split_at(nodes);
     let order = &inner[0].labels;
     inner.iter().all(|line| line.labels == *order)
         && probes.iter().all(|line| line.labels.iter().all(|label| order.contains(label)))
@@ -156,13 +158,12 @@ impl<'a> Builder<'a> {
     /// Returns the line's integral. A probing line has no weight, and adds no points.
     fn add_line(&mut self, line: Line, pieces: &Pieces, line_weight: Option<f64>) -> Result<f64> {
         let count = self.rule.nodes.len();
+        // No point of a sliver may be rounded onto a vertex, where the function can be singular.
+        let inset = self.sampler.scout().inset(self.ranges);
         let mut integral = 0.0;
         let mut before: Option<f64> = None;
         for piece in between(&pieces.borders).filter(|&piece| width(piece) > SLIVER) {
-            let point = |&share: &f64| {
-                let own = on(line, at_share(piece, share));
-                Chart::Triangle.point([0, 1].map(|axis| at_share(self.ranges[axis], own[axis])))
-            };
+            let point = |&share: &f64| inset(on(line, at_share(piece, share)));
             let points: Vec<Point> = self.shares.iter().map(point).collect();
             let values = self.sampler.values(&self.sampler.geometry.inner_points(&points))?;
             let jacobians = points.iter().map(|point| width(piece) * (1.0 - point[1]));

@@ -34,15 +34,45 @@ const NOISE: f64 = 1e-13;
 /// Gauss's rule roughly squares an error of interpolation. Other errors must be this much smaller.
 const UNSQUARED: f64 = 1e-3;
 
-/// Refinement may always go on to this many cells, and add this many.
-const FREE_CELLS: usize = 160;
-const FREE_SPLITS: usize = 64;
-
-/// Beyond that, `n` cells are allowed while the unsettled ones cover less than `(SPARSENESS / n)^2`. That
-/// holds around points, which cost a few cells for each halving, but not along lines, which double the count.
+/// Beyond its free parts, `n` are allowed while the unsettled ones cover less than `(SPARSENESS / n)^2`. That
+/// holds around points, which cost a few parts for each halving, but not along lines, which double the count.
 const SPARSENESS: f64 = 16.0;
 
-const MAX_CELLS: usize = 2048;
+/// How far a refinement may go.
+#[derive(Clone, Copy)]
+struct Budget {
+    /// This many parts are always allowed.
+    free: usize,
+    /// Beyond them, this many may be unsettled.
+    unsettled: usize,
+}
+
+impl Budget {
+    const MOST_PARTS: usize = 2048;
+
+    /// For the search by bounds. A short line would be sparse too, but has more unsettled parts than a few discs.
+    /// A ridge soon proves too costly, whereas every border turns straight in the end.
+    fn survey(has_peaks: bool) -> Self {
+        Self { free: if has_peaks { 64 } else { 256 }, unsettled: 128 }
+    }
+
+    /// For sampling, from the patches of a search. It goes far only to finish what that has found in full.
+    fn sampling(patches: usize, are_settled: bool) -> Self {
+        Self { free: (patches + 64).max(160), unsettled: if are_settled { 512 } else { 0 } }
+    }
+
+    /// Whether one more split is allowed, where the defects should add up to `tolerance`.
+    fn allows(self, parts: &[impl Part], tolerance: f64) -> bool {
+        if parts.len() < self.free {
+            return true;
+        }
+        let count = parts.len() as f64;
+        let unsettled = parts.iter().filter(|part| part.defect() * count > tolerance);
+        let (number, share) =
+            unsettled.fold((0, 0.0), |(number, share), part| (number + 1, share + part.share()));
+        parts.len() < Self::MOST_PARTS && number <= self.unsettled && share < (SPARSENESS / count).powi(2)
+    }
+}
 
 /// A part of an element or a side, as refinement sees it.
 trait Part {
@@ -56,18 +86,13 @@ trait Part {
 /// Splits the part of the largest defect until the defects add up to the tolerance, or that costs too much.
 fn refine<P: Part>(
     mut parts: Vec<P>,
+    budget: Budget,
     tolerance: impl Fn(&[P]) -> f64,
     split: impl Fn(&P) -> crate::Result<[P; 2]>,
 ) -> crate::Result<Vec<P>> {
-    let free = FREE_CELLS.max(parts.len() + FREE_SPLITS);
     loop {
         let allowed = tolerance(&parts);
-        let count = parts.len() as f64;
-        let unsettled =
-            || parts.iter().filter(|part| part.defect() * count > allowed).map(P::share).sum::<f64>();
-        let is_affordable =
-            parts.len() < free || (parts.len() < MAX_CELLS && unsettled() < (SPARSENESS / count).powi(2));
-        if !(is_affordable && parts.iter().map(P::defect).sum::<f64>() > allowed) {
+        if !(parts.iter().map(P::defect).sum::<f64>() > allowed && budget.allows(&parts, allowed)) {
             return Ok(parts);
         }
         let worst = (0..parts.len()).max_by(|&a, &b| parts[a].defect().total_cmp(&parts[b].defect()));

@@ -88,9 +88,17 @@ impl Sampler<'_> {
         self.project(degree, typical).map(|projection| projection.moments)
     }
 
+    /// Whether a coefficient's bounds leave room for a peak, a jump or a kink that matters.
+    pub fn is_rough(&self) -> bool {
+        let bounds = self.scout().whole().map(|whole| whole.bounds);
+        bounds.is_some_and(|bounds| {
+            bounds.peak + bounds.step > COEFFICIENT_TOLERANCE * bounds.low.max(-bounds.high).max(0.0)
+        })
+    }
+
     /// Cells for a coefficient that multiplies polynomials: the Gauss grid, unless it has peaks or jumps.
     pub fn coefficient_cover(&self, points: usize) -> Result<Cover> {
-        if self.may_be_rough(COEFFICIENT_TOLERANCE) {
+        if self.is_rough() {
             self.cover(points.max(8), COEFFICIENT_TOLERANCE, |_| 0.0)
         } else {
             Ok(Cover { cells: vec![self.grid(points)?], error: 0.0 })

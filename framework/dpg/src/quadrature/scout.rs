@@ -3,7 +3,7 @@
 use hpdpg_abi::{Coefficient, Enclosure};
 use hpdpg_mesh::Point;
 
-use super::{Part, Ranges, WHOLE, at_share, can_split, halves, refine, width};
+use super::{Budget, Part, Ranges, UNSQUARED, WHOLE, at_share, can_split, halves, refine, width};
 use crate::Result;
 use crate::geometry::Geometry;
 
@@ -57,9 +57,18 @@ pub(super) struct Patch {
 }
 
 impl Patch {
+    /// A lower bound on its share of the function's mean magnitude.
+    pub fn least_size(&self) -> f64 {
+        self.share * self.bounds.low.max(-self.bounds.high).max(0.0)
+    }
+
     /// The height of what sampling might miss here.
     pub fn hidden(&self) -> f64 {
-        let islands = if self.bounds.straight { 0.0 } else { self.bounds.step };
+        let islands = if self.bounds.straight && self.bounds.peak <= UNSQUARED * self.bounds.step {
+            0.0
+        } else {
+            self.bounds.step
+        };
         if self.is_wide { self.bounds.peak + islands } else { 0.0 }
     }
 }
@@ -108,11 +117,10 @@ impl Scout<'_> {
     /// Patches on which the mean of what may hide is below `tolerance`, or below `relative` times the mean
     /// magnitude found.
     pub fn survey(&self, whole: Patch, tolerance: f64, relative: f64) -> Result<Vec<Patch>> {
-        let allowed = |patches: &[Patch]| {
-            let least = |patch: &Patch| patch.share * patch.bounds.low.max(-patch.bounds.high).max(0.0);
-            tolerance.max(relative * patches.iter().map(least).sum::<f64>())
-        };
-        refine(vec![whole], allowed, |patch| Ok(self.split(patch)))
+        let allowed =
+            |patches: &[Patch]| tolerance.max(relative * patches.iter().map(Patch::least_size).sum::<f64>());
+        let budget = Budget::survey(whole.bounds.peak > 0.0);
+        refine(vec![whole], budget, allowed, |patch| Ok(self.split(patch)))
     }
 
     fn split(&self, patch: &Patch) -> [Patch; 2] {
@@ -167,7 +175,7 @@ impl Scout<'_> {
 
     /// The map from a rectangle's own unit square to the reference triangle. It keeps clear of the edges by
     /// what rounding blurs, so that a jump along an edge stays outside.
-    fn inset(&self, [a, b]: Ranges) -> impl Fn(Point) -> Point + use<> {
+    pub fn inset(&self, [a, b]: Ranges) -> impl Fn(Point) -> Point + use<> {
         let chart = self.chart;
         let blur = self.geometry.resolution();
         let clear = |range: [f64; 2], share: f64, margin: f64| {
@@ -237,7 +245,8 @@ impl Scout<'_> {
             if !bounds.straight && halvings < MAX_EDGE_HALVINGS && stretches.len() < MAX_BORDERS {
                 let middle = at_share(range, 0.5);
                 pending.extend([([middle, range[1]], halvings + 1), ([range[0], middle], halvings + 1)]);
-            } else if bounds.step > 0.0 {
+            } else {
+                // Even where the function is smooth along the line, a border that crosses it may matter inside.
                 stretches.push(range);
             }
         }

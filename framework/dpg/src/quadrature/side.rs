@@ -7,7 +7,8 @@ use hpdpg_mesh::Point;
 use super::projection::Remainder;
 use super::scout::{self, Chart, Patch, Scout, between};
 use super::{
-    NOISE, Part, Unseen, at_share, can_split, gauss_error, largest_magnitude, probe_share, refine, width,
+    Budget, NOISE, Part, Unseen, at_share, can_split, gauss_error, largest_magnitude, probe_share, refine,
+    width,
 };
 use crate::element::Side;
 use crate::reference::{Gauss, legendre, trace_basis};
@@ -55,11 +56,13 @@ impl SideRule {
         let rule = Gauss::get(degree + 10);
         let count = rule.nodes.len();
         let resolution = side.geometry.resolution();
+        // No point of a sliver may be rounded onto a vertex, where the data can be singular.
+        let margin = (0.25 * resolution).min(1e-4);
         let interval = |range: [f64; 2]| -> Result<Interval> {
             let inset = probe_share(range, resolution);
             let shares = rule.nodes.iter().copied().chain([inset, 1.0 - inset]);
-            let values =
-                side.evaluate(factors, &shares.map(|share| at_share(range, share)).collect::<Vec<_>>())?;
+            let nodes = shares.map(|share| at_share(range, share).clamp(margin, 1.0 - margin));
+            let values = side.evaluate(factors, &nodes.collect::<Vec<_>>())?;
             let probes = values[count..].iter().zip([inset, 1.0 - inset]);
             let gaps =
                 probes.map(|(probe, share)| (probe - dot(&rule.interpolation_weights(share), &values)).abs());
@@ -85,7 +88,8 @@ impl SideRule {
             let middle = at_share(whole.range, 0.5);
             Ok([interval([whole.range[0], middle])?, interval([middle, whole.range[1]])?])
         };
-        let mut parts = refine(parts, |_| tolerance, split)?;
+        let budget = Budget::sampling(parts.len(), true);
+        let mut parts = refine(parts, budget, |_| tolerance, split)?;
         parts.sort_by(|a, b| a.range[0].total_cmp(&b.range[0]));
         let largest = parts.iter().map(|part| largest_magnitude(&part.values[..count])).fold(0.0, f64::max);
         let mut joined = Self { error: scout::doubt(&patches, largest), ..Self::default() };

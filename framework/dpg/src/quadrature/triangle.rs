@@ -7,8 +7,8 @@ use hpdpg_linalg::dense::{axpy, dot};
 use super::cell::{Cell, Rule, nodes};
 use super::scout::{self, Chart, Patch, Scout};
 use super::{
-    NOISE, Part, Ranges, UNSQUARED, WHOLE, at_share, can_split, gauss_error, halves, largest_magnitude,
-    probe_share, refine,
+    Budget, NOISE, Part, Ranges, UNSQUARED, WHOLE, at_share, can_split, gauss_error, halves,
+    largest_magnitude, probe_share, refine,
 };
 use crate::geometry::{Batch, Geometry};
 use crate::reference::{Gauss, MAX_POINTS};
@@ -35,14 +35,6 @@ impl Sampler<'_> {
         let mut batch = self.geometry.batch([0.0; 2], points * points);
         self.add_grid(&mut batch, &rule.nodes, &rule.nodes);
         Ok(Cell::new(WHOLE, Rule::Grid(rule), self.values(&batch)?))
-    }
-
-    /// Whether the bounds leave room for a peak or for several pieces, beyond this share of the function.
-    pub fn may_be_rough(&self, share: f64) -> bool {
-        self.scout().whole().is_some_and(|whole| {
-            let bounds = whole.bounds;
-            bounds.peak + bounds.step > share * bounds.low.max(-bounds.high).max(0.0)
-        })
     }
 
     /// Cells on which the mean error of interpolation is within `relative` times the function's mean
@@ -78,6 +70,8 @@ impl Sampler<'_> {
         if root.defect() <= first_tolerance && self.is_false_alarm(&root, &patches, negligible)? {
             patches.clear();
         }
+        let found = patches.iter().map(Patch::least_size).sum::<f64>();
+        let negligible = negligible.max(UNSQUARED * relative * found);
         let cells = if patches.is_empty() {
             vec![root]
         } else {
@@ -94,7 +88,8 @@ impl Sampler<'_> {
             };
         // The first cells may have missed most of a peak.
         let tolerance = tolerance_of(&cells);
-        let cells = refine(cells, |_| tolerance, split)?;
+        let is_settled = !patches.is_empty() && patches.iter().map(Patch::defect).sum::<f64>() <= tolerance;
+        let cells = refine(cells, Budget::sampling(patches.len(), is_settled), |_| tolerance, split)?;
         let has_converged = cells.iter().map(Cell::defect).sum::<f64>() <= tolerance;
         let largest = cells.iter().map(|cell| largest_magnitude(&cell.values)).fold(0.0, f64::max);
         let sampled: f64 = cells.iter().map(|cell| error_of(cell, has_converged)).sum();
@@ -133,7 +128,10 @@ impl Sampler<'_> {
     }
 
     fn cell(&self, rule: &'static Gauss, patch: &Patch, negligible: f64) -> Result<Cell> {
-        if patch.share * patch.bounds.step <= negligible {
+        // Following a border is costly, and in vain where the search has given up on a singularity along it.
+        let is_singular = patch.share * patch.hidden().min(patch.bounds.peak) > negligible / UNSQUARED
+            && patch.bounds.peak > UNSQUARED * patch.bounds.step;
+        if is_singular || patch.share * patch.bounds.step <= negligible {
             return self.smooth_cell(rule, patch.ranges);
         }
         let cell = match self.cut_cell(rule, patch.ranges, &patch.bounds)? {

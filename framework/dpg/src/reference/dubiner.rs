@@ -17,7 +17,7 @@ pub const fn dimension(degree: usize) -> usize {
     (degree + 1) * (degree + 2) / 2
 }
 
-const fn index(i: usize, j: usize) -> usize {
+pub(super) const fn index(i: usize, j: usize) -> usize {
     (i + j) * (i + j + 1) / 2 + i
 }
 
@@ -25,9 +25,9 @@ const fn index(i: usize, j: usize) -> usize {
 #[derive(Clone)]
 pub(crate) struct Factors {
     /// Column `i` is `L_i` at each `a`.
-    along: Matrix,
+    pub(super) along: Matrix,
     /// A column per basis function: its other factor at each `b`.
-    across: Matrix,
+    pub(super) across: Matrix,
 }
 
 impl Factors {

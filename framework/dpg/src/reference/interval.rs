@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 use std::sync::OnceLock;
 
 use hpdpg_abi::TraceSpace;
+use hpdpg_linalg::Matrix;
 
 /// The most points of any rule in use.
 pub(crate) const MAX_POINTS: usize = crate::MAX_DEGREE + 12;
@@ -42,6 +43,18 @@ impl Gauss {
             rule.barycentric.push(slope.recip());
         }
         rule
+    }
+
+    /// The slopes at the nodes of the polynomials that have each column's values there.
+    pub fn derivatives(&self, values: &Matrix) -> Matrix {
+        Matrix::from_fn(values.rows(), values.columns(), |at, column| {
+            let term = |other: usize| {
+                let quotient =
+                    (values[(other, column)] - values[(at, column)]) / (self.nodes[at] - self.nodes[other]);
+                quotient * self.barycentric[other] / self.barycentric[at]
+            };
+            (0..self.nodes.len()).filter(|&other| other != at).map(term).sum()
+        })
     }
 
     /// The weights that give, from values at the nodes, their interpolant at `t`, which is no node.

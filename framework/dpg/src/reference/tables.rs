@@ -6,12 +6,12 @@ use hpdpg_abi::TraceSpace;
 use hpdpg_linalg::Matrix;
 use hpdpg_linalg::dense::{axpy, product};
 
-use super::{Gauss, basis_at, dimension, trace_basis};
+use super::{Gauss, Grid, basis_at, dimension, trace_basis};
 use crate::MAX_DEGREE;
 
 /// The matrices of one degree. Rows are the triangle's basis functions.
 pub(crate) struct Tables {
-    degree: usize,
+    pub degree: usize,
     /// For each side, the integrals over `[0, 1]` against the Legendre polynomials.
     flux: [Matrix; 3],
     /// Likewise against the basis of a continuous trace.
@@ -21,6 +21,7 @@ pub(crate) struct Tables {
     /// `products[a][b]` is `operators[a] operators[b]^T`.
     pub products: [[Matrix; 3]; 3],
     taylor: OnceLock<Matrix>,
+    grid: OnceLock<Grid>,
 }
 
 impl Tables {
@@ -46,7 +47,17 @@ impl Tables {
         let products = operators
             .each_ref()
             .map(|a| operators.each_ref().map(|b| product(a.view(), b.view().transpose())));
-        Self { degree, flux, continuous, operators, products, taylor: OnceLock::new() }
+        Self { degree, flux, continuous, operators, products, taylor: OnceLock::new(), grid: OnceLock::new() }
+    }
+
+    /// The number of basis functions.
+    pub fn size(&self) -> usize {
+        dimension(self.degree)
+    }
+
+    /// The tables for varying coefficients.
+    pub fn grid(&self) -> &Grid {
+        self.grid.get_or_init(|| Grid::new(self.degree))
     }
 
     /// The integrals along a side against each function of a trace's basis.

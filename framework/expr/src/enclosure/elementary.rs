@@ -158,7 +158,11 @@ impl Model {
             Log1p => nears(range, -1.0),
             _ => nears(range, 0.0),
         };
-        argument.through(Graph { values, slopes, at_middle: value(range.middle()), is_sharp })
+        let mut image =
+            argument.through(Graph { values, slopes, at_middle: value(range.middle()), is_sharp });
+        let is_exponential = matches!(operation, Exp | Expm1 | Sinh | Cosh | Tanh | SechSquared);
+        image.roughness.is_local |= is_exponential && is_sharp && image.roughness.peak > 0.0;
+        image
     }
 }
 

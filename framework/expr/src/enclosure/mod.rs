@@ -59,17 +59,42 @@ impl Program {
                 Slot::Uniform(index) => Model::constant(uniforms[index]),
                 Slot::Register(index) => registers[index],
             };
-            for step in &self.tape {
+            for (position, step) in self.tape.iter().enumerate() {
                 let operand = |at: usize| read(step.operands[at], registers);
                 registers[step.target] = match step.operation {
                     Operation::Multiply if step.operands[0] == step.operands[1] => operand(0).squared(),
+                    // Terms that cancel at one point cancel throughout, and so do their singularities.
+                    Operation::Chop
+                        if operand(2).roughness.is_far_reaching()
+                            && self.holds_inside(position, corners, uniforms) =>
+                    {
+                        Model::constant(0.0)
+                    }
                     operation => apply(operation, operand),
                 };
             }
             read(self.result, registers)
         });
-        let Roughness { peak, step, continuous, straight } = model.roughness;
+        let Roughness { peak, step, continuous, straight, .. } = model.roughness;
         Bounds { low: model.range.low, high: model.range.high, peak, step, continuous, straight }
+    }
+
+    /// Whether the condition of the choice at this position on the tape holds at some point inside the hull.
+    fn holds_inside(&self, position: usize, corners: &Inputs, uniforms: &[f64]) -> bool {
+        // Off the centre, which round numbers would hit.
+        let inside = |values: &[f64]| values.iter().zip([0.31, 0.23, 0.27, 0.19]).map(|(a, b)| a * b).sum();
+        let [x, y]: [f64; 2] = [corners.x, corners.y].map(inside);
+        let read = |slot, registers: &[f64]| match slot {
+            Slot::X => x,
+            Slot::Y => y,
+            Slot::Uniform(index) => uniforms[index],
+            Slot::Register(index) => registers[index],
+        };
+        let mut registers = vec![0.0; self.registers];
+        for step in &self.tape[..position] {
+            registers[step.target] = step.operation.apply(&step.operands.map(|slot| read(slot, &registers)));
+        }
+        read(self.tape[position].operands[0], &registers).abs() > 0.0
     }
 }
 
@@ -86,12 +111,12 @@ fn apply(operation: Operation, operand: impl Fn(usize) -> Model) -> Model {
         Chop => operand(2),
         Power => a.power(operand(1)),
         Hypot => (a.squared() + operand(1).squared()).elementary(Sqrt),
-        Atan2 => a.angle(operand(1)),
+        Atan2 => a.angle(operand(1)).with_branch_cut([a, operand(1)]),
         Abs => a.absolute(),
         Sign => (-a).is_negative() - a.is_negative(),
         Floor => a.floor(),
         Ceil => -(-a).floor(),
-        Modulo => a.modulo(operand(1)),
+        Modulo => a.modulo(operand(1)).with_branch_cut([a, operand(1)]),
         Min => a.least(operand(1)),
         Max => -(-a).least(-operand(1)),
         Less => (a - operand(1)).is_negative(),
@@ -123,22 +148,32 @@ impl Affine {
     }
 }
 
-/// The fields of [`Bounds`] that have the same names.
+/// The fields of [`Bounds`] that have the same names, and one more.
 #[derive(Clone, Copy)]
 struct Roughness {
     peak: f64,
     step: f64,
     continuous: bool,
     straight: bool,
+    /// Whether some of it may leave no trace a little way off, unlike a pole or a branch cut.
+    is_local: bool,
 }
 
 impl Roughness {
-    const NONE: Self = Self { peak: 0.0, step: 0.0, continuous: true, straight: true };
+    const NONE: Self = Self { peak: 0.0, step: 0.0, continuous: true, straight: true, is_local: false };
+
+    fn is_far_reaching(&self) -> bool {
+        self.peak + self.step > 0.0 && !self.is_local
+    }
 
     /// After a function with this Lipschitz constant.
     fn scaled(self, slope: f64) -> Self {
         let [peak, step] = [self.peak, self.step].map(|height| crate::interval::times(height, slope));
-        if step == 0.0 { Self { peak, ..Self::NONE } } else { Self { peak, step, ..self } }
+        if step == 0.0 {
+            Self { peak, is_local: self.is_local && peak > 0.0, ..Self::NONE }
+        } else {
+            Self { peak, step, ..self }
+        }
     }
 
     fn plus(self, other: Self) -> Self {
@@ -147,6 +182,7 @@ impl Roughness {
             step: self.step + other.step,
             continuous: self.continuous && other.continuous,
             straight: self.straight && other.straight,
+            is_local: self.is_local || other.is_local,
         }
     }
 }
@@ -207,6 +243,12 @@ impl Model {
     /// Adds what the operands tell of the variation.
     fn varying(self, variation: Variation) -> Self {
         Self { variation: self.variation.min(variation), ..self }
+    }
+
+    /// Counts its own jumps as those of a branch cut, given its operands.
+    fn with_branch_cut(mut self, operands: [Self; 2]) -> Self {
+        self.roughness.is_local = operands.iter().any(|operand| operand.roughness.is_local);
+        self
     }
 
     fn as_constant(&self) -> Option<f64> {

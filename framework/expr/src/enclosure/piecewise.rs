@@ -10,7 +10,7 @@ impl Model {
     /// The roughness of a jump of this height across the level sets.
     fn border(&self, height: f64) -> Roughness {
         let straight = self.roughness.straight && self.variation <= Variation::Monotone;
-        Roughness { peak: 0.0, step: height, continuous: false, straight }
+        Roughness { peak: 0.0, step: height, continuous: false, straight, is_local: true }
     }
 
     /// A value that is constant between level sets of this one.
@@ -48,7 +48,7 @@ impl Model {
             peak: 0.0,
             step: (then - otherwise).range.magnitude(),
             continuous: false,
-            straight: self.roughness.straight,
+            ..self.roughness
         };
         Self::either(then, otherwise, then.range.join(otherwise.range), border.scaled(1.0))
     }

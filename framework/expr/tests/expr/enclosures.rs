@@ -107,3 +107,17 @@ fn labels_tell_the_pieces_apart() {
     }
     assert_eq!(parse("exp(x * y)").piece_label().as_constant(), Some(0.0));
 }
+
+#[test]
+fn singular_terms_that_cancel_are_smooth_but_hide_no_peak() {
+    let source = |exact: &str| {
+        let terms = [parse(exact).dx().dx(), parse(exact).dy().dy()];
+        (&terms[0] + &terms[1]).chop(1e-13 * (terms[0].abs() + terms[1].abs()))
+    };
+    let harmonic = "hypot(x, y)^(2/3) * sin(2/3 * mod(atan2(y, x), 2 * pi))";
+    let around_corner = square([0.1, 0.2], 0.5);
+    let bounds = enclose(&source(harmonic), around_corner);
+    assert_eq!((bounds.peak, bounds.step), (0.0, 0.0));
+    let with_peak = source(&format!("{harmonic} + exp(-1e8 * ((x - 0.4)^2 + (y - 0.5)^2))"));
+    assert!(enclose(&with_peak, around_corner).peak > 1e8);
+}

@@ -1,6 +1,8 @@
 //! Local solves on an element and its edge neighbours, at a uniform order.
 
-use std::sync::OnceLock;
+mod members;
+
+use std::sync::{Arc, Mutex};
 
 use hpdpg_abi::TraceSpace;
 use hpdpg_linalg::Matrix;
@@ -8,27 +10,19 @@ use hpdpg_linalg::dense::{cholesky, norm};
 use hpdpg_linalg::triangular::solve_both;
 
 use crate::dirichlet::bubbles;
-use crate::element::{Accuracy, Layout, Local, Residual};
-use crate::quadrature::Projection;
+use crate::element::{Layout, Local};
 use crate::space::within;
 use crate::{MAX_ORDER, Origin, Result, Solution};
+use members::{Kept, Member};
 
 /// Added in turn to the unit diagonal. A patch matrix is singular where a pressure's constant is free,
 /// which changes no residual.
 const SHIFTS: [f64; 3] = [0.0, 1e-12, 1e-8];
 
-/// An element at a uniform order, which serves up to four patches.
-struct Member {
-    residual: Residual,
-    stiffness: Matrix,
-}
-
 /// Solves patch problems around a solution, sharing element matrices between them.
 pub struct Patches<'a> {
     solution: &'a Solution,
-    members: Vec<[OnceLock<Box<Result<Member>>>; MAX_ORDER]>,
-    /// Each element's loads at [`Patches::usual_order`], which serve every lower order.
-    loads: Vec<OnceLock<Result<Vec<Projection>>>>,
+    kept: Vec<Mutex<Kept>>,
 }
 
 /// The unknowns of one patch.
@@ -45,17 +39,14 @@ struct Unknowns {
 impl<'a> Patches<'a> {
     /// Computes nothing yet.
     pub fn new(solution: &'a Solution) -> Self {
-        let members =
-            solution.space().orders.iter().map(|_| [const { OnceLock::new() }; MAX_ORDER]).collect();
-        Self { solution, members, loads: solution.space().orders.iter().map(|_| OnceLock::new()).collect() }
+        Self { solution, kept: solution.space().orders.iter().map(|_| Mutex::default()).collect() }
     }
 
     /// The energy error of an element after solving on its patch. Continuous traces on the rim are
     /// the global solution's; on the domain's boundary the true conditions hold.
     pub fn error(&self, element: usize, order: usize) -> Result<f64> {
         within("order", order, MAX_ORDER)?;
-        let neighbours = self.solution.space().domain.topology.neighbours(element);
-        let elements: Vec<usize> = std::iter::once(element).chain(neighbours.into_iter().flatten()).collect();
+        let elements: Vec<usize> = self.elements(element).collect();
         let members =
             elements.iter().map(|&element| self.member(element, order)).collect::<Result<Vec<_>>>()?;
         let mut unknowns = self.unknowns(&elements, order)?;
@@ -70,27 +61,10 @@ impl<'a> Patches<'a> {
         Local::new(space, element, layout)
     }
 
-    /// The highest order at which an element is needed if every patch goes one order up.
-    fn usual_order(&self, element: usize) -> usize {
-        1 + self.solution.space().local(element).layout.edge_orders.into_iter().fold(0, usize::max)
-    }
-
-    fn member(&self, element: usize, order: usize) -> Result<&Member> {
-        let build = || {
-            let (local, usual) = (self.local(element, order), self.usual_order(element));
-            let condensed = if order <= usual {
-                let loads = self.loads[element].get_or_init(|| self.local(element, usual).loads());
-                local.condensed_with(Accuracy::Residual, loads.as_ref().map_err(Clone::clone)?)?
-            } else {
-                local.condensed(Accuracy::Residual)?
-            };
-            Ok(Member { stiffness: condensed.residual.stiffness(), residual: condensed.residual })
-        };
-        self.members[element][order - 1]
-            .get_or_init(|| Box::new(build()))
-            .as_ref()
-            .as_ref()
-            .map_err(Clone::clone)
+    /// The elements of a patch, its centre first.
+    fn elements(&self, centre: usize) -> impl Iterator<Item = usize> + use<> {
+        std::iter::once(centre)
+            .chain(self.solution.space().domain.topology.neighbours(centre).into_iter().flatten())
     }
 
     /// Numbers the patch's unknowns, starts them from the global solution, and fixes the rim.
@@ -169,7 +143,7 @@ impl Unknowns {
     }
 
     /// Corrects the free values. They start near the answer, so one solve keeps its digits.
-    fn minimise(&mut self, members: &[&Member]) -> Result<()> {
+    fn minimise(&mut self, members: &[Arc<Member>]) -> Result<()> {
         let free: Vec<usize> = (0..self.values.len()).filter(|&unknown| !self.fixed[unknown]).collect();
         let (mut matrix, mut step) = (Matrix::zeros(free.len(), free.len()), vec![0.0; free.len()]);
         for (index, member) in members.iter().enumerate() {
