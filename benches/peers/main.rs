@@ -6,6 +6,7 @@ mod fields;
 mod kernel;
 mod layer;
 mod ngsolve;
+mod nonlinear;
 mod process;
 mod remesher;
 mod scaling;
@@ -63,6 +64,8 @@ enum Benchmark {
     Scaling,
     /// The element kernel against a large matrix product
     Kernel,
+    /// A conservation law against its own plugin, and the drag of a cylinder against NGSolve
+    Nonlinear,
 }
 
 impl Benchmark {
@@ -76,6 +79,7 @@ impl Benchmark {
             Self::Remesher => remesher::run(&session),
             Self::Scaling => scaling::run(&session),
             Self::Kernel => kernel::run(&session),
+            Self::Nonlinear => nonlinear::run(&session),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The seeded family, and the judgement of a run against its known answer.
 
+mod nonlinear;
 mod problem;
 mod scalar;
 mod systems;
@@ -20,6 +21,9 @@ pub const KINDS: &[fn(Draw) -> Problem] = &[
     scalar::corner,
     systems::channel,
     systems::viscous_inclusion,
+    nonlinear::diffusion,
+    nonlinear::shock,
+    nonlinear::wake,
     systems::elasticity,
 ];
 
@@ -58,7 +62,7 @@ impl Problem {
         let result = run.record.result.ok_or("the run has no result")?;
         let error = match (self.value.zip(result.value), result.cycle) {
             (Some((exact, value)), _) => (value / exact - 1.0).abs(),
-            (None, Some(cycle)) => ["u", "sigma", "velocity", "gradient", "displacement", "stress"]
+            (None, Some(cycle)) => ["u", "sigma", "grad_u", "velocity", "gradient", "displacement", "stress"]
                 .iter()
                 .filter_map(|field| run.history.get(cycle, &format!("relative_error_{field}")))
                 .reduce(f64::max)

@@ -1,4 +1,4 @@
-//! Displacement and traction conditions.
+//! The boundary conditions.
 
 use hpdpg_sdk::mesh::Tag;
 use hpdpg_sdk::{Domain, Error, Expr, Result, Setup};
@@ -9,6 +9,8 @@ use crate::exact::Exact;
 pub enum Kind {
     Displacement,
     Traction,
+    /// No displacement across the boundary, and no traction along it.
+    Roller,
 }
 
 pub struct Condition {
@@ -20,13 +22,16 @@ pub struct Condition {
 /// One condition for each part of the boundary.
 pub fn read(setup: &Setup, exact: Option<&Exact>) -> Result<Vec<Condition>> {
     let mut conditions = Vec::new();
+    let zero = || [0.0; 2].map(Expr::constant);
     // The SDK resolves names and `all`, and refuses entries that overlap or lack a condition.
-    for part in setup.boundary_parts(&[("displacement", Kind::Displacement), ("traction", Kind::Traction)])? {
+    let kinds = [("displacement", Kind::Displacement), ("traction", Kind::Traction), ("roller", Kind::Roller)];
+    for part in setup.boundary_parts(&kinds)? {
         let displacement = exact.map(|exact| exact.displacement.clone());
         let (kind, value) = match part.condition {
             Some((kind @ Kind::Displacement, given)) => (kind, given.read_or_exact(displacement)?),
             Some((kind @ Kind::Traction, given)) => (kind, given.read_or_exact(exact.map(Exact::traction))?),
-            None => (Kind::Displacement, displacement.unwrap_or([0.0; 2].map(Expr::constant))),
+            Some((kind @ Kind::Roller, given)) => (kind, given.must_be_true().map(|()| zero())?),
+            None => (Kind::Displacement, displacement.unwrap_or_else(zero)),
         };
         conditions.push(Condition { tags: part.tags, kind, value });
     }
@@ -34,9 +39,9 @@ pub fn read(setup: &Setup, exact: Option<&Exact>) -> Result<Vec<Condition>> {
     Ok(conditions)
 }
 
-/// A mesh may have several pieces, and each must be held somewhere.
+/// A mesh may have several pieces, and each must be held somewhere. Whether rollers suffice shows in the solve.
 fn check_held(domain: &Domain, conditions: &[Condition]) -> Result<()> {
-    let held = conditions.iter().filter(|condition| condition.kind == Kind::Displacement);
+    let held = conditions.iter().filter(|condition| condition.kind != Kind::Traction);
     let held: Vec<&Tag> = held.flat_map(|condition| &condition.tags).collect();
     match domain.pieces.iter().find(|piece| !held.iter().any(|tag| piece.boundary_tags.contains(tag))) {
         None => Ok(()),

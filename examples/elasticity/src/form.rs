@@ -54,10 +54,13 @@ pub fn state(setup: &Setup, problem: &Problem) -> System {
         form.load(&problem.force[i], v[i].value());
 
         form.volume(-sign, stress[i][j], r.value());
+    }
 
-        // Both kinds of condition simply give a trace its value.
-        for Condition { tags, kind, value } in &problem.conditions {
-            form.prescribe(tags, if *kind == Kind::Displacement { uhat[i] } else { traction[i] }, &value[i]);
+    for Condition { tags, kind, value } in &problem.conditions {
+        match kind {
+            Kind::Displacement => (0..2).for_each(|i| form.prescribe(tags, uhat[i], &value[i])),
+            Kind::Traction => (0..2).for_each(|i| form.prescribe(tags, traction[i], &value[i])),
+            Kind::Roller => form.slip(tags, uhat, traction),
         }
     }
 

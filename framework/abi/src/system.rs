@@ -192,6 +192,9 @@ impl WeightedTrace {
 }
 
 /// On the boundary edges with these tags, `trace = value + sum of couplings`.
+///
+/// A tag may also be that of lines inside the domain alone. A condition with couplings then holds on one of their
+/// two sides, so a flux that is coupled to itself jumps by the rest of the sum.
 #[repr(C)]
 #[derive(StableAbi, Clone)]
 pub struct BoundaryCondition {

@@ -2,6 +2,7 @@
 //!
 //! The unknowns come in blocks: one per vertex, then one per edge.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -22,6 +23,8 @@ pub struct Domain {
     /// Its edges and neighbours.
     pub topology: Topology,
     pub(crate) area: f64,
+    /// The tags on the boundary.
+    outer_tags: BTreeSet<Tag>,
     /// Whether the boundary touches itself, so that a point on it does not tell which face is meant.
     pub(crate) has_slit: bool,
 }
@@ -30,7 +33,8 @@ impl Domain {
     /// Finds the topology of a valid mesh.
     pub fn new(mesh: Mesh) -> Self {
         let topology = Topology::new(&mesh);
-        Self { area: mesh.area(), has_slit: has_slit(&mesh, &topology), mesh, topology }
+        let outer_tags = topology.boundary().filter_map(|edge| edge.tag).collect();
+        Self { area: mesh.area(), outer_tags, has_slit: has_slit(&mesh, &topology), mesh, topology }
     }
 
     /// An element's geometry, as plugins see it.
@@ -38,10 +42,13 @@ impl Domain {
         Geometry::new(self, element).element()
     }
 
-    /// The tag of an edge, if it is on the boundary.
+    /// The tag of an edge, if conditions apply to it: on the boundary, or on a line whose tag the boundary lacks.
     pub(crate) fn boundary_tag(&self, edge: usize) -> Option<Tag> {
         let edge = &self.topology.edges[edge];
-        edge.right.is_none().then(|| edge.tag.unwrap_or(UNTAGGED))
+        match edge.right {
+            None => Some(edge.tag.unwrap_or(UNTAGGED)),
+            Some(_) => edge.tag.filter(|tag| !self.outer_tags.contains(tag)),
+        }
     }
 
     /// A rough mean of a coefficient's magnitude, from a sample of centroids.

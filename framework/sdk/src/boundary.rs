@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use hpdpg_mesh::Tag;
 
-use crate::{Boundaries, Given, Result, Setup, Value};
+use crate::{Boundaries, Error, Given, Result, Setup, Value};
 
 /// A part of the boundary and its one condition.
 #[derive(Clone)]
@@ -19,17 +19,49 @@ impl Setup {
     /// Divides the boundary among the entries of the option `boundary`, each of which has `on` and
     /// exactly one of the keys in `kinds`. Every boundary tag is in one part, and no part is empty.
     pub fn boundary_parts<K: Copy>(&self, kinds: &[(&str, K)]) -> Result<Vec<BoundaryPart<'_, K>>> {
+        self.divide_boundary(self.boundary_entries()?, kinds)
+    }
+
+    /// The same, and then the entries that are on lines inside the domain.
+    pub fn boundary_and_line_parts<K: Copy>(
+        &self,
+        kinds: &[(&str, K)],
+    ) -> Result<[Vec<BoundaryPart<'_, K>>; 2]> {
+        let mut outer = Vec::new();
+        let mut lines: Vec<BoundaryPart<K>> = Vec::new();
+        for entry in self.boundary_entries()? {
+            let on: Given = entry.get("on")?;
+            let Some(tags) = on.lines()? else {
+                outer.push(entry);
+                continue;
+            };
+            if let Some(&tag) = tags.iter().find(|tag| lines.iter().any(|line| line.tags.contains(tag))) {
+                return Err(self.named_twice(&on, tag));
+            }
+            lines.push(BoundaryPart { tags, condition: Some(only_condition(&entry, kinds)?) });
+        }
+        Ok([self.divide_boundary(outer, kinds)?, lines])
+    }
+
+    fn named_twice(&self, on: &Given, tag: Tag) -> Error {
+        on.error(format!("an earlier entry gives `{}` a condition already", self.boundary_label(tag)))
+    }
+
+    fn divide_boundary<'a, K: Copy>(
+        &self,
+        entries: Vec<Given<'a>>,
+        kinds: &[(&str, K)],
+    ) -> Result<Vec<BoundaryPart<'a, K>>> {
         let mut unnamed: BTreeSet<Tag> = self.domain().boundary_tags.clone();
         let (mut parts, mut rest) = (Vec::new(), None);
-        for entry in self.boundary_entries()? {
+        for entry in entries {
             let (on, condition) = (entry.get::<Given>("on")?, Some(only_condition(&entry, kinds)?));
             match on.read()? {
                 Boundaries::All if rest.is_some() => return Err(on.error("an earlier entry is on `all` too")),
                 Boundaries::All => rest = condition,
                 Boundaries::Tags(tags) => {
                     if let Some(&tag) = tags.iter().find(|tag| !unnamed.remove(tag)) {
-                        let label = self.boundary_label(tag);
-                        return Err(on.error(format!("an earlier entry gives `{label}` a condition already")));
+                        return Err(self.named_twice(&on, tag));
                     }
                     parts.push(BoundaryPart { tags, condition });
                 }

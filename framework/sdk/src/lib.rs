@@ -40,6 +40,7 @@ pub mod export;
 mod form;
 mod kind;
 mod linearisation;
+mod lines;
 mod nonlinear;
 mod options;
 mod samples;

@@ -10,7 +10,7 @@ use crate::{Error, Expr, Result, Setup, Value};
 /// A value as the user gave it, with its place in the plugin's table.
 #[derive(Clone)]
 pub struct Given<'a> {
-    setup: &'a Setup,
+    pub(crate) setup: &'a Setup,
     key: String,
     /// The value.
     pub value: &'a Value,

@@ -72,7 +72,7 @@ fn a_file_that_is_no_library_is_refused_by_name() {
 }
 
 /// Each wrong plugin, the first check that it does not pass, and the cause given.
-const MISTAKES: [(&str, &str, &str); 33] = [
+const MISTAKES: [(&str, &str, &str); 34] = [
     ("flipped-volume-term", "FAILED    volume terms", "tested with `tau_x`"),
     ("flipped-edge-term", "FAILED    boundary conditions", "condition for `uhat`"),
     ("flipped-flux-data", "FAILED    boundary conditions", "condition for `qhat` on `right`"),
@@ -82,6 +82,7 @@ const MISTAKES: [(&str, &str, &str); 33] = [
     ("rough-example", "FAILED    rate", "not 2"),
     ("without-conditions", "FAILED    rate", "no unique solution"),
     ("without-example", "not made  example", "pass --manifest"),
+    ("halved-derivative", "FAILED    linearisation", "tested with `v`"),
     ("negative-weight", "FAILED    positive definite", "weight -1"),
     ("without-v", "FAILED    positive definite", "not positive definite"),
     ("without-tau", "FAILED    positive definite", "not positive definite"),

@@ -5,8 +5,9 @@ use crate::support::{Outcome, Sandbox, repository, wait_for};
 
 /// Generates a plugin, and does with it all that its README says. Returns its folder and library.
 fn works_as_generated(kind: &str) -> (Sandbox, String) {
-    let (sandbox, name) = (Sandbox::new(), format!("new-{kind}"));
-    sandbox.hpdpg(&["new-plugin", kind, &name, "--sdk", &repository("")]).succeeds();
+    let (sandbox, name) = (Sandbox::new(), format!("new-{}", kind.replace(" --", "-")));
+    let arguments: Vec<&str> = kind.split(' ').collect();
+    sandbox.hpdpg(&[&["new-plugin"], &arguments[..], &[&name, "--sdk", &repository("")]].concat()).succeeds();
     let library = build(&sandbox.path(&name), &name.replace('-', "_"));
     assert!(cargo(&sandbox.path(&name), &["test"]).contains("1 passed"));
 
@@ -25,7 +26,7 @@ fn works_as_generated(kind: &str) -> (Sandbox, String) {
 #[test]
 #[ignore = "builds crates"]
 fn a_plugin_of_each_kind_builds_passes_its_test_and_the_checks_and_runs() {
-    for kind in ["pde", "test-norm", "selection", "anisotropy", "goal", "remesher"] {
+    for kind in ["pde", "pde --nonlinear", "test-norm", "selection", "anisotropy", "goal", "remesher"] {
         works_as_generated(kind);
     }
 }

@@ -120,3 +120,28 @@ fn a_pipe_under_pressure_converges_to_the_solution_of_lame() {
     )));
     super::curves::assert_rate(&case, 2, &["relative_error_displacement", "relative_error_stress"]);
 }
+
+#[test]
+#[ignore = "builds crates"]
+fn the_stress_in_the_elliptic_membrane_is_confirmed() {
+    super::nonlinear::confirms(
+        &loaded(Case::shipped("examples/elasticity/membrane.toml")),
+        92.658180063,
+        1e-6,
+    );
+}
+
+#[test]
+#[ignore = "builds crates"]
+fn the_same_equations_as_a_conservation_law_give_the_same_displacement() {
+    let corner = |case: Case, goal: &str| {
+        let case = case.set("adapt.cycles=0").set("space.order=8");
+        last(&case.set(format!("goal={{ plugin = 'point', at = [1, 1], {goal} }}")).run(), "goal_value")
+    };
+    let plugin = corner(loaded(Case::shipped("examples/elasticity/smooth.toml")), "component = 1");
+    assert_close(
+        corner(Case::shipped("experiments/nonlinear/elasticity-as-law.toml"), "field = 'v'"),
+        plugin,
+        1e-6,
+    );
+}

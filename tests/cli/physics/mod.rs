@@ -2,8 +2,12 @@
 
 mod curves;
 mod elasticity;
+mod flows;
 mod goals;
+mod laws;
+mod lines;
 mod nist;
+mod nonlinear;
 mod norms;
 mod refusals;
 mod scalar;
@@ -88,6 +92,18 @@ fn assert_rates(coarse: &History, fine: &History, order: u32, bounds: &[(&str, f
         let rate = (last(coarse, column) / error).log2();
         assert!((rate - f64::from(order + 1)).abs() < 0.25, "{column} falls at {rate} for order {order}");
         assert!(error < bound, "{column} is {error:e}, above {bound:e}");
+    }
+}
+
+/// Asserts at least the rate `order + 1` from 4 to 8 cells, where a norm that changes with the mesh may add to it.
+#[track_caller]
+fn assert_at_least_full_rate(case: &Case, order: u32, bounds: &[(&str, f64)]) {
+    let case = case.set("adapt.cycles=0").set(format!("space.order={order}"));
+    let [coarse, fine] = [4, 8].map(|cells| case.set(format!("mesh.cells={cells}")).run());
+    for &(column, bound) in bounds {
+        let error = last(&fine, column);
+        let rate = (last(&coarse, column) / error).log2();
+        assert!(rate > f64::from(order) + 0.75 && error < bound, "{column} falls at {rate} to {error:e}");
     }
 }
 

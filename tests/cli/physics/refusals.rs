@@ -21,14 +21,7 @@ fn each_boundary_has_exactly_one_condition() {
 }
 
 #[test]
-fn a_free_constant_is_refused() {
-    for condition in ["neumann = 0", "flux = 1", "robin = { c = 0 }"] {
-        refused(
-            "poisson",
-            &format!("boundary = [{{ on = 'all', {condition} }}]"),
-            &["no unique", "constant"],
-        );
-    }
+fn a_free_constant_with_convection_is_refused() {
     let convected = |entries: &str| format!("velocity = [1, 0]\nboundary = [{entries}]");
     refused("convection-diffusion", &convected("{ on = 'all', neumann = 0 }"), &["no unique", "constant"]);
     let walls_only = "{ on = ['top', 'bottom'], neumann = 0 }, { on = 'all', flux = 0 }";
@@ -48,7 +41,7 @@ fn each_piece_of_the_domain_needs_its_own_condition() {
         plugin = 'poisson'
         boundary = [{ on = 'left', dirichlet = 0 }, { on = 'all', neumann = 0 }]",
     );
-    cut.check().is_refused(&["no unique", "piece of the domain around x = 1."]);
+    cut.set("pde.source=1").check().is_refused(&["no solution", "piece of the domain around x = 1."]);
     cut.set("pde.reaction=x > 1").check().succeeds();
 }
 

@@ -4,7 +4,7 @@
 //! inside the element and a term on its sides, which the edge terms must cancel.
 
 use hpdpg_abi::abi_stable::std_types::RSlice;
-use hpdpg_abi::{Coefficient, Derivative, Points, System, TestOperand, VolumeTerm};
+use hpdpg_abi::{Coefficient, Derivative, Points, System, TestOperand};
 use hpdpg_linalg::dense::{axpy, dot, norm};
 use hpdpg_mesh::{Edge, Mesh, Point, Tag, Topology};
 
@@ -45,12 +45,28 @@ impl Place {
         Err(Miss::Failed(format!("a coefficient is {} at {}", value[0], describe(self.point))))
     }
 
-    /// A volume term's coefficient times its exact field.
-    fn product(&self, system: &System, term: &VolumeTerm) -> Result<f64, Miss> {
-        let (field, inside) = (&system.fields[term.field], Self { normal: [0.0; 2], ..*self });
+    /// What a term multiplies its test operand by, for the exact solution.
+    fn product(&self, system: &System, term: Term) -> Result<f64, Miss> {
+        let inside = Self { normal: [0.0; 2], ..*self };
+        let coefficient = inside.value(term.coefficient)?;
+        let Some(field) = term.field.map(|field| &system.fields[field]) else { return Ok(-coefficient) };
         let exact = field.exact.as_ref().into_option().ok_or_else(|| without_exact(&field.name))?;
-        Ok(inside.value(&term.coefficient)? * inside.value(exact)?)
+        Ok(coefficient * inside.value(exact)?)
     }
+}
+
+/// A volume term, or a load, which has no field.
+#[derive(Clone, Copy)]
+struct Term<'a> {
+    coefficient: &'a Coefficient,
+    field: Option<usize>,
+    test: TestOperand,
+}
+
+fn terms_of(system: &System) -> impl Iterator<Item = Term<'_>> {
+    let volume = system.volume_terms.iter().map(|term| (&term.coefficient, Some(term.field), term.test));
+    let loads = system.loads.iter().map(|load| (&load.coefficient, None, load.test));
+    volume.chain(loads).map(|(coefficient, field, test)| Term { coefficient, field, test })
 }
 
 pub(super) fn without_exact(field: &str) -> Miss {
@@ -141,10 +157,7 @@ fn strong_residual(
     extent: f64,
 ) -> Result<(f64, f64), Miss> {
     let (mut terms, mut size) = (Vec::new(), 0.0);
-    for load in system.loads.iter().filter(|load| equation_of(load.test) == equation) {
-        terms.push(-place.value(&load.coefficient)?);
-    }
-    for term in system.volume_terms.iter().filter(|term| equation_of(term.test) == equation) {
+    for term in terms_of(system).filter(|term| equation_of(term.test) == equation) {
         let value = place.product(system, term)?;
         let Some(axis) = axis(term.test.derivative) else {
             terms.push(value);
@@ -177,6 +190,12 @@ pub(super) fn conditions(system: &System, mesh: &Mesh) -> Verdict {
     for (index, condition) in system.conditions.iter().enumerate() {
         let trace = &system.traces[condition.trace].name;
         for &tag in &condition.tags {
+            // A slope, or the flux from a line's other side, is not known at one point.
+            let is_line = topology.edges.iter().any(|edge| edge.tag == Some(tag))
+                && topology.boundary().all(|edge| edge.tag != Some(tag));
+            if is_line || condition.couplings.iter().any(|coupling| coupling.slope_of().is_some()) {
+                continue;
+            }
             let mut edges = topology.boundary().filter(|edge| edge.tag == Some(tag)).peekable();
             if edges.peek().is_none() {
                 return Err(Miss::Failed(format!(
@@ -241,7 +260,7 @@ impl SideEquations {
         let scale = |test: TestOperand| system.tests[test.variable].scale;
         let (mut known, mut size) = (vec![0.0; rows.len()], 0.0);
         let mut columns = vec![known.clone(); system.traces.len()];
-        for term in &system.volume_terms {
+        for term in terms_of(system) {
             if let Some(axis) = axis(term.test.derivative) {
                 let value = place.product(system, term)? / scale(term.test);
                 known[row(term.test)] += value * place.normal[axis];

@@ -2,6 +2,7 @@
 
 mod consistency;
 mod goal;
+mod linearisation;
 mod norm;
 mod pde;
 mod problems;

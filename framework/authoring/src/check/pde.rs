@@ -5,6 +5,7 @@ use std::sync::Arc;
 use hpdpg_dpg::{Domain, Solution, Space};
 use hpdpg_mesh::Mesh;
 
+use super::linearisation::Site;
 use super::{Miss, Report, Subject, Verdict, consistency};
 
 const ORDERS: [usize; 3] = [1, 2, 3];
@@ -19,8 +20,18 @@ const MAX_TRIANGLES: usize = 8192;
 const ROUND_OFF: f64 = 1e-10;
 
 pub(super) fn check(subject: &Subject, report: Report) {
-    let (system, mesh) =
-        (subject.experiment.method().problem.system(), &subject.experiment.first_state().mesh);
+    let method = subject.experiment.method();
+    let linearised = method.nonlinear.as_ref().map(|nonlinear| {
+        let site = Site::new(subject, nonlinear)?;
+        report("linearisation", site.check(subject));
+        site.problem()
+    });
+    let linearised = match linearised.transpose() {
+        Ok(linearised) => linearised,
+        Err(error) => return report("linearisation", Err(subject.judge(error))),
+    };
+    let system = linearised.as_ref().unwrap_or(&method.problem).system();
+    let mesh = &subject.experiment.first_state().mesh;
     let verdicts = [
         ("volume terms", consistency::volume_terms(system, mesh)),
         ("edge terms", consistency::edge_terms(system, mesh)),
@@ -78,7 +89,10 @@ fn errors<'s>(subject: &Subject<'s>, mesh: &Mesh, order: usize) -> Result<Vec<(&
     let (method, orders) = (subject.experiment.method(), vec![order; mesh.triangles.len()]);
     let domain = Arc::new(Domain::new(mesh.clone()));
     let errors = Space::new(method.problem.clone(), domain, orders, method.settings.enrichment)
-        .and_then(|space| Solution::new(space, false)?.errors())
+        .and_then(|space| match &method.nonlinear {
+            Some(nonlinear) => nonlinear.solve(&space, None, false)?.errors(),
+            None => Solution::new(space, false)?.errors(),
+        })
         .map_err(|error| subject.judge(error))?;
     let system = method.problem.system();
     let (mut scaled, mut size) = (Vec::new(), f64::MIN_POSITIVE);

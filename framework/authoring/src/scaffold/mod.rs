@@ -47,6 +47,21 @@ pub enum ScaffoldError {
     Write { path: PathBuf, cause: io::Error },
 }
 
+/// What a new crate starts from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Template {
+    /// The example of a kind.
+    Of(Kind),
+    /// A `pde` with a nonlinear term.
+    NonlinearPde,
+}
+
+impl Template {
+    fn kind(self) -> Kind {
+        if let Self::Of(kind) = self { kind } else { Kind::Pde }
+    }
+}
+
 /// A crate that has been written.
 #[derive(Clone, Debug)]
 pub struct NewCrate {
@@ -60,14 +75,14 @@ pub struct NewCrate {
 ///
 /// `sdk` is a checkout, the SDK's folder or a git URL; by default the source that this was built from.
 pub fn new_plugin(
-    kind: Kind,
+    template: Template,
     folder: &Path,
     sdk: Option<&str>,
     registry: &Registry,
 ) -> Result<NewCrate, ScaffoldError> {
     let place = resolved(folder);
     let name = place.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    check_name(kind, &name, registry)?;
+    check_name(template.kind(), &name, registry)?;
     if folder.symlink_metadata().is_ok() && !folder.read_dir().is_ok_and(|mut files| files.next().is_none()) {
         return Err(ScaffoldError::Occupied(folder.to_owned()));
     }
@@ -81,7 +96,7 @@ pub fn new_plugin(
     }
     let commands = include_str!("../../templates/commands.txt")
         .replace("LIBRARY", &format!("{up}target/release/{DLL_PREFIX}{library}{DLL_SUFFIX}"));
-    let (source, experiment) = templates(kind);
+    let (source, experiment) = templates(template);
     let files = [
         ("Cargo.toml", package),
         ("src/lib.rs", fill(source)),
@@ -99,8 +114,8 @@ pub fn new_plugin(
     Ok(NewCrate { name, commands })
 }
 
-/// The source and the experiment of a kind.
-fn templates(kind: Kind) -> (&'static str, &'static str) {
+/// The source and the experiment of a template.
+fn templates(template: Template) -> (&'static str, &'static str) {
     macro_rules! from {
         ($folder:literal) => {
             (
@@ -109,7 +124,8 @@ fn templates(kind: Kind) -> (&'static str, &'static str) {
             )
         };
     }
-    match kind {
+    match template.kind() {
+        _ if template == Template::NonlinearPde => from!("nonlinear-pde"),
         Kind::Pde => from!("pde"),
         Kind::TestNorm => from!("test-norm"),
         Kind::Selection => from!("selection"),

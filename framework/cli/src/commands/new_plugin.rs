@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use hpdpg_authoring::scaffold::{NewCrate, ScaffoldError, new_plugin};
+use hpdpg_authoring::scaffold::{NewCrate, ScaffoldError, Template, new_plugin};
 use hpdpg_loader::{Kind, Registry};
 
 use crate::console::say;
@@ -19,11 +19,21 @@ pub(crate) struct NewPlugin {
     /// A checkout of hpdpg, its folder framework/sdk, or its git URL [default: the source of this program]
     #[arg(long, value_name = "PATH_OR_GIT_URL")]
     sdk: Option<String>,
+    /// Starts a pde from a nonlinear example
+    #[arg(long)]
+    nonlinear: bool,
 }
 
 impl NewPlugin {
     pub fn execute(self) -> Result {
-        let written = new_plugin(self.kind, &self.folder, self.sdk.as_deref(), &Registry::load_only(&[])?);
+        let template = match (self.nonlinear, self.kind) {
+            (false, kind) => Template::Of(kind),
+            (true, Kind::Pde) => Template::NonlinearPde,
+            (true, kind) => {
+                return Err(Failure::BadInput(format!("--nonlinear is for a pde, not for a {kind}")));
+            }
+        };
+        let written = new_plugin(template, &self.folder, self.sdk.as_deref(), &Registry::load_only(&[])?);
         let NewCrate { name, commands } = written.map_err(|error| match error {
             ScaffoldError::Write { .. } => Failure::Failed(error.to_string()),
             _ => Failure::BadInput(error.to_string()),

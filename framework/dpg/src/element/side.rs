@@ -19,7 +19,7 @@ pub(crate) struct Side<'a> {
     pub normal: Point,
     /// Whether `t` runs in the edge's own direction; it does on the boundary.
     pub forward: bool,
-    /// The tag, on the boundary.
+    /// The tag whose conditions hold here: on the boundary, and on the forward side of a line inside the domain.
     pub boundary: Option<Tag>,
 }
 
@@ -39,6 +39,7 @@ impl Local<'_> {
     pub fn side(&self, index: usize) -> Side<'_> {
         let (domain, triangle) = (&self.space.domain, &self.geometry.triangle);
         let edge = domain.topology.triangle_edges[self.element][index];
+        let forward = domain.topology.edges[edge].left.triangle == self.element;
         Side {
             local: self,
             geometry: &self.geometry,
@@ -46,8 +47,8 @@ impl Local<'_> {
             edge,
             length: triangle.side_length(index),
             normal: triangle.normal(index),
-            forward: domain.topology.edges[edge].left.triangle == self.element,
-            boundary: domain.boundary_tag(edge),
+            forward,
+            boundary: domain.boundary_tag(edge).filter(|_| forward),
         }
     }
 

@@ -68,7 +68,8 @@ impl<'a> Newton<'a> {
     pub fn solve(&mut self, mut iterate: Arc<Iterate>) -> std::result::Result<Solution, Breakdown> {
         let mut anchors = vec![iterate.clone()];
         let mut criterion = Criterion { tolerance: CONVERGED, last_remainder: f64::INFINITY };
-        // The iterate's traces, and its residual in the anchor's norm, once they are known.
+        // The iterate's traces, and its residual in the anchor's norm, once they are known. Until then a line
+        // search moves the fields alone, and takes the traces of the linear solution.
         let mut traces: Option<Vec<f64>> = None;
         let mut residual = None;
         let mut range = [f64::NAN; 2];
@@ -84,6 +85,7 @@ impl<'a> Newton<'a> {
             let space = self.linearised(&iterate, anchor).map_err(unsolvable)?;
             let solution = Solution::new(space, self.for_goal).map_err(unsolvable)?;
             let to = &solution.coefficients;
+            let had_traces = traces.is_some();
             let from = traces.take().unwrap_or_else(|| to.traces.clone());
             let trial_at = |damping: f64| {
                 let mut traces: Vec<f64> = from.iter().map(|value| (1.0 - damping) * value).collect();
@@ -100,12 +102,13 @@ impl<'a> Newton<'a> {
                 Some(residual) => residual,
                 None => trial_at(0.0).map_err(unsolvable)?.residual,
             };
-            let next = line_search(before, solution.energy_error(), full, trial_at)
+            let (next, damping) = line_search(before, solution.energy_error(), full, trial_at)
                 .map_err(|obstacle| Breakdown::Stalled { step, residual: before, obstacle })?;
             range = [if step == 1 { before } else { range[0] }, next.residual];
             iterate = next.iterate;
-            traces = Some(next.traces);
-            residual = Some(next.residual);
+            // Traces that went the whole way do not fit fields that went part of it.
+            traces = (had_traces || damping == 1.0).then_some(next.traces);
+            residual = traces.is_some().then_some(next.residual);
         }
         Err(Breakdown::TooSlow { steps: self.problem.max_steps, first: range[0], last: range[1] })
     }
@@ -165,13 +168,13 @@ impl Criterion {
     }
 }
 
-/// Shortens a step until the residual falls from `before` by enough of the way to `predicted`.
+/// Shortens a step until the residual falls from `before` by enough of the way to `predicted`. Also gives the damping.
 fn line_search(
     before: f64,
     predicted: f64,
     full: Result<Trial>,
     trial_at: impl Fn(f64) -> Result<Trial>,
-) -> std::result::Result<Trial, Option<DpgError>> {
+) -> std::result::Result<(Trial, f64), Option<DpgError>> {
     // In the linearised problem the squared residual falls by `fall t (2 - t)` at the damping `t`.
     let fall = (before.powi(2) - predicted.powi(2)).max(0.0);
     let mut damping = 1.0;
@@ -182,7 +185,7 @@ fn line_search(
             Ok(trial) => {
                 let rise = trial.residual.powi(2) - before.powi(2);
                 if rise <= -SUFFICIENT_FALL * fall * damping * (2.0 - damping) {
-                    return Ok(trial);
+                    return Ok((trial, damping));
                 }
                 // The least point of the parabola with that slope at 0 through this trial.
                 (fall * damping / (rise + 2.0 * fall * damping)).clamp(0.2, 0.6)

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use hpdpg_sdk::mesh::Tag;
-use hpdpg_sdk::{Boundaries, Error, Expr, Given, Result, Samples, Setup, Value};
+use hpdpg_sdk::{Boundaries, Error, Expr, Given, Interior, Result, Samples, Setup, Value};
 
 use super::Law;
 
@@ -16,8 +16,16 @@ pub struct Condition {
     pub tag: Tag,
     /// The continuous trace.
     pub value: Option<Expr>,
-    /// The outward flux, in the law's symbols.
+    /// The outward flux, in the law's symbols. On a line inside the domain, the sum of those from its two sides.
     pub flux: Option<Expr>,
+}
+
+impl Condition {
+    /// Whether it would notice a constant added to this unknown.
+    pub fn has_value_of(&self, unknown: usize) -> bool {
+        (self.unknown == unknown && self.value.is_some())
+            || self.flux.as_ref().is_some_and(|flux| flux.unknowns().contains(&unknown))
+    }
 }
 
 /// A condition as the user gave it.
@@ -32,6 +40,7 @@ enum Demand {
     Value { value: Expr, is_exact: bool },
     Flux(Expr),
     Outflow,
+    Source(Expr),
 }
 
 pub fn read(setup: &Setup, law: &Law) -> Result<Vec<Condition>> {
@@ -52,7 +61,12 @@ fn entries_by_tag<'a>(setup: &'a Setup, law: &Law<'a>) -> Result<BTreeMap<Tag, V
         setup.domain().boundary_tags.iter().map(|&tag| (tag, nothing.clone())).collect();
     let mut rest = nothing;
     for table in setup.boundary_entries()? {
-        let on: Boundaries = table.get("on")?;
+        let on: Given = table.get("on")?;
+        let lines = on.lines()?;
+        for &tag in lines.iter().flatten() {
+            by_tag.entry(tag).or_insert_with(|| vec![None; law.count()]);
+        }
+        let on = lines.map_or_else(|| on.read(), |tags| Ok(Boundaries::Tags(tags)))?;
         for (unknown, entry) in read_entry(&table, law)? {
             let put = |slot: &mut Option<Entry<'a>>, place: String| match slot.replace(entry.clone()) {
                 None => Ok(()),
@@ -68,7 +82,8 @@ fn entries_by_tag<'a>(setup: &'a Setup, law: &Law<'a>) -> Result<BTreeMap<Tag, V
             }
         }
     }
-    for (entry, fallback) in by_tag.values_mut().flat_map(|entries| entries.iter_mut().zip(&rest)) {
+    let outer = by_tag.iter_mut().filter(|(tag, _)| setup.domain().boundary_tags.contains(tag));
+    for (entry, fallback) in outer.flat_map(|(_, entries)| entries.iter_mut().zip(&rest)) {
         *entry = entry.take().or_else(|| fallback.clone());
     }
     Ok(by_tag)
@@ -93,6 +108,13 @@ fn read_entry<'a>(table: &Given<'a>, law: &Law<'a>) -> Result<Vec<(usize, Entry<
             return Err(given.error("a flux on the boundary may depend on values, but not on derivatives"));
         }
         entries.push((unknown, Entry { given, demand: Demand::Flux(flux) }));
+    }
+    for (unknown, given) in given_for("source")? {
+        let Interior(source) = law.names.allow(&given).read()?;
+        if law.has_derivatives(&source) {
+            return Err(given.error("a source on a line may depend on values, but not on derivatives"));
+        }
+        entries.push((unknown, Entry { given, demand: Demand::Source(source) }));
     }
     let outflows = match table.optional::<Given>("outflow")? {
         Some(all) if !matches!(all.value, Value::Table(_)) => {
@@ -130,12 +152,28 @@ struct Passage {
 
 impl Side<'_> {
     fn condition(&self, unknown: usize) -> Result<Condition> {
-        let (value, flux) = if self.law.has_gradient(unknown) {
+        let (value, flux) = if !self.setup.domain().boundary_tags.contains(&self.tag) {
+            self.on_line(unknown)?
+        } else if let Some(Entry { given, demand: Demand::Source(_) }) = &self.entries[unknown] {
+            return Err(given.error("a `source` lies on a line inside the domain; give a `flux` here"));
+        } else if self.law.has_gradient(unknown) {
             self.with_continuous_trace(unknown)?
         } else {
             (None, self.transported(unknown)?)
         };
         Ok(Condition { unknown, tag: self.tag, value, flux })
+    }
+
+    /// The value, or the sum of the fluxes, on a line inside the domain.
+    fn on_line(&self, unknown: usize) -> Result<(Option<Expr>, Option<Expr>)> {
+        let Some(Entry { given, demand }) = &self.entries[unknown] else { return Ok((None, None)) };
+        match demand {
+            Demand::Source(source) => Ok((None, Some(-source))),
+            Demand::Value { value, .. } if self.law.has_gradient(unknown) => Ok((Some(value.clone()), None)),
+            _ => Err(given.error(
+                "a line inside the domain takes a `source`, or the `value` of an unknown whose derivatives appear",
+            )),
+        }
     }
 
     /// The value and the flux of an unknown that has both traces.
@@ -145,7 +183,7 @@ impl Side<'_> {
         let carried =
             flux.replace_unknowns(|at| if own.contains(&at) { 0.0.into() } else { Expr::unknown(at) });
         let value = match self.entries[unknown].as_ref().map(|entry| &entry.demand) {
-            Some(Demand::Flux(flux)) => return Ok((None, Some(flux.clone()))),
+            Some(Demand::Flux(flux) | Demand::Source(flux)) => return Ok((None, Some(flux.clone()))),
             Some(Demand::Outflow) => return Ok((None, Some(carried))),
             Some(Demand::Value { value, .. }) => value.clone(),
             None => match &self.law.exact {
@@ -184,7 +222,7 @@ impl Side<'_> {
                 ({place}); {}",
                 if enters { "divide that side where the flow turns" } else { "use `outflow = true` there" }
             ))),
-            (Some((Demand::Flux(flux), _)), _) => Ok(Some(flux.clone())),
+            (Some((Demand::Flux(flux) | Demand::Source(flux), _)), _) => Ok(Some(flux.clone())),
             (Some((Demand::Value { .. }, _)), _) => {
                 let value = |symbol| self.given_value(symbol).unwrap_or_else(|| Expr::unknown(symbol));
                 Ok(Some(law.normal_flux(unknown).replace_unknowns(value)))

@@ -173,6 +173,11 @@ impl<'a> Law<'a> {
         self.fluxes.as_flattened().iter().chain(&self.sources)
     }
 
+    /// Whether any flux or source has the value of this unknown.
+    pub fn has_value(&self, unknown: usize) -> bool {
+        self.terms().any(|term| term.unknowns().contains(&unknown))
+    }
+
     /// Whether any flux or source has a derivative of this unknown.
     pub fn has_gradient(&self, unknown: usize) -> bool {
         self.terms().flat_map(Expr::unknowns).any(|symbol| self.derivatives(unknown).contains(&symbol))

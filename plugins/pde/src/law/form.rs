@@ -6,13 +6,12 @@
 //! (sigma, tau) + (u, div tau) - <uhat, tau.n>      = 0
 //! ```
 
-use hpdpg_sdk::{
-    Expr, FieldId, FieldRole, Form, NormalFactor, Setup, System, TraceId, TraceSpace, nearest_unit,
-};
+use hpdpg_sdk::{Expr, FieldId, FieldRole, Form, NormalFactor, Setup, System, TraceId, TraceSpace};
 
 use super::Law;
 use super::boundary::Condition;
 use crate::calculus::gradient;
+use crate::scalar::unit;
 
 /// The trial variables of one unknown.
 struct Variables {
@@ -62,12 +61,23 @@ pub fn state(setup: &Setup, law: &Law, conditions: &[Condition]) -> System {
     let traces: Vec<_> = variables.iter().filter_map(|own| Some((own.value, own.smooth?.1))).collect();
     for Condition { unknown, tag, value, flux } in conditions {
         let own = &variables[*unknown];
-        if let Some((value, (_, uhat))) = value.as_ref().zip(own.smooth) {
-            form.prescribe(&[*tag], uhat, value);
+        let is_line = !setup.domain().boundary_tags.contains(tag);
+        match value.as_ref().zip(own.smooth) {
+            Some((value, (_, uhat))) if is_line => form.line_value(&[*tag], uhat, own.flux, value),
+            Some((value, (_, uhat))) => form.prescribe(&[*tag], uhat, value),
+            None => {}
         }
-        if let Some(flux) = flux {
-            form.flux_condition(&[*tag], own.flux, &in_fields(flux), &traces);
+        match flux {
+            Some(flux) if is_line => form.line_flux(&[*tag], own.flux, &in_fields(flux), &traces),
+            Some(flux) => form.flux_condition(&[*tag], own.flux, &in_fields(flux), &traces),
+            None => {}
         }
+    }
+    // Where nothing depends on an unknown's value, its mean is free.
+    for unknown in (0..law.count()).filter(|&unknown| !law.has_value(unknown)) {
+        let fixing = conditions.iter().filter(|condition| condition.has_value_of(unknown));
+        let fixed_by: Vec<_> = fixing.map(|condition| condition.tag).collect();
+        form.gauge(variables[unknown].value, &fixed_by);
     }
     form.finish()
 }
@@ -107,6 +117,5 @@ fn equation_unit(setup: &Setup, law: &Law, unknown: usize) -> f64 {
     };
     let [by_x, by_y] = law.derivatives(unknown);
     let diffusion = 0.5 * (slope(0, by_x) + slope(1, by_y));
-    let size = diffusion.max(slope(0, unknown).hypot(slope(1, unknown)) * setup.domain().length());
-    if size > 0.0 { nearest_unit(size) } else { 1.0 }
+    unit(setup.domain(), diffusion, slope(0, unknown).hypot(slope(1, unknown)))
 }

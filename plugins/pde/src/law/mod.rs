@@ -61,6 +61,7 @@ impl Plugin for ConservationLaw {
                 EACH,
                 "The outward flux F.n, or \"exact\". It may depend on the unknowns' values.",
             ),
+            ("boundary.source", EACH, "On a tagged line inside the domain, the source per length."),
             (
                 "boundary.outflow",
                 "true, or table by unknown",

@@ -1,7 +1,7 @@
 //! Boundary conditions, in terms of the traces `uhat` and `qhat = (b u - A grad u).n`.
 
 use hpdpg_sdk::mesh::Tag;
-use hpdpg_sdk::{Domain, Expr, Given, Result, Setup};
+use hpdpg_sdk::{Domain, Expr, Given, Interior, Result, Setup};
 
 use super::Equation;
 use crate::calculus::{gradient, is_zero};
@@ -14,6 +14,10 @@ pub enum Condition {
     Essential(Expr),
     /// `qhat = value + factor uhat`.
     Natural { value: Expr, factor: Expr },
+    /// On a line inside the domain, `uhat = value`.
+    LineValue(Expr),
+    /// There, the sum of `qhat` from both sides is `value + factor uhat`.
+    LineFlux { value: Expr, factor: Expr },
 }
 
 #[derive(Clone, Copy)]
@@ -22,25 +26,47 @@ enum Kind {
     Neumann,
     Flux,
     Robin,
+    Source,
 }
 
-const KINDS: [(&str, Kind); 4] = [
+const KINDS: [(&str, Kind); 5] = [
     ("dirichlet", Kind::Dirichlet),
     ("neumann", Kind::Neumann),
     ("flux", Kind::Flux),
     ("robin", Kind::Robin),
+    ("source", Kind::Source),
 ];
 
-/// One condition for each part of the boundary.
+/// One condition for each part of the boundary, then those on lines.
 pub fn read(setup: &Setup, equation: &Equation) -> Result<Vec<(Vec<Tag>, Condition)>> {
-    let parts = setup.boundary_parts(&KINDS)?.into_iter().map(|part| {
+    let [parts, lines] = setup.boundary_and_line_parts(&KINDS)?;
+    let parts = parts.into_iter().map(|part| {
         let condition = match part.condition {
             Some((kind, given)) => condition(kind, &given, equation)?,
             None => Condition::Essential(equation.exact.clone().unwrap_or(0.0.into())),
         };
         Ok((part.tags, condition))
     });
-    parts.collect()
+    let lines = lines.into_iter().filter_map(|line| {
+        let (kind, given) = line.condition?;
+        Some(on_line(kind, &given, equation).map(|condition| (line.tags, condition)))
+    });
+    parts.chain(lines).collect()
+}
+
+/// Each flux in a condition is the sum of those from the line's two sides.
+fn on_line(kind: Kind, given: &Given, equation: &Equation) -> Result<Condition> {
+    // A line has no outward normal.
+    let data = |given: &Given| given.read::<Interior>().map(|data| data.0);
+    let (value, factor) = match kind {
+        Kind::Dirichlet => {
+            return Ok(Condition::LineValue(given.read_or_exact(equation.exact.clone().map(Interior))?.0));
+        }
+        Kind::Source | Kind::Neumann => (-data(given)?, 0.0.into()),
+        Kind::Flux => (data(given)?, 0.0.into()),
+        Kind::Robin => (-given.optional("g")?.map_or(Ok(0.0.into()), |g| data(&g))?, data(&given.get("c")?)?),
+    };
+    Ok(Condition::LineFlux { value, factor })
 }
 
 fn condition(kind: Kind, given: &Given, equation: &Equation) -> Result<Condition> {
@@ -49,6 +75,9 @@ fn condition(kind: Kind, given: &Given, equation: &Equation) -> Result<Condition
     let robin = |c: &Expr| equation.exact.as_ref().map(|u| equation.diffusion.conormal(&gradient(u)) + c * u);
     Ok(match kind {
         Kind::Dirichlet => Condition::Essential(given.read_or_exact(equation.exact.clone())?),
+        Kind::Source => {
+            return Err(given.error("a `source` lies on a line inside the domain; give a `flux` here"));
+        }
         Kind::Neumann => {
             Condition::Natural { value: -given.read_or_exact(robin(&0.0.into()))?, factor: outflow }
         }

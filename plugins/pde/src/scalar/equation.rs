@@ -1,6 +1,8 @@
 //! The coefficients and the source.
 
-use hpdpg_sdk::{Expr, Given, Interior, Result, Samples, Setup, Value, nearest_unit, sum_without_noise};
+use hpdpg_sdk::{
+    Domain, Expr, Given, Interior, Result, Samples, Setup, Value, nearest_unit, sum_without_noise,
+};
 
 use crate::calculus::{divergence, dot, gradient, normal};
 
@@ -20,12 +22,7 @@ impl Equation {
         let samples = domain.samples();
         let diffusion = Diffusion::read(&setup.get("diffusion")?, &samples)?;
         let speed = samples.largest(&dot(&velocity, &velocity).sqrt());
-        let size = samples.largest(&diffusion.size()).max(speed * domain.length());
-        // Ordinary problems keep the norms of the literature, so that their energy errors compare.
-        // They fade out as the unit of length leaves 1.
-        let oddness =
-            if (1e-3..=1e3).contains(&size) { domain.length().log(1000.0).abs().min(1.0) } else { 1.0 };
-        let unit = nearest_unit(size).powf(oddness);
+        let unit = unit(domain, samples.largest(&diffusion.size()), speed);
         let reaction = setup.get::<Interior>("reaction")?.0;
         let exact = setup.optional::<Interior>("exact")?.map(|exact| exact.0);
         let mut equation = Self { diffusion, velocity, reaction, source: 0.0.into(), exact, unit };
@@ -63,6 +60,15 @@ impl Equation {
     pub fn outflow(&self) -> Expr {
         dot(&self.velocity, &normal())
     }
+}
+
+/// The unit of an equation whose diffusion and speed are at most these.
+pub fn unit(domain: &Domain, diffusion: f64, speed: f64) -> f64 {
+    let size = diffusion.max(speed * domain.length());
+    // Ordinary problems keep the norms of the literature, so that their energy errors compare.
+    // They fade out as the unit of length leaves 1.
+    let oddness = if (1e-3..=1e3).contains(&size) { domain.length().log(1000.0).abs().min(1.0) } else { 1.0 };
+    if size > 0.0 { nearest_unit(size).powf(oddness) } else { 1.0 }
 }
 
 pub enum Diffusion {

@@ -12,7 +12,13 @@ use super::Equation;
 use super::boundary::{Condition, is_stiff};
 use crate::calculus::{gradient, is_zero};
 
-pub fn state(setup: &Setup, equation: &Equation, conditions: &[(Vec<Tag>, Condition)]) -> System {
+/// With `fixed_by`, `u` has mean zero on the pieces that touch none of those tags.
+pub fn state(
+    setup: &Setup,
+    equation: &Equation,
+    conditions: &[(Vec<Tag>, Condition)],
+    fixed_by: Option<Vec<Tag>>,
+) -> System {
     let mut form = Form::new(setup);
     let u = form.field("u", FieldRole::Primary);
     let sigma = form.fields("sigma", FieldRole::Gradient);
@@ -40,6 +46,10 @@ pub fn state(setup: &Setup, equation: &Equation, conditions: &[(Vec<Tag>, Condit
     for (tags, condition) in conditions {
         match condition {
             Condition::Essential(value) => form.prescribe(tags, uhat, value),
+            Condition::LineValue(value) => form.line_value(tags, uhat, qhat, value),
+            Condition::LineFlux { value, factor } => {
+                form.line_flux(tags, qhat, &(value + factor * u.value()), &[(u, uhat)]);
+            }
             Condition::Natural { value, factor } if is_stiff(setup.domain(), equation, tags, factor) => {
                 form.couple(tags, uhat, -(value / factor), [(1.0 / factor, qhat)]);
             }
@@ -47,6 +57,9 @@ pub fn state(setup: &Setup, equation: &Equation, conditions: &[(Vec<Tag>, Condit
                 form.couple(tags, qhat, value, (!is_zero(factor)).then_some((factor, uhat)));
             }
         }
+    }
+    if let Some(tags) = fixed_by {
+        form.gauge(u, &tags);
     }
     if let Some(exact) = &equation.exact {
         form.exact(u, exact);

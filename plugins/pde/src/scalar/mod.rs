@@ -8,6 +8,7 @@ mod uniqueness;
 use hpdpg_sdk::{Expr, Interior, OptionSpec, Pde, Plugin, Result, Setup, System};
 
 use equation::Equation;
+pub use equation::unit;
 
 pub struct Poisson;
 
@@ -64,8 +65,8 @@ impl Pde for ConvectionDiffusion {
 fn system(setup: &Setup, velocity: [Expr; 2]) -> Result<System> {
     let equation = Equation::read(setup, velocity)?;
     let conditions = boundary::read(setup, &equation)?;
-    uniqueness::check(setup.domain(), &equation, &conditions)?;
-    Ok(form::state(setup, &equation, &conditions))
+    let fixed_by = uniqueness::check(setup.domain(), &equation, &conditions)?;
+    Ok(form::state(setup, &equation, &conditions, fixed_by))
 }
 
 fn diffusion_option() -> OptionSpec {
@@ -86,7 +87,8 @@ fn shared_options() -> impl Iterator<Item = OptionSpec> {
             "boundary",
             "list of tables",
             "The boundary conditions, one to an entry; their data may use the outward normal nx, ny. Where \
-            no entry applies, u is `exact`, or 0 without that.",
+            no entry applies, u is `exact`, or 0 without that. An entry may also be on a tagged line inside the \
+            domain, where a flux is the sum of those from its two sides. With fluxes alone, u has mean zero.",
         ),
         (
             "boundary.on",
@@ -96,6 +98,7 @@ fn shared_options() -> impl Iterator<Item = OptionSpec> {
         ("boundary.dirichlet", DATA, "The value of u."),
         ("boundary.neumann", DATA, "The value of A grad u.n."),
         ("boundary.flux", DATA, "The total outward flux (b u - A grad u).n."),
+        ("boundary.source", "coefficient", "On a tagged line inside the domain, the source per length."),
         ("boundary.robin", "table", "The condition A grad u.n + c u = g."),
         ("boundary.robin.c", "coefficient", "The factor of u."),
         ("boundary.robin.g", DATA, "The data. Left out, it is derived from `exact`, or is 0 without that."),

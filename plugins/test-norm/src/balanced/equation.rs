@@ -77,8 +77,14 @@ impl Equation {
         Medium {
             diffusion: principal(law).0,
             velocity: sign * (vector(&self.velocity) - vector(&self.advection)),
-            reaction: value(&self.reaction).abs(),
+            // Beside `b.sigma` it is mostly the derivative of that term, and no measure of stability.
+            reaction: if self.is_advective() { 0.0 } else { value(&self.reaction).abs() },
         }
+    }
+
+    /// Whether all its convection has the form `b.sigma`, as a flow's inertia has.
+    pub fn is_advective(&self) -> bool {
+        self.velocity.iter().all(Vec::is_empty) && !self.advection.iter().all(Vec::is_empty)
     }
 
     /// The unit vectors of strongest and of weakest diffusion.

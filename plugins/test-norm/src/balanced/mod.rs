@@ -47,6 +47,9 @@ const CONVECTIVE_WIDTH: f64 = 4.0;
 /// and this times `|c| h^2`. Both were tuned on layers of width 5e-3 to 1e-6 on the unit square.
 const REACTIVE_WIDTH: f64 = 0.01;
 
+/// In place of [`CONVECTIVE_WIDTH`] for convection of the form `b.sigma`. Tuned on Kovasznay's flow and the driven cavity.
+const ADVECTIVE_WIDTH: f64 = 0.3;
+
 /// The most by which `tau` gains weight beside a wall. An unresolved layer shifts the solution by about the
 /// inverse of this.
 const MOST_SLACK: f64 = 1e3;
@@ -207,8 +210,10 @@ impl Part {
         let height = 2.0 * element.area / (0..3).map(|side| triangle.side_length(side)).fold(0.0, f64::max);
         let size = element.area.sqrt() / length;
         let speed = self.speed(medium);
-        let least =
-            (CONVECTIVE_WIDTH * speed * height).max(REACTIVE_WIDTH * medium.reaction * height * height);
+        // Convection that meets `v`, and not its gradient, asks for no weight on that.
+        let (width, reach) =
+            if self.equation.is_advective() { (ADVECTIVE_WIDTH, 0.0) } else { (CONVECTIVE_WIDTH, length) };
+        let least = (width * speed * height).max(REACTIVE_WIDTH * medium.reaction * height * height);
         let given = if self.is_anisotropic { medium.diffusion } else { [medium.diffusion[1]; 2] };
         let [strong, weak] = given.map(|value| value.max(least).max(f64::EPSILON * medium.diffusion[0]));
         let has_layer =
@@ -216,7 +221,7 @@ impl Part {
         let slack = if has_layer { (least / given[1]).min(MOST_SLACK) } else { 1.0 };
         let hold = self.hold(medium, element.region, length);
         let hold = hold.max(LEAST_BALANCE * strong / element.area.max(least_area));
-        let gradient = [strong, weak].map(|diffusion| size * diffusion.max(speed * length));
+        let gradient = [strong, weak].map(|diffusion| size * diffusion.max(speed * reach));
         let divergence = size / hold.max(weak / length.powi(2));
         [hold, gradient[0], gradient[1], slack / strong, slack / weak, slack * divergence]
             .map(|weight| self.unit * weight)
