@@ -2,10 +2,10 @@
 
 use hpdpg_host::History;
 
+use crate::Result;
 use crate::ngsolve::Peer;
 use crate::session::Session;
 use crate::table::{Row, Target};
-use crate::Result;
 
 /// The true H1-seminorm errors that are timed.
 const TARGETS: [f64; 3] = [1e-3, 1e-6, 1e-9];
@@ -36,13 +36,25 @@ const TUNED_ON: [Problem; 4] = [
         mesh: "mesh.shape = 'l-shape'",
         pde: "plugin = 'poisson', source = 0, exact = 'hypot(x, y)^(2/3) * sin(2/3 * (atan2(-x - y, y - x) + 3*pi/4))'",
     },
-    Problem { name: "peak", mesh: SQUARE, pde: "plugin = 'poisson', exact = 'exp(-1000 * ((x - 0.5)^2 + (y - 0.5)^2))'" },
-    Problem { name: "front", mesh: SQUARE, pde: "plugin = 'poisson', exact = 'atan(20 * (hypot(x + 0.05, y + 0.05) - 0.7))'" },
+    Problem {
+        name: "peak",
+        mesh: SQUARE,
+        pde: "plugin = 'poisson', exact = 'exp(-1000 * ((x - 0.5)^2 + (y - 0.5)^2))'",
+    },
+    Problem {
+        name: "front",
+        mesh: SQUARE,
+        pde: "plugin = 'poisson', exact = 'atan(20 * (hypot(x + 0.05, y + 0.05) - 0.7))'",
+    },
 ];
 
 /// NIST's problems 1, 2, 4 and 6.
 const OTHERS: [Problem; 4] = [
-    Problem { name: "analytic", mesh: SQUARE, pde: "plugin = 'poisson', exact = '(16 * x*(1 - x) * y*(1 - y))^10'" },
+    Problem {
+        name: "analytic",
+        mesh: SQUARE,
+        pde: "plugin = 'poisson', exact = '(16 * x*(1 - x) * y*(1 - y))^10'",
+    },
     Problem {
         name: "corner-315",
         mesh: "mesh = { outline = [[0, 0], [1, 0], [1, 1], [-1, 1], [-1, -1], [1, -1]], size = 0.8 }",
@@ -96,11 +108,18 @@ pub fn run(session: &Session, peer: &Peer) -> Result {
 }
 
 /// For each target, the peer's least seconds and their order. One that it never meets counts as its limit.
-fn best_of_peer(session: &Session, peer: &Peer, problem: &Problem, targets: &[f64]) -> Result<Vec<(f64, Option<usize>)>> {
+fn best_of_peer(
+    session: &Session,
+    peer: &Peer,
+    problem: &Problem,
+    targets: &[f64],
+) -> Result<Vec<(f64, Option<usize>)>> {
     let mut best = vec![(PEER_LIMIT, None); targets.len()];
     for &order in session.size(&ORDERS[..], &ORDERS[2..3]) {
         let limit = best.iter().map(|best| best.0).fold(0.0, f64::max);
-        for (best, seconds) in best.iter_mut().zip(peer.adapt(session, problem.name, order, targets, limit)?) {
+        for (best, seconds) in
+            best.iter_mut().zip(peer.adapt(session, problem.name, order, targets, limit)?)
+        {
             if let Some(seconds) = seconds.filter(|&seconds| seconds < best.0) {
                 *best = (seconds, Some(order));
             }
@@ -112,16 +131,27 @@ fn best_of_peer(session: &Session, peer: &Peer, problem: &Problem, targets: &[f6
 /// The seconds until the true error is below the target, and those of the whole run. The `accuracy` is the target
 /// over the gradient's norm.
 fn ours(session: &Session, problem: &Problem, target: f64) -> Result<[f64; 2]> {
-    let manifest = format!("{}\npde = {{ {} }}\noutput = {{ report = false, fields = 'none' }}", problem.mesh, problem.pde);
+    let manifest = format!(
+        "{}\npde = {{ {} }}\noutput = {{ report = false, fields = 'none' }}",
+        problem.mesh, problem.pde
+    );
     std::fs::write(session.path("answer.toml"), manifest)?;
-    let run = |accuracy: f64| Ok::<_, Box<dyn std::error::Error>>(session.run("answer.toml", 1, &[&format!("adapt.accuracy={accuracy:e}")])?.1);
+    let run = |accuracy: f64| {
+        Ok::<_, Box<dyn std::error::Error>>(
+            session.run("answer.toml", 1, &[&format!("adapt.accuracy={accuracy:e}")])?.1,
+        )
+    };
     let rough = run(0.1)?;
-    let norm = rough.last("h1_semi_error").zip(rough.last("relative_error_sigma")).ok_or("the run has no true error")?;
+    let norm = rough
+        .last("h1_semi_error")
+        .zip(rough.last("relative_error_sigma"))
+        .ok_or("the run has no true error")?;
     let mut least = [f64::INFINITY; 2];
     for _ in 0..session.repeats {
         let history = run(target * norm.1 / norm.0)?;
         let is_good = |&row: &usize| history.get(row, "h1_semi_error").is_some_and(|error| error <= target);
-        let first_good = (0..history.len()).find(is_good).ok_or(format!("`{}` misses {target:e}", problem.name))?;
+        let first_good =
+            (0..history.len()).find(is_good).ok_or(format!("`{}` misses {target:e}", problem.name))?;
         least[0] = least[0].min(seconds(&history, first_good));
         least[1] = least[1].min(seconds(&history, history.len() - 1));
     }
@@ -130,6 +160,7 @@ fn ours(session: &Session, problem: &Problem, target: f64) -> Result<[f64; 2]> {
 
 /// Every `seconds_*` column but the total, up to and with a row.
 fn seconds(history: &History, last: usize) -> f64 {
-    let columns = history.columns().iter().filter(|name| name.starts_with("seconds_") && *name != "seconds_total");
+    let columns =
+        history.columns().iter().filter(|name| name.starts_with("seconds_") && *name != "seconds_total");
     columns.flat_map(|name| (0..=last).filter_map(|row| history.get(row, name))).sum()
 }

@@ -1,4 +1,4 @@
-//! The element kernel beside faer's large matrix product, both on this thread.
+//! The element kernel beside faer's large matrix product, and with varying coefficients beside constant ones.
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -8,7 +8,7 @@ use hpdpg_host::{Document, Experiment, Manifest, Registry};
 use hpdpg_linalg::{Matrix, dense};
 
 use crate::Result;
-use crate::session::Session;
+use crate::session::{Session, total};
 use crate::table::{Row, Target};
 
 pub fn run(session: &Session) -> Result {
@@ -33,8 +33,33 @@ pub fn run(session: &Session) -> Result {
             best[1] = best[1].max(gigaflops(duration, product)?);
         }
         let work = format!("Element kernel at p = {order}, against a product of size {size}");
-        session.print(Row::ratio(work, best, "GFLOP/s", Target::None));
+        let target = match order {
+            1 => Target::AtLeast(0.2),
+            2 => Target::AtLeast(0.4),
+            _ => Target::None,
+        };
+        session.print(Row::ratio(work, best, "GFLOP/s", target));
     }
+    for (norm, bound) in [("balanced", 1.3), ("scaled-v", 1.3), ("graph", 2.2)] {
+        varying_coefficients(session, norm, bound)?;
+    }
+    Ok(())
+}
+
+fn varying_coefficients(session: &Session, norm: &str, bound: f64) -> Result {
+    let [manifest, _] = session.write_layer(session.size(32, 4), 4)?;
+    let norm_setting = format!("test_norm.plugin={norm}");
+    let constant = [&*norm_setting, "pde.source=1"];
+    let varying =
+        [&constant[..], &["pde.diffusion='eps * (1 + x * y)'", "pde.velocity=['1 + y', '1 - x']"]].concat();
+    let mut best = [f64::INFINITY; 2];
+    for _ in 0..session.repeats {
+        for (best, sets) in best.iter_mut().zip([&varying[..], &constant]) {
+            *best = best.min(total(&session.run(&manifest, 1, sets)?.1, "seconds_solve")?);
+        }
+    }
+    let work = format!("Solve at p = 4 in `{norm}`: varying coefficients against constant ones");
+    session.print(Row::ratio(work, best, "s", Target::AtMost(bound)));
     Ok(())
 }
 

@@ -58,9 +58,19 @@ impl Peer {
     }
 
     /// The seconds at which benches/ngsolve_adaptive.py meets each target, unless it takes more than the limit.
-    pub fn adapt(&self, session: &Session, problem: &str, order: usize, targets: &[f64], limit: f64) -> Result<Vec<Option<f64>>> {
+    pub fn adapt(
+        &self,
+        session: &Session,
+        problem: &str,
+        order: usize,
+        targets: &[f64],
+        limit: f64,
+    ) -> Result<Vec<Option<f64>>> {
         let mut command = session.command(&self.python);
-        command.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE").env("OPENBLAS_NUM_THREADS", "1");
+        command
+            .env_remove("OPENBLAS_CORETYPE")
+            .env_remove("OPENBLAS_L2_SIZE")
+            .env("OPENBLAS_NUM_THREADS", "1");
         command.arg(Path::new(REPOSITORY).join("benches/ngsolve_adaptive.py")).arg(problem);
         command.args(["--order", &order.to_string(), "--limit", &limit.to_string(), "--targets"]);
         let (_, printed) = process::finish(command.args(targets.iter().map(f64::to_string)))?;

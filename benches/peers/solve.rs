@@ -46,15 +46,20 @@ pub fn run(session: &Session, peer: &Peer) -> Result {
         }
         methods.sort_by(|(_, a), (_, b)| a.solve_seconds.total_cmp(&b.solve_seconds));
         let (method, theirs) = methods[0];
-        compare(session, &format!("{cells} cells, p = {order}, against `{method}`"), [ours, theirs]);
+        compare(
+            session,
+            &format!("{cells} cells, p = {order}, against `{method}`"),
+            [ours, theirs],
+            if order == 2 { 6.0 } else { 5.0 },
+        );
     }
     Ok(())
 }
 
-fn compare(session: &Session, case: &str, sides: [Best; 2]) {
+fn compare(session: &Session, case: &str, sides: [Best; 2], speedup: f64) {
     let work = |what: &str| format!("{case}: {what}");
     let (solve, process) = (sides.map(|side| side.solve_seconds), sides.map(|side| side.process));
-    session.print(Row::speedup(work("assemble, solve, estimate"), solve, Target::AtLeast(5.0)));
+    session.print(Row::speedup(work("assemble, solve, estimate"), solve, Target::AtLeast(speedup)));
     session.print(Row::speedup(
         work("whole process"),
         process.map(|cost| cost.seconds),

@@ -59,7 +59,8 @@ impl Pursuit<'_> {
         let row = cycle.state.cycle;
         let is_stuck =
             row.checked_sub(2).is_some_and(|earlier| guess > 0.5 * self.cell(earlier, ERROR_GUESS));
-        guess * self.calibration(row) <= WORTH_CONFIRMING * self.accuracy || (is_stuck && row.is_multiple_of(2))
+        guess * self.calibration(row) <= WORTH_CONFIRMING * self.accuracy
+            || (is_stuck && row.is_multiple_of(2))
     }
 
     /// Widens a goal's bound to its change since the cycle before, if an earlier bound has missed its value.
@@ -83,7 +84,8 @@ impl Pursuit<'_> {
             if confirmation.doubt == Some(Doubt::Unstable) && confirmation.stability.constant > SINGULAR {
                 return Some(Stop::Singular);
             }
-            let is_in_coefficient = |rough: Rough| rough.datum == Datum::Coefficient && rough.nature == Nature::Jump;
+            let is_in_coefficient =
+                |rough: Rough| rough.datum == Datum::Coefficient && rough.nature == Nature::Jump;
             let is_far = self.cell(last, NDOF) > JUMP_NDOF && self.expected(last) > HOPELESS * self.accuracy;
             if is_far && confirmation.rough.is_some_and(is_in_coefficient) {
                 return Some(Stop::Jump);
