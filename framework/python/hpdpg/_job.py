@@ -12,7 +12,7 @@ from . import _native, _plugins
 from ._errors import Error, InputError, OptionError, PluginError
 from ._manifest import PathLike, Source
 
-PluginPath = PathLike | Iterable[PathLike]
+PluginPath = PathLike | Iterable[PathLike] | None
 
 MAX_THREADS = 1024
 
@@ -104,6 +104,8 @@ class Job(Listener):
                 interrupt.args = (f"the finished cycles are in {self.folder}",)
             raise
         finally:
+            # Their tracebacks lead back to this job through the native part, where the collector cannot follow.
+            self.failures.clear()
             if source:
                 source.close()
         # The host's report would only repeat it, as the exception during whose handling it was raised.
@@ -130,7 +132,7 @@ class Job(Listener):
 
 def absolute(plugin_path: PluginPath) -> list[Path]:
     paths = [plugin_path] if isinstance(plugin_path, str | os.PathLike) else plugin_path
-    return [Path(path).absolute() for path in paths]
+    return [Path(path).absolute() for path in paths or ()]
 
 
 def _is_made(folder: Path) -> bool:

@@ -55,8 +55,8 @@ class Source:
             return "the manifest" if is_whole else f"the manifest at {self._keys[line]}"
 
         if self._scratch:
-            file = re.escape(self._scratch.name) + r"/\w+\.msh(:\d+)*"
-            message = re.sub(file, "the mesh from arrays (numbered from 1 here)", message)
+            file = re.escape(self._scratch.name) + r"/\w+\.msh(: line \d+)?"
+            message = re.sub(file, "the mesh from arrays", message)
         return message if self.text is None else re.sub(rf"\b{NAME}:(\d+):\d+", key, message)
 
     def _lines(self, table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, str]]:

@@ -5,6 +5,19 @@ from ._arrays import Floats, Integers
 from ._job import Job, Listener
 from ._manifest import Source
 
+__all__ = [
+    "Services",
+    "Snapshot",
+    "__version__",
+    "check_plugin",
+    "gmsh_text",
+    "main",
+    "nearest_triangles",
+    "plugins",
+    "run",
+    "settings",
+    "sweep",
+]
 __version__: str
 
 def run(job: Job, source: Source, resume: bool, force: bool) -> None: ...

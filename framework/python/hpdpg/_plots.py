@@ -78,6 +78,8 @@ def convergence(
     ax: Axes | None, curves: Iterable[tuple[str, Floats, Floats]], across: str, up: str, style: dict[str, Any]
 ) -> Axes:
     """Curves of one label share a colour and an entry of the legend."""
+    from matplotlib.ticker import LogFormatter
+
     ax = _axes(ax)
     colours: dict[str, Any] = {}
     for label, x, y in curves:
@@ -85,6 +87,9 @@ def convergence(
         (line,) = ax.plot(x, np.where(y == 0, np.nan, abs(y)), **{"marker": ".", **own, **style})
         colours[label] = line.get_color()
     ax.set(xscale="linear" if across == "cycle" else "log", yscale="log", xlabel=across, ylabel=up)
+    if across != "cycle":
+        ax.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.3)))
+        ax.xaxis.set_major_formatter("{x:g}")
     ax.grid(visible=True, alpha=0.3)
     if colours:
         ax.legend()

@@ -51,11 +51,12 @@ def run(
     source = Source(manifest, set)
     with job.reporting(source):
         _native.run(job, source, bool(resume), bool(force))
+        passed_over = [f"the run went on after a plugin's error: {told}" for told, _ in job.failures[:1]]
     assert job.folder
     finished = Run(job.folder, plugin_path=paths, threads=threads)
     for line in [*finished.record["notes"], f"the run is in {finished.path}"]:
         job.say(line)
-    for warning in finished.record["warnings"]:
+    for warning in [*finished.record["warnings"], *passed_over]:
         warnings.warn(source.in_users_terms(warning), RunWarning, stacklevel=2)
     if finished.result.get("reached") is False:
         warnings.warn(f"not reached: {finished.result['reason']}", RunWarning, stacklevel=2)

@@ -35,12 +35,24 @@ LARGEST_LISTED_ARRAY = 1000
 def text_of(definition: FunctionType | type) -> str | None:
     """The lines of a `def` or a `class`. A lambda has none, nor has what was typed at the plain prompt."""
     try:
-        text = textwrap.dedent(inspect.getsource(getattr(definition, "__code__", definition)))
+        text = textwrap.dedent(_lines_of(definition))
         statement = ast.parse(text).body[0]
     except (OSError, TypeError, SyntaxError, IndexError):
         return None
     is_named = isinstance(statement, ast.FunctionDef | ast.ClassDef) and definition.__name__ != "<lambda>"
     return text.rstrip() + "\n" if is_named else None
+
+
+def _lines_of(definition: FunctionType | type) -> str:
+    if not isinstance(definition, FunctionType):
+        return inspect.getsource(definition)
+    code = definition.__code__
+    if code.co_filename == "<string>" and sys.argv[0] == "-c":
+        # Before 3.13, `inspect` cannot read the program of `python -c`. What `exec` defines has that name too.
+        program = sys.orig_argv[-len(sys.argv)]
+        if code in _codes(compile(program, "<string>", "exec", dont_inherit=True)):
+            return "".join(inspect.getblock(program.splitlines(keepends=True)[code.co_firstlineno - 1 :]))
+    return inspect.getsource(code)
 
 
 def module_of(function: FunctionType, text: str | None, registration: str) -> str:
@@ -70,11 +82,27 @@ def local_imports(namespace: dict[str, Any]) -> str:
             if module and file and _is_users(file) and vars(module) is not namespace:
                 name = module.__name__
                 if name not in hashes and name != "__main__" and Path(file).is_file():
-                    hashes[name] = _sha256(Path(file).read_bytes())
+                    hashes[name] = _sha256(Path(file).read_bytes() + _as_loaded(module))
                     visit(list(vars(module).values()))
 
     visit(list(namespace.values()))
-    return "".join(f"\n# uses {name}, whose SHA-256 is {digest}" for name, digest in sorted(hashes.items()))
+    return "".join(
+        f"\n# uses {name}, whose file and state have the SHA-256 {digest}"
+        for name, digest in sorted(hashes.items())
+    )
+
+
+def _as_loaded(module: ModuleType) -> bytes:
+    """Its functions and constants, which differ from its file's if that was edited after the import."""
+    return repr(
+        [
+            (name, _digest(value.__code__), _literal(value.__defaults__))
+            if isinstance(value, FunctionType)
+            else (name, _literal(value))
+            for name, value in vars(module).items()
+            if not name.startswith("__")
+        ]
+    ).encode()
 
 
 class _Module:
@@ -112,9 +140,6 @@ class _Module:
         if isinstance(value, ModuleType):
             alias = "" if value.__name__ == name else f" as {name}"
             self._statements.append(f"import {value.__name__}{alias}{local_imports({name: value})}\n")
-            if _is_users_module(value):
-                constants = [(key, _literal(item)) for key, item in vars(value).items() if key[:2] != "__"]
-                self._statements.append(f"# its constants' SHA-256 is {_sha256(repr(constants).encode())}\n")
         elif isinstance(value, FunctionType) and _is_users(value.__code__.co_filename):
             self.add_function(value, text_of(value))
             self._alias(name, value.__name__)
@@ -130,7 +155,8 @@ class _Module:
 
     def _add_class(self, definition: type) -> None:
         for base in definition.__bases__:
-            self._add(base.__name__, base)
+            if base is not object:
+                self._add(base.__name__, base)
         lines = [text_of(definition) or f"# the class {definition.__name__} has no source\n"]
         for name, member in vars(definition).items():
             if isinstance(member, FunctionType) and _is_users(member.__code__.co_filename):
@@ -205,10 +231,12 @@ def _literal(value: Any, depth: int = 0) -> str | None:
         return f'__import__("numpy").array({_literal(value.tolist())}, "{value.dtype}")'
     if type(value) not in (list, tuple, set, frozenset, dict) or depth > 8:
         return None
-    items = [_literal(item, depth + 1) for item in (value.items() if type(value) is dict else value)]
-    texts = [item for item in items if item is not None]
-    if len(texts) < len(items):
+    parts = [part for pair in value.items() for part in pair] if type(value) is dict else value
+    texts = [text for part in parts if (text := _literal(part, depth + 1)) is not None]
+    if len(texts) < len(parts):
         return None
+    if type(value) is dict:
+        return "{" + ", ".join(map("{}: {}".format, texts[0::2], texts[1::2])) + "}"
     listed = "[" + ", ".join(sorted(texts) if isinstance(value, set | frozenset) else texts) + "]"
     return listed if type(value) is list else f"{type(value).__name__}({listed})"
 

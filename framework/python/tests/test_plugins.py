@@ -1,6 +1,7 @@
 """Functions as plugins."""
 
 import hashlib
+import sys
 import threading
 import traceback
 from pathlib import Path
@@ -246,3 +247,20 @@ def test_the_command_shows_the_traceback_of_a_file(layer, command):
     Path("broken.py").write_text("def (")
     assert "SyntaxError" in command("plugins", "--plugin-path", "broken.py", status=2)
     assert "cannot read" in command("plugins", "--plugin-path", "absent.py", status=2)
+
+
+def test_the_hash_follows_the_code_that_runs(layer, monkeypatch):
+    def recorded_hash():
+        run = hpdpg.run(using(layer, selection="imports"), set={"adapt.cycles": 0}, plugin_path="rule.py")
+        return next(plugin["sha256"] for plugin in run.record["plugins"] if plugin["name"] == "imports")
+
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    rule = 'import hpdpg, rule_helper\nhpdpg.selection("imports")(lambda view: rule_helper.order())\n'
+    Path("rule.py").write_text(rule)
+    Path("rule_helper.py").write_text("def order(): return 2\n")
+    first = recorded_hash()
+    assert recorded_hash() == first
+    Path("rule_helper.py").write_text("def order(): return 3\n")
+    edited = recorded_hash()
+    del sys.modules["rule_helper"]
+    assert len({first, edited, recorded_hash()}) == 3
