@@ -2,12 +2,14 @@
 
 mod adaptation;
 mod answer;
+mod evaluate;
 mod fields;
 mod kernel;
 mod layer;
 mod ngsolve;
 mod nonlinear;
 mod process;
+mod python;
 mod remesher;
 mod scaling;
 mod session;
@@ -66,6 +68,10 @@ enum Benchmark {
     Kernel,
     /// A conservation law against its own plugin, and the drag of a cylinder against NGSolve
     Nonlinear,
+    /// Values at a million points
+    Evaluate,
+    /// A selection in NumPy against the compiled one, and `evaluate` from Python
+    Python,
 }
 
 impl Benchmark {
@@ -80,6 +86,8 @@ impl Benchmark {
             Self::Scaling => scaling::run(&session),
             Self::Kernel => kernel::run(&session),
             Self::Nonlinear => nonlinear::run(&session),
+            Self::Evaluate => evaluate::run(&session),
+            Self::Python => python::run(&session, !options.names.is_empty()),
         }
     }
 }

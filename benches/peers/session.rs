@@ -17,7 +17,8 @@ pub const REPOSITORY: &str = env!("CARGO_MANIFEST_DIR");
 /// The threads of each side of a comparison.
 pub const THREADS: usize = 2;
 
-const PROGRAM: &str = env!("CARGO_BIN_EXE_hpdpg");
+/// The `hpdpg` program.
+pub const PROGRAM: &str = env!("CARGO_BIN_EXE_hpdpg");
 
 /// One benchmark's settings and scratch folder.
 pub struct Session {
