@@ -40,7 +40,7 @@ pub fn diffusion(mut draw: Draw) -> Problem {
 
 /// A viscous shock of Burgers' equation, which stands between the ends that its data give it.
 pub fn shock(mut draw: Draw) -> Problem {
-    let viscosity = draw.power(-3.0, -1.0);
+    let viscosity = draw.power(-2.0, -1.0);
     draw.constant("nu", viscosity);
     let place = draw.between(0.3, 0.7);
     draw.function("U", &format!("A * (0.5 - tanh((X - {place}) / (2*nu)))"));

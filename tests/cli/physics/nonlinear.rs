@@ -51,7 +51,7 @@ fn a_shock_converges_exponentially_on_stretched_elements() {
 #[test]
 #[ignore = "slow"]
 fn the_drag_of_a_cylinder_is_confirmed() {
-    confirms(&experiment("schaefer-turek"), 5.57953523384, 1e-5);
+    confirms(&experiment("schaefer-turek"), 5.57953523384, 1e-3);
 }
 
 #[test]

@@ -31,6 +31,14 @@ const MOST_ANCHORS: usize = 4;
 /// The share of the predicted fall of the squared residual that a damped step must achieve.
 const SUFFICIENT_FALL: f64 = 0.1;
 
+/// A search in the fields alone starts from a residual that lacks the heaviest rows, each element's balance. After
+/// this many short steps in a row,
+const CRAWLING_STEPS: usize = 2;
+/// each damped below this,
+const SHORT: f64 = 0.1;
+/// or if it finds no step at all, it lets that residual grow by this factor.
+const BOLD_GROWTH: f64 = 100.0;
+
 const LEAST_DAMPING: f64 = 1e-4;
 
 /// Iterations in one space.
@@ -72,6 +80,8 @@ impl<'a> Newton<'a> {
         // search moves the fields alone, and takes the traces of the linear solution.
         let mut traces: Option<Vec<f64>> = None;
         let mut residual = None;
+        let mut short_steps = 0;
+        let mut may_drop_traces = true;
         let mut range = [f64::NAN; 2];
         for step in 1..=self.problem.max_steps {
             let unsolvable = |cause| Breakdown::Unsolvable { step, cause };
@@ -102,8 +112,25 @@ impl<'a> Newton<'a> {
                 Some(residual) => residual,
                 None => trial_at(0.0).map_err(unsolvable)?.residual,
             };
-            let (next, damping) = line_search(before, solution.energy_error(), full, trial_at)
-                .map_err(|obstacle| Breakdown::Stalled { step, residual: before, obstacle })?;
+            let search =
+                |growth: f64, full| line_search(growth * before, solution.energy_error(), full, trial_at);
+            let found = match search(
+                if !had_traces && short_steps >= CRAWLING_STEPS { BOLD_GROWTH } else { 1.0 },
+                full,
+            ) {
+                Err(_) if !had_traces => search(BOLD_GROWTH, trial_at(1.0)),
+                // A condition is linearised about the fields, so the step need not descend while they and the
+                // traces disagree.
+                Err(_) if may_drop_traces => {
+                    may_drop_traces = false;
+                    residual = None;
+                    continue;
+                }
+                found => found,
+            };
+            let (next, damping) =
+                found.map_err(|obstacle| Breakdown::Stalled { step, residual: before, obstacle })?;
+            short_steps = if damping < SHORT { short_steps + 1 } else { 0 };
             range = [if step == 1 { before } else { range[0] }, next.residual];
             iterate = next.iterate;
             // Traces that went the whole way do not fit fields that went part of it.
