@@ -6,7 +6,7 @@ use crate::support::Sandbox;
 
 /// An L-shape with random orders, all of which hold the exact solution.
 const POLYNOMIAL: [&str; 6] = [
-    "mesh={shape='l-shape', cells=2}",
+    "mesh={shape='l-shape', cells=4, jitter=1}",
     "pde.exact=x^3 - 2*x*y + y",
     "space.order=random",
     "space.min_order=3",

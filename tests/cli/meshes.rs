@@ -47,6 +47,32 @@ fn remesh_follows_the_metric_and_refuses_bad_input() {
 }
 
 #[test]
+fn slanted_sides_with_six_digits_coarsen() {
+    let sandbox = Sandbox::new();
+    let mut mesh = shapes::rectangle([0.0, 1.0], [0.0, 1.0], [16, 16]).unwrap();
+    let (sin, cos) = 0.4_f64.sin_cos();
+    for point in &mut mesh.vertices {
+        let [x, y] = *point;
+        *point = [cos * x - sin * y, sin * x + cos * y].map(|value| format!("{value:.5e}").parse().unwrap());
+    }
+    io::write(sandbox.path("r.mesh"), &mesh).unwrap();
+    let sets = ["mesh.file=r.mesh", "adapt={cycles=5, dofs=400, growth=1}", "output.report=false"];
+    let arguments =
+        [&["run", "small.toml", "--out", "out"][..], &sets.map(|set| ["--set", set]).concat()].concat();
+    sandbox.hpdpg(&arguments).exits(0, &["r.mesh: its coordinates have 6 digits"]);
+    let history = sandbox.history("out");
+    assert!(
+        history.last("ndof") < Some(450.0) && history.last("elements") < Some(30.0),
+        "{}",
+        history.to_csv()
+    );
+
+    sandbox.write("m.mtr", io::mtr_to_string(&vec![Metric::isotropic(10.0); mesh.vertices.len()]));
+    sandbox.hpdpg(&["remesh", "r.mesh", "--metric", "m.mtr", "--out", "c.mesh"]).exits(0, &["6 digits"]);
+    assert_eq!(info(&sandbox, "c.mesh")["triangles"], 2);
+}
+
+#[test]
 #[ignore = "needs ../shared/meshes"]
 fn meshes_from_other_projects_adapt_and_keep_their_area_and_names() {
     let entries = fs::read_dir(repository("../shared/meshes")).expect("../shared/meshes is there");

@@ -1,7 +1,7 @@
 //! The same discretisation in NGSolve, which shares no code with hpdpg.
 
 use hpdpg_mesh::io;
-use hpdpg_mesh::polygon::{Domain, Loop};
+use hpdpg_mesh::polygon::{Loop, Polygon};
 
 use crate::support::{Outcome, Sandbox, repository};
 
@@ -12,7 +12,7 @@ mod layer;
 #[ignore = "needs python3 with ngsolve"]
 fn errors_on_an_unstructured_mesh_are_those_of_ngsolve() {
     let points = vec![[0.0, 0.0], [0.37, 0.0], [1.0, 0.0], [1.0, 0.71], [1.0, 1.0], [0.0, 1.0]];
-    let square = Domain { outer: Loop { points, sides: vec![] }, size: Some(0.3), ..Domain::default() };
+    let square = Polygon { outer: Loop { points, sides: vec![] }, size: Some(0.3), ..Polygon::default() };
     let sandbox = Sandbox::new();
     io::write(sandbox.path("square.mesh"), &layer::perturbed(square.triangulate().unwrap())).unwrap();
 

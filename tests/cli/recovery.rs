@@ -131,12 +131,16 @@ fn resuming_takes_the_choices_that_the_manifest_leaves_open_from_the_folder() {
 #[test]
 fn a_run_that_is_out_of_time_goes_on_to_a_finer_accuracy() {
     let sandbox = Sandbox::new();
-    let run = |more: &[&str], accuracy| sandbox.hpdpg(&with(&[more, &["--set", accuracy]].concat()));
+    let run = |more: &[&str], set: &str| sandbox.hpdpg(&with(&[more, &["--set", set]].concat()));
     run(&["--set", "adapt.max_seconds=0"], "adapt.accuracy=1e-9").exits(3, &[]);
+    sandbox.hpdpg(&["eval", "out", "--at", "0,0"]).exits(0, &["the run fell short"]);
     let begun = sandbox.read("out/history.csv");
     run(&["--resume", "--set", "adapt.cycles=30"], "adapt.accuracy=1e-10").succeeds();
     assert!(sandbox.record("out")["result"]["relative_error"].as_f64().unwrap() <= 1e-10);
     assert!(sandbox.history("out").len() > begun.lines().count() - 1);
+    let cycles = sandbox.history("out").len();
+    run(&["--resume"], &format!("adapt.cycles={cycles}")).succeeds();
+    assert_eq!(sandbox.history("out").len(), cycles + 1);
 }
 
 /// A library to preload, in which every lock fails with the number in `LOCK_ERRNO`.

@@ -17,7 +17,7 @@ use crate::{Error, RUN_FORMAT, Record, Result, RunResult, VERSION, read_history}
 const RECORD: &str = "comparison.json";
 
 /// The tables of a manifest that state the problem.
-const PROBLEM_TABLES: [&str; 5] = ["constants", "functions", "mesh", "pde", "goal"];
+pub(crate) const PROBLEM_TABLES: [&str; 5] = ["constants", "functions", "mesh", "pde", "goal"];
 
 const MEDIANS: &str = "medians.csv";
 

@@ -1,10 +1,7 @@
 //! The tagged triangulation.
 
 use crate::box_tree::bounds;
-use crate::{Groups, Segment, Triangle};
-
-/// A point or vector of the plane.
-pub type Point = [f64; 2];
+use crate::{Groups, Point, Segment, Triangle};
 
 /// The label that an edge or a triangle carries.
 pub type Tag = i32;

@@ -2,8 +2,7 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use crate::Point;
-use crate::vector::{Matrix2, Vector, determinant};
+use crate::vector::{Matrix2, Point, Vector, determinant};
 
 /// A symmetric positive definite matrix `M`; a vector `e` has length `sqrt(e^T M e)`.
 #[derive(Clone, Copy, Debug, PartialEq)]

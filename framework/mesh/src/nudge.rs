@@ -14,8 +14,15 @@ const ROUNDED_DIGITS: RangeInclusive<i32> = 5..=16;
 /// The share of the way to a neighbour that a vertex is jittered by, at most.
 const JITTER: f64 = 0.2;
 
-/// What [`Mesh::straighten`] did.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// A move below this share of the domain is not worth telling of.
+const NOTICEABLE: f64 = 1e-12;
+
+/// What [`Mesh::straighten`] did. It displays as a warning about the mesh's file.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[error(
+    "its coordinates have {digits} digits, which bend straight sides; vertices are moved back onto them, by up to \
+     {distance:.1e}"
+)]
 pub struct Straightening {
     /// The significant digits of the coordinates.
     pub digits: i32,
@@ -26,6 +33,8 @@ pub struct Straightening {
 impl Mesh {
     /// Puts vertices back on the slanted straight lines that the few digits of a file have moved them off.
     /// Each would otherwise be a corner, which no remesher may remove. The mesh must be valid, and stays so.
+    ///
+    /// Moves that are hardly more than round-off are made without a word.
     pub fn straighten(&mut self) -> Option<Straightening> {
         let precision = Precision::of(self.vertices.as_flattened())?;
         let topology = Topology::new(self);
@@ -51,7 +60,8 @@ impl Mesh {
             return None;
         }
         *self = straight;
-        Some(Straightening { digits: precision.digits, distance })
+        (distance > NOTICEABLE * self.extent())
+            .then_some(Straightening { digits: precision.digits, distance })
     }
 
     /// A slightly different mesh of the same domain, given numbers that are uniform in `[0, 1)`.

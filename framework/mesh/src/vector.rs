@@ -2,7 +2,8 @@
 //!
 //! A point is stored as two numbers, as files and plugins see it. All algebra is on nalgebra's vectors.
 
-use crate::Point;
+/// A position.
+pub type Point = [f64; 2];
 
 /// A difference of positions.
 pub type Vector = nalgebra::Vector2<f64>;

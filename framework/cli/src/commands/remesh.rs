@@ -39,8 +39,9 @@ impl Remesh {
             let (registry, files) = (scope.spawn(|| common.registry()), read());
             (registry.join().expect("loading does not panic"), files)
         });
-        let (registry, (metric, loaded)) = (registry?, files?);
+        let (registry, (metric, mut loaded)) = (registry?, files?);
         warn(loaded.warnings.iter().map(|warning| format!("{}: {warning}", self.mesh.display())));
+        warn(loaded.mesh.straighten().map(|moved| format!("{}: {moved}", self.mesh.display())));
         let plugin = registry.find(Kind::Remesher, &self.plugin);
         warn(registry.warning(plugin.map_err(|error| Failure::BadInput(error.to_string()))?));
         self.set.insert(0, format!("plugin={}", serde_json::json!(self.plugin)));

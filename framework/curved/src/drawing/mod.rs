@@ -9,7 +9,7 @@ mod fit;
 
 use std::collections::BTreeMap;
 
-use hpdpg_mesh::polygon::{Domain, Loop, Part, Region, Slit};
+use hpdpg_mesh::polygon::{Loop, Part, Polygon, Region, Slit};
 use hpdpg_mesh::{Group, Mesh, Point};
 
 use crate::{CurveError, Ellipse, MappedMesh, NamedCurve, Result};
@@ -36,7 +36,7 @@ impl Path {
     }
 }
 
-/// A [`Domain`] whose lines may be curved.
+/// A [`Polygon`] whose lines may be curved.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Drawing {
     /// The outer boundary.
@@ -111,12 +111,12 @@ impl Drawing {
     }
 
     /// The drawing with straight sides between its corners.
-    fn polygon(&self) -> Domain {
+    fn polygon(&self) -> Polygon {
         let closed = |path: &Path| Loop { points: path.points.clone(), sides: path.names.clone() };
         let slit = |path: &Path| Slit { points: path.points.clone(), faces: path.names.clone() };
         let region =
             |(name, path): &(String, Path)| Region { name: name.clone(), points: path.points.clone() };
-        Domain {
+        Polygon {
             outer: closed(&self.outer),
             holes: self.holes.iter().map(closed).collect(),
             slits: self.slits.iter().map(slit).collect(),

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use hpdpg_curved::{Drawing, Ellipse, MappedMesh, NamedCurve, Path};
 use hpdpg_expr::Scope;
 use hpdpg_mesh::shapes::{self, MAX_CELLS};
-use hpdpg_mesh::{Mesh, Point, io};
+use hpdpg_mesh::{Point, io};
 
 use super::curve;
 use super::polygon::{drawing, outline, point};
@@ -114,9 +114,8 @@ impl MeshSource {
                 warnings
                     .extend(loaded.warnings.iter().map(|warning| format!("{}: {warning}", path.display())));
                 if nodes.is_empty() && curves.named.is_empty() {
-                    warnings.extend(
-                        straighten(&mut loaded.mesh).map(|note| format!("{}: {note}", path.display())),
-                    );
+                    warnings
+                        .extend(loaded.mesh.straighten().map(|note| format!("{}: {note}", path.display())));
                 }
                 (MappedMesh::from_mesh(loaded.mesh, &nodes, &curves.named), curves)
             }
@@ -134,15 +133,6 @@ impl MeshSource {
             _ => None,
         }
     }
-}
-
-/// Mends the sides that a file's digits have bent, and tells of a move beyond round-off.
-fn straighten(mesh: &mut Mesh) -> Option<String> {
-    let moved = mesh.straighten().filter(|moved| moved.distance > 1e-12 * mesh.extent())?;
-    Some(format!(
-        "its coordinates have {} digits, which bend straight sides; vertices are moved back onto them, by up to {:.1e}",
-        moved.digits, moved.distance
-    ))
 }
 
 impl Curves {

@@ -185,7 +185,8 @@ pub(crate) fn map_of(document: &Document) -> Result<Map> {
     let mut root = Section::new("", &mut root)?;
     let definitions = Definitions::read(&root)?;
     let place = root.section("mesh")?.place().clone();
-    Ok(MeshSource::read(root.section("mesh")?, &definitions.scope)?.build(&place, &mut Vec::new())?.map)
+    let (_, source) = Jitter::read_with_source(&mut root, &definitions.scope)?;
+    Ok(source.build(&place, &mut Vec::new())?.map)
 }
 
 /// Checks the format and the top-level keys, and returns the name.

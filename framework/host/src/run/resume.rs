@@ -7,6 +7,7 @@ use hpdpg_loader::{LoadedPlugin, Origin};
 use hpdpg_report::{History, column};
 
 use super::{Record, Start, checkpoint, files, read_history};
+use crate::comparison::PROBLEM_TABLES;
 use crate::document::{Document, Entry, Node, Section};
 use crate::{Experiment, FolderFault, Manifest, Result};
 
@@ -16,9 +17,6 @@ const FREE_TO_RESUME: &[&str] =
 
 /// The keys whose change leaves the very folder that a fresh run would.
 const FREE_TO_UPDATE: &[&str] = &["name", "adapt.cycles"];
-
-/// The tables that state the problem. The others choose the method, whose defaults change with the version.
-const PROBLEM: &[&str] = &["constants", "functions", "mesh", "pde", "goal"];
 
 const UPGRADE_NOTE: &str = "The run was resumed with other builds of the stock plugins, so its history may differ \
                             from an unbroken run's.";
@@ -32,7 +30,9 @@ impl<'r> Experiment<'r> {
         let Ok(stored) = Document::read(folder.join(files::MANIFEST)) else { return Ok(None) };
         let mut document = self.manifest.written.clone();
         let mut root = Section::new("", &mut document.root)?;
-        let is_method = |table: &&Entry| table.node.is_table() && !PROBLEM.contains(&table.key.as_str());
+        // Only the defaults of the method change with the version.
+        let is_method =
+            |table: &&Entry| table.node.is_table() && !PROBLEM_TABLES.contains(&table.key.as_str());
         for table in stored.root.entries().iter().filter(is_method) {
             fill_open_keys(root.section(&table.key)?, table);
         }
@@ -67,7 +67,11 @@ pub(super) fn finished(folder: &Path, manifest: &Manifest, start: Start) -> Resu
     let record = Record::read(folder)?;
     let mut history = read_history(folder)?;
     // Resolving the stored manifest again adds the keys that its version did not have.
-    let stored = Document::read(folder.join(files::MANIFEST))?;
+    let mut stored = Document::read(folder.join(files::MANIFEST))?;
+    if start == Start::Resume && manifest.adapt.accuracy.is_none() {
+        // Without an accuracy, further keys get a default.
+        Section::new("", &mut stored.root)?.section("adapt")?.entries.retain(|entry| entry.key != "accuracy");
+    }
     let earlier = Manifest::new(&stored, manifest.registry).map_or(stored.root, |manifest| manifest.resolved);
     let is_update = start == Start::Update;
     let free = if is_update { FREE_TO_UPDATE } else { FREE_TO_RESUME };

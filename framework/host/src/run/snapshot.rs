@@ -52,7 +52,11 @@ impl Snapshot {
         if cycle.is_none() && record.status != Status::Done {
             warnings.push(format!("the run is not done: its status is `{}`", record.status));
         }
-        let cycle = cycle.or_else(|| delivered_cycle(folder)).unwrap_or(last);
+        let result = record.result.unwrap_or_default();
+        if result.reached == Some(false) {
+            warnings.push(format!("the run fell short: {}", result.reason.unwrap_or_default()));
+        }
+        let cycle = cycle.or(result.cycle).unwrap_or(last);
         if cycle > last {
             return Err(refuse(format!("it has no cycle {cycle}; its cycles are 0 to {last}")));
         }
@@ -148,13 +152,6 @@ impl Snapshot {
         });
         values
     }
-}
-
-/// `result.cycle` of `run.json`, which the folders of version 0.1.0 lack.
-fn delivered_cycle(folder: &Path) -> Option<usize> {
-    let record: serde_json::Value =
-        serde_json::from_slice(&fs::read(folder.join(files::RECORD)).ok()?).ok()?;
-    record["result"]["cycle"].as_u64().map(|cycle| cycle as usize)
 }
 
 fn solve_again(

@@ -1,13 +1,13 @@
 //! Meshes of polygons with holes, slits and regions.
 //!
 //! ```
-//! use hpdpg_mesh::polygon::{Domain, Loop, Slit};
+//! use hpdpg_mesh::polygon::{Polygon, Loop, Slit};
 //!
 //! let square = vec![[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]];
-//! let cracked = Domain {
+//! let cracked = Polygon {
 //!     outer: Loop { points: square, sides: vec!["wall".into()] },
 //!     slits: vec![Slit { points: vec![[0.0, 0.0], [1.0, 0.0]], faces: vec!["crack".into()] }],
-//!     ..Domain::default()
+//!     ..Polygon::default()
 //! };
 //! let mesh = cracked.triangulate()?;
 //! assert_eq!(mesh.boundary_groups.labels(), ["wall", "crack"]);
@@ -36,7 +36,7 @@ pub const MAX_TRIANGLES: usize = 2_000_000;
 
 /// A polygon with holes, slits and regions.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Domain {
+pub struct Polygon {
     /// The outer boundary.
     pub outer: Loop,
     /// Holes, which touch neither the outer boundary nor each other.
@@ -77,7 +77,7 @@ pub struct Region {
     pub points: Vec<Point>,
 }
 
-impl Domain {
+impl Polygon {
     /// A valid mesh that follows every side, slit and region.
     ///
     /// Names are numbered from 1 in order of first use. Angles are at least 25 degrees, except in

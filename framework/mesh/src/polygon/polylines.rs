@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Domain, MAX_POINTS, Part, PolygonError};
+use super::{MAX_POINTS, Part, Polygon, PolygonError};
 use crate::{Group, Groups, Point, Segment, Tag, Triangle, UNTAGGED};
 
 /// The largest size of a coordinate, well within the range of the in-circle test.
@@ -92,7 +92,7 @@ pub(super) struct Polylines {
 }
 
 impl Polylines {
-    pub fn new(domain: &Domain) -> Result<Self, PolygonError> {
+    pub fn new(domain: &Polygon) -> Result<Self, PolygonError> {
         let (mut strokes, mut loops, mut regions) = (Vec::new(), Vec::new(), Vec::new());
         let (mut boundary_names, mut region_names) = (Names::default(), Names::default());
         let mut add = |segment, part, tags| {

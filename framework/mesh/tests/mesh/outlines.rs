@@ -36,7 +36,7 @@ proptest! {
         for print in formats {
             let mut mesh = printed(l_shape(angle, shift), print);
             prop_assert!(corners(&mesh) > 6);
-            prop_assert!(mesh.straighten().unwrap().distance < 2e-4);
+            prop_assert!(mesh.straighten().is_none_or(|moved| moved.distance < 2e-4));
             prop_assert_eq!(corners(&mesh), 6);
         }
     }

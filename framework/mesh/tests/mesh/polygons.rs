@@ -1,6 +1,6 @@
 //! Meshes of polygons.
 
-use hpdpg_mesh::polygon::{Domain, Loop, Region, Slit};
+use hpdpg_mesh::polygon::{Loop, Polygon, Region, Slit};
 use hpdpg_mesh::{Mesh, Point, Topology};
 use proptest::prelude::*;
 
@@ -15,21 +15,21 @@ fn names(names: &[&str]) -> Vec<String> {
     names.iter().map(|&name| name.to_owned()).collect()
 }
 
-fn polygon(points: Vec<Point>) -> Domain {
-    Domain { outer: Loop { points, sides: names(&["wall"]) }, ..Domain::default() }
+fn polygon(points: Vec<Point>) -> Polygon {
+    Polygon { outer: Loop { points, sides: names(&["wall"]) }, ..Polygon::default() }
 }
 
-fn square() -> Domain {
+fn square() -> Polygon {
     polygon(block([-1.0; 2], [1.0; 2]))
 }
 
-fn holed(holes: &[Vec<Point>]) -> Domain {
+fn holed(holes: &[Vec<Point>]) -> Polygon {
     let holes = holes.iter().map(|points| Loop { points: points.clone(), sides: names(&["hole"]) });
-    Domain { holes: holes.collect(), ..square() }
+    Polygon { holes: holes.collect(), ..square() }
 }
 
-fn cut(points: &[Point]) -> Domain {
-    Domain { slits: vec![Slit { points: points.to_vec(), faces: names(&["upper", "lower"]) }], ..square() }
+fn cut(points: &[Point]) -> Polygon {
+    Polygon { slits: vec![Slit { points: points.to_vec(), faces: names(&["upper", "lower"]) }], ..square() }
 }
 
 fn region(name: &str, points: Vec<Point>) -> Region {
@@ -49,7 +49,7 @@ fn smallest_angle(mesh: &Mesh) -> f64 {
 
 /// The mesh, which must be well shaped, coarse and writable.
 #[track_caller]
-fn good_mesh(domain: &Domain, most_triangles: usize) -> Mesh {
+fn good_mesh(domain: &Polygon, most_triangles: usize) -> Mesh {
     let mesh = domain.triangulate().unwrap();
     assert!(smallest_angle(&mesh) > 24.99, "{}", smallest_angle(&mesh));
     assert!(mesh.triangles.len() <= most_triangles, "{}", mesh.triangles.len());
@@ -62,7 +62,7 @@ fn sides_are_named_in_order_in_either_direction() {
     let mut points = vec![[0.0, 0.0], [3.0, 0.0], [0.0, 4.0], [0.0, 0.0]];
     for sides in [["a", "", "b"], ["b", "", "a"]] {
         let outer = Loop { points: points.clone(), sides: names(&sides) };
-        let mesh = good_mesh(&Domain { outer, ..Domain::default() }, 1);
+        let mesh = good_mesh(&Polygon { outer, ..Polygon::default() }, 1);
         assert_eq!(["a", "0", "b"].map(|name| length(&mesh, name)), [3.0, 5.0, 4.0]);
         points.reverse();
     }
@@ -102,7 +102,7 @@ fn slits_may_be_interior_cross_each_other_or_part_the_domain() {
 #[test]
 fn quadrants_share_sides_and_names() {
     let regions = vec![region("hard", block([0.0; 2], [1.0; 2])), region("hard", block([-1.0; 2], [0.0; 2]))];
-    let mesh = good_mesh(&Domain { regions, ..square() }, 8);
+    let mesh = good_mesh(&Polygon { regions, ..square() }, 8);
     assert_eq!([area(&mesh, "hard"), area(&mesh, "0")], [2.0, 2.0]);
 }
 
@@ -115,7 +115,7 @@ fn later_regions_override_earlier_ones_in_the_battery() {
         region("3", block([0.0, 3.6], [6.1, 18.8])),
         region("4", block([6.1, 0.8], [6.5, 21.2])),
     ];
-    let mesh = good_mesh(&Domain { regions, ..polygon(block([0.0, 0.0], [8.4, 24.0])) }, 600);
+    let mesh = good_mesh(&Polygon { regions, ..polygon(block([0.0, 0.0], [8.4, 24.0])) }, 600);
     for (name, expected) in [("1", 22.4), ("2", 26.84), ("3", 92.72), ("4", 8.16), ("5", 51.48)] {
         assert_close(area(&mesh, name), expected);
     }
@@ -124,13 +124,13 @@ fn later_regions_override_earlier_ones_in_the_battery() {
 #[test]
 fn a_region_is_clipped_to_the_domain() {
     let regions = vec![region("half", block([0.0, -1e3], [1e3, 1e3]))];
-    let mesh = good_mesh(&Domain { regions, ..holed(&[block([-0.5; 2], [0.5; 2])]) }, 40);
+    let mesh = good_mesh(&Polygon { regions, ..holed(&[block([-0.5; 2], [0.5; 2])]) }, 40);
     assert_close(area(&mesh, "half"), 1.5);
 }
 
 #[test]
 fn no_edge_is_longer_than_the_size() {
-    let mesh = good_mesh(&Domain { size: Some(0.05), ..cut(&[[0.1, 0.2], [1.0, 0.7]]) }, 9000);
+    let mesh = good_mesh(&Polygon { size: Some(0.05), ..cut(&[[0.1, 0.2], [1.0, 0.7]]) }, 9000);
     assert!(Topology::new(&mesh).edges.iter().all(|edge| mesh.segment(edge.vertices).length() < 0.050001));
 }
 
@@ -145,7 +145,7 @@ fn sharp_and_thin_domains_stay_coarse() {
 #[test]
 fn bad_domains_are_refused_with_the_place() {
     let bow_tie = vec![[0.0, 0.0], [1.0, 1.0], [1.0, 0.0], [0.0, 1.0]];
-    let with_regions = |regions| Domain { regions, ..square() };
+    let with_regions = |regions| Polygon { regions, ..square() };
     let two_names = Loop { sides: names(&["a", "b"]), ..square().outer };
     let cases = [
         (polygon(vec![[0.0; 2], [1.0; 2]]), "needs at least 3"),
@@ -154,7 +154,7 @@ fn bad_domains_are_refused_with_the_place() {
         (polygon(vec![[0.0; 2], [1.0; 2], [f64::NAN, 1.0]]), "must be finite"),
         (polygon(vec![[0.0; 2]; 20_000]), "limit"),
         (polygon(bow_tie.clone()), "the outer boundary crosses or touches itself at [0.5, 0.5]"),
-        (Domain { outer: two_names, ..square() }, "has 2 names, but needs one for each of its 4 sides"),
+        (Polygon { outer: two_names, ..square() }, "has 2 names, but needs one for each of its 4 sides"),
         (holed(&[block([0.0; 2], [2.0, 0.5])]), "hole 1 crosses or touches the outer boundary at [1.0, 0.0]"),
         (holed(&[block([2.0; 2], [3.0; 2])]), "hole 1 is outside"),
         (holed(&[block([-0.5; 2], [0.5; 2]), block([0.0; 2], [0.1; 2])]), "hole 2 is outside"),
@@ -162,8 +162,8 @@ fn bad_domains_are_refused_with_the_place() {
         (cut(&[[1.0, 0.0], [1.0, 0.5]]), "slit 1 runs along the outer boundary"),
         (with_regions(vec![region("a", bow_tie)]), "region 1 crosses or touches itself"),
         (with_regions(vec![region("a", block([2.0; 2], [3.0; 2]))]), "`a` is empty"),
-        (Domain { size: Some(0.0), ..square() }, "must be positive"),
-        (Domain { size: Some(1e-9), ..square() }, "limit"),
+        (Polygon { size: Some(0.0), ..square() }, "must be positive"),
+        (Polygon { size: Some(1e-9), ..square() }, "limit"),
     ];
     cases.iter().for_each(|(domain, message)| assert_refused(domain.triangulate(), message));
 }
@@ -187,7 +187,7 @@ proptest! {
         let star: Vec<_> = (0..).zip(&radii).map(|(i, &r)| turned([r, 0.0], step * f64::from(i))).collect();
         let mouth = [0, 1].map(|axis| 0.7 * star[0][axis] + 0.3 * star[1][axis]);
         let place = |points: &[Point]| points.iter().map(|&p| turned(p, angle).map(|x| scale * x + offset)).collect();
-        let mesh = Domain {
+        let mesh = Polygon {
             slits: vec![Slit { points: place(&[[0.0; 2], mouth]), faces: names(&["crack"]) }],
             regions: vec![
                 region("band", place(&block([-2.0, -0.05], [2.0, 0.07]))),

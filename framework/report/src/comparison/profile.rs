@@ -74,7 +74,7 @@ fn plot(cost: Abscissa, methods: &[&str], scores: &[Vec<Score>]) -> Plot {
     let ratios = |scores: &[Score]| -> Vec<f64> {
         scores.iter().map(|score| score.ratio).filter(|ratio| ratio.is_finite()).collect()
     };
-    let end = 1.05 * scores.iter().flat_map(|scores| ratios(scores)).fold(1.0, f64::max);
+    let end = 1.05 * scores.iter().flat_map(|scores| ratios(scores)).fold(2.0, f64::max);
     let staircase = |scores: &[Score]| {
         let mut steps = ratios(scores);
         steps.extend([1.0, end]);
@@ -90,7 +90,7 @@ fn plot(cost: Abscissa, methods: &[&str], scores: &[Vec<Score>]) -> Plot {
         .map(|(method, scores)| Series { points: staircase(scores), style: style(method) });
     let chart = Chart {
         x: Axis::new(&format!("{} over the cheapest method's", cost.name()), Scale::Factor),
-        y: Axis::new("per cent of the levels", Scale::Linear),
+        y: Axis::new("per cent of the levels", Scale::Percent),
         series: series.collect(),
         legend: vec![
             methods.iter().enumerate().map(|(method, &label)| (label.to_owned(), style(method))).collect(),

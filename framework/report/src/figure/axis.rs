@@ -17,6 +17,8 @@ pub(crate) enum Scale {
     Log,
     /// Logarithmic, for ratios from 1 up.
     Factor,
+    /// Linear, from 0 to 100.
+    Percent,
 }
 
 impl Scale {
@@ -27,7 +29,7 @@ impl Scale {
             // The span of larger values would overflow.
             _ if value.abs() > 1e300 => f64::NAN,
             Self::CubeRoot => value.cbrt(),
-            Self::Linear | Self::Count => value,
+            Self::Linear | Self::Count | Self::Percent => value,
         }
     }
 }
@@ -84,11 +86,11 @@ impl Ruler {
     /// Covers the coordinates with a margin, if any is finite.
     pub fn around(scale: Scale, coordinates: impl Iterator<Item = f64>) -> Option<Self> {
         let [low, high] = range(coordinates)?;
-        if scale == Scale::Log {
-            return Some(Self::logarithmic((low - 0.02).floor(), (high + 0.02).ceil()));
-        }
-        if scale == Scale::Factor {
-            return Some(Self::factors(high));
+        match scale {
+            Scale::Log => return Some(Self::logarithmic((low - 0.02).floor(), (high + 0.02).ceil())),
+            Scale::Factor => return Some(Self::factors(high)),
+            Scale::Percent => return Some(Self::linear([-3.0, 103.0], 8.0, 0.0)),
+            Scale::Linear | Scale::Count | Scale::CubeRoot => {}
         }
         let size = low.abs().max(high.abs()).max(1.0);
         let margin = if high - low > 1e-9 * size { 0.04 * (high - low) } else { (0.1 * size).max(1.0) };
@@ -120,7 +122,6 @@ impl Ruler {
 
     /// From 1 to `10^high`, with ticks at round numbers.
     fn factors(high: f64) -> Self {
-        let high = high.max(2_f64.log10());
         let factors: Vec<f64> = match high {
             ..0.7 => vec![1.0, 1.2, 1.5, 2.0, 3.0, 4.0, 5.0],
             ..2.0 => vec![1.0, 2.0, 3.0, 5.0, 10.0, 20.0, 50.0],
