@@ -78,7 +78,10 @@ fn meshes_from_other_projects_adapt_and_keep_their_area_and_names() {
     let entries = fs::read_dir(repository("../shared/meshes")).expect("../shared/meshes is there");
     let sandbox = Sandbox::new();
     let problem = "pde = { plugin = 'poisson', source = 1, boundary = [{ on = 'all', dirichlet = 0 }] }";
-    sandbox.write("m.toml", format!("{problem}\nspace.order = 1\nadapt.cycles = 2\noutput.report = false"));
+    sandbox.write(
+        "m.toml",
+        format!("{problem}\nmesh.curved = false\nspace.order = 1\nadapt.cycles = 2\noutput.report = false"),
+    );
     let mut adapted = 0;
     for path in entries.map(|entry| entry.unwrap().path()).filter(|path| path.extension().unwrap() != "tsv") {
         let (file, out) = (path.to_str().unwrap(), path.file_name().unwrap().to_str().unwrap());
