@@ -1,5 +1,6 @@
 //! The seeded family, and the judgement of a run against its known answer.
 
+mod curved;
 mod nonlinear;
 mod problem;
 mod scalar;
@@ -24,6 +25,9 @@ pub const KINDS: &[fn(Draw) -> Problem] = &[
     nonlinear::diffusion,
     nonlinear::shock,
     nonlinear::wake,
+    curved::round_inclusion,
+    curved::wall_layer,
+    curved::couette,
     systems::elasticity,
 ];
 

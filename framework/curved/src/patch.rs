@@ -13,7 +13,9 @@ use crate::{Matrix, Vector};
 /// The Jacobian is checked on a lattice with this many steps along a side.
 const LATTICE: usize = 12;
 
-/// The series of a bend is not trusted further from its side's middle, in half sides.
+/// A series is noisy beyond its side's ends. Only a triangle whose height is below this share of its length takes it
+const THIN: f64 = 0.05;
+/// this far from the side's middle, in half sides.
 const MAX_LEAN: f64 = 3.0;
 
 #[derive(Clone, Debug)]
@@ -38,13 +40,15 @@ pub(crate) struct CurvedSide {
 impl Patch {
     pub fn new(triangle: Triangle, region: Tag, bends: Vec<(usize, Bend)>) -> Self {
         let [second, third] = triangle.reference_gradients().map(Vector::from);
-        let is_alone = bends.len() == 1;
+        let length = (0..3).map(|side| triangle.side_length(side)).fold(0.0, f64::max);
+        let is_thin = 2.0 * triangle.area() < THIN * length * length;
+        let most = if is_thin && bends.len() > 1 { MAX_LEAN } else { 0.0 };
         // With `k` taken at the foot of the perpendicular, the sides of a thin triangle that run along one
         // curve add up to a move that does not vary across it.
         let side = |(index, bend): (usize, Bend)| {
             let chord = triangle.sides()[index];
             let foot = 2.0 * chord.abscissa(triangle.0[(index + 2) % 3]) / chord.length() - 1.0;
-            CurvedSide { index, bend, lean: if is_alone { 0.0 } else { foot.clamp(-MAX_LEAN, MAX_LEAN) } }
+            CurvedSide { index, bend, lean: foot.clamp(-most, most) }
         };
         let sides = bends.into_iter().map(side).collect();
         let patch = Self { triangle, region, sides, gradients: [-second - third, second, third], reach: 0.0 };

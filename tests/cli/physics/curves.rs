@@ -184,3 +184,30 @@ fn a_quadratic_file_of_another_project_converges_on_its_curved_domain() {
     assert_close(last(&case.run(), "goal_value"), PI / 128.0, 3e-5);
     assert_exact(&case.set("pde.source=0").set("pde.exact=exp(x) * sin(y)").run(), 1e-10);
 }
+
+/// Runs a shipped experiment, which must reach its accuracy, and asserts that its bound holds.
+#[track_caller]
+fn confirmed(name: &str, accuracy: f64) -> History {
+    let history = Case::shipped(&format!("experiments/curved/{name}.toml")).run();
+    let error = last(&history, "goal_error") / last(&history, "goal_value").abs();
+    let bound = history.last("error_bound").unwrap();
+    assert!(error <= bound && bound <= accuracy, "the error is {error:e} and its bound {bound:e}");
+    history
+}
+
+#[test]
+fn the_torsion_of_a_disc_is_confirmed_to_eleven_digits() {
+    assert!(last(&confirmed("disc-torsion", 1e-11), "ndof") <= 3000.0);
+}
+
+#[test]
+fn thin_elements_follow_the_rim_of_a_disc() {
+    assert!(last(&confirmed("disc-layer", 1e-6), "elements") < 400.0);
+}
+
+#[test]
+#[ignore = "slow"]
+fn the_confined_cylinder_gives_its_drag() {
+    let history = Case::shipped("experiments/curved/confined-cylinder.toml").run();
+    assert_close(last(&history, "goal_value"), 132.357450961, 1e-8);
+}

@@ -10,6 +10,9 @@ use crate::{Map, Matrix, Vector};
 /// A hull's image is taken to bulge by this multiple of what the middles of its sides and diagonals do.
 const MARGIN: f64 = 2.0;
 
+/// Bounds that grow by this factor with twice the margin say nothing about the hull itself.
+const EXPLOSION: f64 = 1e3;
+
 /// A function of the map's Jacobian `J`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Entry {
@@ -121,7 +124,7 @@ impl PulledBack {
         };
         // A hull has one normal, so that of each corner of a curved side gets a hull of its own.
         let turns = if hull.normal == [0.0; 2] { 1 } else { images.len() };
-        let each = images[..turns].iter().map(|corner| coefficient.enclose(&image(corner)));
+        let each = images[..turns].iter().map(|corner| enclose_within(coefficient, image(corner)));
         let all = each.reduce(|a, b| Some(joined(a?, b?, |a, b| [a.min(b), a.max(b)])))??;
         let products = [all.low, all.high].map(|bound| factors.map(|factor| times(factor, bound)));
         let largest = factors[0].abs().max(factors[1].abs());
@@ -133,6 +136,20 @@ impl PulledBack {
             ..all
         })
     }
+}
+
+/// Bounds on a hull, unless its margin decides them. That of a cell at a wall reaches out of the domain, where the
+/// formula of a layer explodes. A peak inside the hull, in contrast, has the same height whatever the margin.
+fn enclose_within(coefficient: &Coefficient, hull: Hull) -> Option<Enclosure> {
+    let size = |bounds: Enclosure| bounds.low.abs().max(bounds.high.abs());
+    let size_with = |margin: f64| coefficient.enclose(&Hull { margin, ..hull }).map(size);
+    let bounds = coefficient.enclose(&hull)?;
+    let explodes = match size(bounds) {
+        _ if bounds.peak == 0.0 => false,
+        f64::INFINITY => size_with(0.0)?.is_finite(),
+        own => size_with(2.0 * hull.margin)? > EXPLOSION * own,
+    };
+    (!explodes).then_some(bounds)
 }
 
 /// A product in which 0 cancels an infinite bound.
@@ -198,18 +215,24 @@ impl Function for PulledBack {
 /// The functions from which the map's own parameters are pulled back.
 pub(super) enum Plain {
     One,
+    Region,
     X,
     Y,
 }
 
 impl Function for Plain {
-    fn constant_on(&self, _: i32) -> ROption<f64> {
-        matches!(self, Self::One).then_some(1.0).into()
+    fn constant_on(&self, region: i32) -> ROption<f64> {
+        match self {
+            Self::One => ROption::RSome(1.0),
+            Self::Region => ROption::RSome(region.into()),
+            Self::X | Self::Y => ROption::RNone,
+        }
     }
 
     fn evaluate(&self, points: Points<'_>, mut values: RSliceMut<'_, f64>) -> Outcome<()> {
         match self {
             Self::One => values.fill(1.0),
+            Self::Region => values.fill(points.region.into()),
             Self::X => values.copy_from_slice(&points.x),
             Self::Y => values.copy_from_slice(&points.y),
         }

@@ -19,8 +19,8 @@ use coefficient::{Entry, Factor, PulledBack};
 use operands::Operands;
 
 impl Map {
-    /// The same problem on the reference polygon. It has three more parameters: the true position `map_x`
-    /// and `map_y`, and `map_determinant`, the true area per reference area.
+    /// The same problem on the reference polygon. It has four more parameters: the true position `map_x`
+    /// and `map_y`, the true area per reference area `map_determinant`, and the user's tag `map_region`.
     pub fn system(&self, original: &System) -> System {
         let mut system = original.clone();
         if self.is_identity() {
@@ -65,6 +65,7 @@ impl Map {
         let own = [
             ("map_x", self.coefficient(&Coefficient::new(coefficient::Plain::X))),
             ("map_y", self.coefficient(&Coefficient::new(coefficient::Plain::Y))),
+            ("map_region", self.coefficient(&Coefficient::new(coefficient::Plain::Region))),
             (
                 "map_determinant",
                 self.scaled(&Coefficient::new(coefficient::Plain::One), Entry::Determinant.into()),

@@ -5,6 +5,8 @@ mod grading;
 mod model;
 mod rings;
 mod spectrum;
+mod strips;
+mod walls;
 
 use std::collections::BTreeMap;
 
@@ -14,6 +16,7 @@ use hpdpg_sdk::{Given, Mesh, OptionSpec, OrderChoice, Plugin, Result, Scheme, Se
 
 use model::{Action, Change, INNER_ORDER, Present, time};
 use spectrum::{Decay, Spectra};
+use walls::Walls;
 
 /// An element is asked for the source of its roughness if its exponent is below this,
 const SINGULAR_EXPONENT: f64 = 2.0;
@@ -28,12 +31,26 @@ const LEAST_ORDER: usize = 3;
 /// The logarithms of the highest and the lowest price, for error terms that add up to 1.
 const PRICES: [f64; 2] = [10.0, -120.0];
 
-fn knob(name: &str, default: f64) -> f64 {
-    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars().filter(|v| v.0.len() == 2).filter_map(|(k, v)| Some((k, v.parse().ok()?))).collect()
-    });
-    ALL.iter().find(|v| v.0 == name).map_or(default, |v| v.1)
-}
+/// The model can err in the same way again and again, so the price falls by this factor with every step.
+const PRICE_FALL: f64 = 4.0;
+
+/// A step in place aims this far below the wanted error. It is taken if it has at most this multiple of a new
+/// mesh's error,
+const IN_PLACE_MARGIN: f64 = 4.0;
+/// and this multiple of its time.
+const IN_PLACE_TIME: f64 = 1.6;
+
+/// The search for a layer aims at this multiple of the least error that a step can reach.
+const SEARCH_MARGIN: f64 = 1.3;
+
+/// The time may grow as if a cycle took at least this.
+const LEAST_TIME: f64 = 40.0;
+
+/// Its growth at most while a curved wall has a layer: the model does not count the strips of new elements.
+const WALL_GROWTH: f64 = 1.6;
+
+/// A vertex's size goes this share of the way from its elements' mean to the finest of them.
+const FINEST_SHARE: f64 = 0.4;
 
 pub struct Swift {
     mean: ShapeMean,
@@ -70,74 +87,28 @@ impl Scheme for Swift {
     fn adapt(&self, step: &Step, present: Solved) -> Result<Solved> {
         let (elements, log_total) = survey(step, &present)?;
         let wanted = wanted_error(step, &present);
-        // The model can err in the same way again and again, so the price falls with every step.
+        let walls = Walls::find(&present, &elements);
         let [highest, stayed_for] = step.recall().map_or([PRICES[0], 0.0], |[log_price, in_place]| {
-            [(log_price - log_total - knob("KD", 4.0).ln()).clamp(PRICES[1], PRICES[0]), in_place]
+            [(log_price - log_total - PRICE_FALL.ln()).clamp(PRICES[1], PRICES[0]), in_place]
         });
-        // Until its layers are found, nothing else is worth refining.
-        let in_layers = elements
-            .iter()
-            .filter(|element| element.is_in_unseen_layer())
-            .map(|element| element.log_error.exp());
-        let is_searching = in_layers.sum::<f64>() > 0.5;
-        let plan = match is_searching {
-            true => self.plan(
-                step,
-                &elements,
-                wanted.max(knob("KL", 1.3) * Plan::least_error(&elements)),
-                PRICES[0],
-            ),
-            false => self.plan(step, &elements, wanted, highest),
-        };
-        let in_place = Plan::reaching(
-            &elements,
-            plan.error().max(wanted / knob("KP", 4.0)),
-            PRICES[0],
-            Present::change_in_place,
-        );
+        let growth = if walls.is_empty() { self.growth } else { self.growth.min(WALL_GROWTH) };
+        let search = self.search(step, &elements, &walls, wanted);
+        let is_searching = search.is_some();
+        let plan = search.unwrap_or_else(|| self.plan(step, &elements, [wanted, highest, growth]));
+        let enough = plan.error().max(wanted / IN_PLACE_MARGIN);
+        let in_place = Plan::reaching(&elements, enough, PRICES[0], Present::change_in_place);
         let stays = step.budget_is_free()
             && !is_searching
             && (stayed_for == 0.0 || log_total < stayed_for)
-            && in_place.error() <= (knob("KF", 4.0) * plan.error()).max(wanted)
+            && in_place.error() <= (IN_PLACE_MARGIN * plan.error()).max(wanted)
             && in_place.ndof() <= step.largest_budget()
-            && in_place.time() <= knob("KI", 1.6) * plan.time();
-        if std::env::var("KV").is_ok() {
-            eprintln!(
-                "wanted {wanted:.1e} plan err {:.1e} time {:.0} now {:.0}; in place {:.1e} {:.0}; graded {} stays {} price {:.1} highest {highest:.1}",
-                plan.error(),
-                plan.time(),
-                elements.iter().map(|e| time(e.order)).sum::<f64>(),
-                in_place.error(),
-                in_place.time(),
-                plan.changes.iter().filter(|c| !matches!(c.action, Action::Resize(_))).count(),
-                stays as u8 as f64,
-                plan.log_price
-            );
-            let mut o: Vec<usize> = (0..elements.len()).collect();
-            o.sort_by(|a, b| elements[*b].log_error.total_cmp(&elements[*a].log_error));
-            for &k in o.iter().take(knob("KV", 1.0) as usize - 1) {
-                let (e, c) = (&elements[k], &plan.changes[k]);
-                eprintln!(
-                    "    {:.3?} area {:.1e} p {} e {:.1e} q {:.2} a {:.2} {:?} -> p {} {:.2?}",
-                    present.mesh().triangle(k).centroid(),
-                    present.mesh().triangle(k).area(),
-                    e.order,
-                    e.log_error.exp(),
-                    e.decay.ratio,
-                    e.decay.exponent,
-                    Spectra::new(&present).source(k),
-                    c.order,
-                    c.action
-                );
-            }
-        }
-        step.remember(&[
-            plan.log_price + log_total,
-            if stays { log_total + knob("KX", 0.5) * in_place.error().ln() } else { 0.0 },
-        ]);
+            && in_place.time() <= IN_PLACE_TIME * plan.time();
+        // The mesh stays again only if this step gains half the digits that it promises.
+        let promise = if stays { log_total + 0.5 * in_place.error().ln() } else { 0.0 };
+        step.remember(&[plan.log_price + log_total, promise]);
         let (mut mesh, mut orders) = match stays {
             true => (present.mesh().clone(), in_place.changes.iter().map(|change| change.order).collect()),
-            false => self.remesh(step, &present, &elements, &plan)?,
+            false => self.remesh(step, &present, &elements, &walls, &plan)?,
         };
         cut_rings(step, present.mesh(), if stays { &in_place } else { &plan }, &mut mesh, &mut orders);
         if step.budget_is_free() {
@@ -149,13 +120,26 @@ impl Scheme for Swift {
 }
 
 impl Swift {
-    /// The changes that reach the wanted error or, if that takes too long, go an equal part of the way.
-    fn plan(&self, step: &Step, elements: &[Present], wanted: f64, highest: f64) -> Plan {
+    /// The plan while layers are still to be found, when nothing else is worth refining.
+    fn search(&self, step: &Step, elements: &[Present], walls: &Walls, wanted: f64) -> Option<Plan> {
+        if let Some(changes) = walls.search(elements).filter(|_| step.budget_is_free()) {
+            return Some(Plan { changes, log_price: PRICES[0] });
+        }
+        let in_layers = elements.iter().filter(|element| element.is_in_unseen_layer());
+        (in_layers.map(|element| element.log_error.exp()).sum::<f64>() > 0.5).then(|| {
+            let wanted = wanted.max(SEARCH_MARGIN * Plan::least_error(elements));
+            self.plan(step, elements, [wanted, PRICES[0], self.growth])
+        })
+    }
+
+    /// The changes that reach the wanted error, at most at the highest price. If their time grows by too much,
+    /// they go an equal part of the way.
+    fn plan(&self, step: &Step, elements: &[Present], [wanted, highest, growth]: [f64; 3]) -> Plan {
         if !step.budget_is_free() {
             return Plan::within(elements, PRICES[1], |plan| plan.ndof() <= step.budget());
         }
         let present_time: f64 =
-            elements.iter().map(|element| time(element.order)).sum::<f64>().max(knob("KT", 40.0));
+            elements.iter().map(|element| time(element.order)).sum::<f64>().max(LEAST_TIME);
         let whole = Plan::reaching(
             elements,
             if highest == PRICES[0] && wanted > 1e-3 { wanted } else { wanted / self.margin.powi(2) },
@@ -164,9 +148,9 @@ impl Swift {
         );
         let needed = whole.time() / present_time;
         let growth = match whole.error() <= wanted {
-            true if needed <= 1.5 * self.growth => needed,
-            true => (needed / self.growth).min(self.growth),
-            false => self.growth,
+            true if needed <= 1.5 * growth => needed,
+            true => (needed / growth).min(growth),
+            false => growth,
         };
         let is_affordable =
             |plan: &Plan| plan.time() <= growth * present_time && plan.ndof() <= step.largest_budget();
@@ -178,6 +162,7 @@ impl Swift {
         step: &Step,
         present: &Solved,
         elements: &[Present],
+        walls: &Walls,
         plan: &Plan,
     ) -> Result<(Mesh, Vec<usize>)> {
         let (mesh, changes) = (present.mesh(), &plan.changes);
@@ -189,17 +174,21 @@ impl Swift {
             let target = Target::new(change.order, own.density, shapes[element], elements[element].log_error);
             if matches!(change.action, Action::Resize(_)) { target } else { Target { metric: own, ..target } }
         };
-        let targets: Vec<Target> = changes.iter().enumerate().map(target).collect();
+        let mut targets: Vec<Target> = changes.iter().enumerate().map(target).collect();
+        let is_hidden = walls.hide(mesh, changes, &mut targets);
+        let log_ratio =
+            |&element: &usize| if is_hidden[element] { 0.0 } else { changes[element].log_ratio() };
         let mut metric = self.mean.vertex_metric(mesh, &targets);
         // In a plain mean, one element's need for refinement would be lost among its neighbours.
         for (vertex, metric) in metric.iter_mut().enumerate() {
-            let ratios =
-                || present.elements_around(vertex).iter().map(|&element| changes[element].log_ratio());
+            let ratios = || present.elements_around(vertex).iter().map(log_ratio);
             let mean = ratios().sum::<f64>() / ratios().count() as f64;
-            metric.density -= mean + knob("KM", 0.4) * (ratios().fold(mean, f64::min) - mean);
+            metric.density -= mean + FINEST_SHARE * (ratios().fold(mean, f64::min) - mean);
         }
         for (element, change) in changes.iter().enumerate() {
-            if let Action::Thin(Some(side), depth) = change.action {
+            if let Action::Thin(Some(side), depth) = change.action
+                && !is_hidden[element]
+            {
                 grading::thin(mesh, element, side, depth, &mut metric);
             }
         }
@@ -207,14 +196,15 @@ impl Swift {
         let fit = BudgetFit { tolerance: 0.05, rescalings: if step.budget_is_free() { 0 } else { 2 } };
         let new = fit.remesh(step, mesh, &metric, &orders)?;
         let locator = Locator::new(mesh);
-        let order = |element: usize| {
-            let own = locator
-                .nearest(new.mesh.triangle(element).centroid())
-                .map_or(0, |at| changes[at.element].order);
-            step.clamp_order((new.orders[element].round() as usize).max(own - knob("KO", 0.0) as usize))
-        };
-        let orders = (0..new.orders.len()).map(order).collect();
-        Ok((new.mesh, orders))
+        let mut orders: Vec<usize> = new.orders.iter().map(|order| order.round() as usize).collect();
+        let mut new = new.mesh;
+        walls.restore(present, &locator, changes, &mut new, &mut orders);
+        for (element, order) in orders.iter_mut().enumerate() {
+            let parent = locator.nearest(new.triangle(element).centroid()).map_or(0, |at| at.element);
+            let least = if is_hidden[parent] { 0 } else { *order };
+            *order = step.clamp_order(changes[parent].order.max(least));
+        }
+        Ok((new, orders))
     }
 }
 
@@ -250,7 +240,7 @@ fn survey(step: &Step, present: &Solved) -> Result<(Vec<Present>, f64)> {
     let oscillations = present.data_oscillations()?;
     let term = |element: usize| {
         let error = present.errors()[element].hypot(oscillations[element]).max(present.round_off(element));
-        (error * present.dual_errors().map_or(error, |dual| dual[element])).max(f64::MIN_POSITIVE)
+        (error * present.dual_errors().map_or(error, |dual| dual[element])).clamp(f64::MIN_POSITIVE, 1e300)
     };
     let terms: Vec<f64> = all.clone().map(term).collect();
     let total: f64 = terms.iter().sum();
@@ -260,12 +250,12 @@ fn survey(step: &Step, present: &Solved) -> Result<(Vec<Present>, f64)> {
     let decays: Vec<_> = all.clone().map(decay).collect();
     let is_rough = |element: usize| {
         let is_above_noise = present.errors()[element] > NOISE_MARGIN * present.round_off(element);
-        decays[element].exponent < knob("KZ", SINGULAR_EXPONENT) && is_above_noise
+        decays[element].exponent < SINGULAR_EXPONENT && is_above_noise
     };
     let rough: Vec<bool> = all.clone().map(is_rough).collect();
     let sources: Vec<_> =
         all.clone().map(|element| rough[element].then(|| spectra.source(element))?).collect();
-    let gradings = grading::plan(present.mesh(), &sources, &decays, &rough);
+    let gradings = grading::plan(&walls::without_patches(present, present.mesh()), &sources, &decays, &rough);
     let element = |element: usize| {
         let order = present.orders()[element];
         let lowest = step.clamp_order(order.saturating_sub(ORDER_STEPS[0]).max(LEAST_ORDER));
@@ -299,7 +289,7 @@ impl Plan {
     /// The quickest plan, at most at the highest price, that has this error or else nearly the least.
     fn reaching(elements: &[Present], error: f64, highest: f64, change: fn(&Present, f64) -> Change) -> Self {
         let at = |log_price| Self::at(elements, log_price, change);
-        let enough = error.max(knob("KE", 1.001) * at(PRICES[1]).error());
+        let enough = error.max(1.001 * at(PRICES[1]).error());
         at(bisect([PRICES[1], highest], 0.05, |log_price| at(log_price).error() <= enough))
     }
 

@@ -9,7 +9,6 @@ use std::ops::RangeInclusive;
 use hpdpg_sdk::sizing::cost;
 
 use super::grading::{FLAT, Grading};
-use super::knob;
 use super::rings::RING_RATIO;
 use super::spectrum::Decay;
 
@@ -18,6 +17,9 @@ pub const INNER_ORDER: usize = 4;
 
 /// The factor per order on the error in a ring.
 const RING_DECAY: f64 = 0.33;
+
+/// The error term of a ring of order 0, relative to that of the element it is cut from.
+const RING_ERROR: f64 = 10.0;
 
 /// The elements that thinning adds to each one of a layer, per unit of depth.
 const LAYERS: f64 = 2.5;
@@ -93,6 +95,11 @@ impl Present {
         matches!(self.grading, Some(Grading::Layer { .. })) && self.decay.exponent < FLAT
     }
 
+    /// A change that keeps the order, and promises nothing.
+    pub fn with(&self, action: Action) -> Change {
+        Change::new(self.order, action, self.log_error.exp(), 1.0)
+    }
+
     /// The change with the least sum of error and priced time.
     pub fn change(&self, log_price: f64) -> Change {
         let resized = || cheapest(self.orders.clone().map(|order| self.resized(order, log_price)), log_price);
@@ -107,7 +114,7 @@ impl Present {
     }
 
     fn resized(&self, order: usize, log_price: f64) -> Change {
-        let is_rough = self.decay.ratio > knob("KQ", SLOWEST_RATIO);
+        let is_rough = self.decay.ratio > SLOWEST_RATIO;
         let log_error = self.log_error_at(order, self.decay.ratio.clamp(FASTEST_RATIO, SLOWEST_RATIO));
         let excess = log_price + time(order).ln() - log_error;
         let smooth_rate = order as f64 + 1.0;
@@ -144,7 +151,7 @@ impl Present {
         let mut inner = Change::new(INNER_ORDER, Action::Resize(0.0), lowered * self.log_error.exp(), 1.0);
         let mut rings: Vec<Change> = Vec::new();
         while rings.len() < most_rings {
-            let error = |order: usize| knob("KA", 10.0) * inner.error * RING_DECAY.powi(2 * order as i32);
+            let error = |order: usize| RING_ERROR * inner.error * RING_DECAY.powi(2 * order as i32);
             let choices = self
                 .ring_orders
                 .clone()

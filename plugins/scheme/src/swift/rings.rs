@@ -11,7 +11,7 @@ use hpdpg_sdk::mesh::{TaggedEdge, advance, between};
 pub const RING_RATIO: f64 = 0.3;
 
 /// Edges stay this many times longer than the round-off of their coordinates.
-const LEAST_LENGTH: f64 = 2000.0 * f64::EPSILON;
+pub const LEAST_LENGTH: f64 = 2000.0 * f64::EPSILON;
 
 /// Cuts a ring for each of `ring_orders`, from the outside in, and gives what is left at the vertex the inner order.
 pub fn cut(

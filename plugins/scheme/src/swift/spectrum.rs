@@ -96,17 +96,7 @@ impl<'a> Spectra<'a> {
             (explained, if agreement > 0.0 { Source::Corner(corner) } else { Source::Side((corner + 1) % 3) })
         };
         let (explained, source) = (0..3).map(explain).max_by(|a, b| a.0.total_cmp(&b.0))?;
-        if super::knob("KS", 0.0) > 0.0 {
-            eprintln!(
-                "      {:.2?}",
-                (0..3)
-                    .map(explain)
-                    .map(|e| (e.0 / squares[degrees.clone()].iter().sum::<f64>(), e.1))
-                    .collect::<Vec<_>>()
-            );
-        }
-        (explained > super::knob("KC", CONCENTRATED) * squares[degrees.clone()].iter().sum::<f64>())
-            .then_some(source)
+        (explained > CONCENTRATED * squares[degrees.clone()].iter().sum::<f64>()).then_some(source)
     }
 
     /// The squared size of each degree.
