@@ -125,7 +125,7 @@ impl<'a> Journal<'a> {
             let tolerance = adapt.tolerance.map(|tolerance| (tolerance, result.reached == Some(true)));
             record.notes = match adapt.accuracy {
                 Some(_) => verdict.distrust().into_iter().collect(),
-                None => verdict.notes(tolerance, reach, ending.is_err()),
+                None => verdict.notes(tolerance, (!result.names_cause).then_some(reach), ending.is_err()),
             };
             record.notes.extend(self.upgrade_note.clone());
             (record.best_cycle, record.untrusted_cycles) = (Some(verdict.best), verdict.untrusted);

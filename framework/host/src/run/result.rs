@@ -29,6 +29,9 @@ pub struct RunResult {
     pub reached: Option<bool>,
     /// Why not, or why there is no bound.
     pub reason: Option<String>,
+    /// Whether the reason names a cause, which then replaces the history's guess at one.
+    #[serde(skip)]
+    pub(super) names_cause: bool,
 }
 
 /// Why the cycles end.
@@ -147,6 +150,7 @@ impl RunResult {
         let is_asked = adapt.accuracy.or(adapt.tolerance).is_some();
         let reached = delivered.and_then(|checked| checked.meets(adapt)).or(is_asked.then_some(false));
         let relative_error = delivered.and_then(Checked::relative_bound);
+        let confirmation = delivered.and_then(|checked| checked.confirmation.as_ref());
         let needs_reason = reached == Some(false) || relative_error.is_none();
         Self {
             cycle: delivered.map(|checked| checked.cycle.state.cycle),
@@ -154,6 +158,7 @@ impl RunResult {
             relative_error,
             absolute_error: delivered.and_then(Checked::bounds).map(|bounds| bounds.absolute),
             reached,
+            names_cause: needs_reason && confirmation.is_some_and(|found| found.doubt.is_some() || found.rough.is_some()),
             reason: needs_reason.then(|| reason(delivered, stop, reached)),
         }
     }

@@ -43,8 +43,8 @@ impl<'a> Verdict<'a> {
     }
 
     /// What the user should know. The tolerance comes with whether it is confirmed, and `reach` is the size of the
-    /// largest coordinate.
-    pub fn notes(&self, tolerance: Option<(f64, bool)>, reach: f64, has_failed: bool) -> Vec<String> {
+    /// largest coordinate, unless the cause of a stall is already known.
+    pub fn notes(&self, tolerance: Option<(f64, bool)>, reach: Option<f64>, has_failed: bool) -> Vec<String> {
         if let Some((tolerance, true)) = tolerance {
             let met =
                 format!("The estimate is below the tolerance of {tolerance:e} at cycle {}.", self.last());
@@ -52,7 +52,7 @@ impl<'a> Verdict<'a> {
         }
         let unmet = tolerance.map(|(tolerance, _)| format!("The tolerance of {tolerance:e} is not met."));
         let mut notes: Vec<String> =
-            [self.distrust(), self.limit(reach), unmet].into_iter().flatten().collect();
+            [self.distrust(), reach.and_then(|reach| self.limit(reach)), unmet].into_iter().flatten().collect();
         if has_failed || !notes.is_empty() {
             let (best, estimate, ndof) = (self.best, self.estimates[self.best], self.cell(self.best, NDOF));
             notes.push(format!(
@@ -139,7 +139,7 @@ mod tests {
     fn notes(history: &History, tolerance: Option<f64>) -> String {
         Verdict::new(history)
             .unwrap()
-            .notes(tolerance.map(|tolerance| (tolerance, false)), 1.0, false)
+            .notes(tolerance.map(|tolerance| (tolerance, false)), Some(1.0), false)
             .join(" ")
     }
 
