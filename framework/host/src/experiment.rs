@@ -10,6 +10,7 @@ use hpdpg_loader::Setup;
 use hpdpg_mesh::Mesh;
 use hpdpg_sdk::convert::mesh_to_data;
 
+use crate::bounds::Lender;
 use crate::limits::MAX_NDOF;
 use crate::manifest::Choice;
 use crate::statement::Statement;
@@ -86,7 +87,10 @@ impl Manifest<'_> {
         let (nonlinear, continuation) = stated.into_nonlinear(&self.iteration, self.adapt.cycles > 0);
         let functional = |goal: &Choice| {
             let functional = goal.plugin.goal(&self.setup(goal, &domain), &system);
-            functional.and_then(|own| self.map.functional(&system, own)).map_err(|error| goal.blame(error))
+            let lender = Lender::new(&goal.options, &self.definitions.scope, &domain);
+            functional
+                .and_then(|own| self.map.functional(&system, lender.functional(own)))
+                .map_err(|error| goal.blame(error))
         };
         Ok(Method {
             goal: goal.as_ref().map(functional).transpose()?,

@@ -9,6 +9,7 @@ use hpdpg_dpg::{DpgError, Equations, Iterate, Nonlinear, Origin, Problem};
 use hpdpg_loader::{LoadedPlugin, Setup};
 
 use crate::Manifest;
+use crate::bounds::Lender;
 use crate::manifest::{Choice, Iteration, Ramp};
 
 type Result<T> = std::result::Result<T, DpgError>;
@@ -22,6 +23,7 @@ pub(crate) struct Statement {
     functions: Vec<Definition>,
     mesh: Arc<MeshData>,
     map: Map,
+    lender: Lender,
 }
 
 /// A statement with its PDE configured.
@@ -38,6 +40,7 @@ impl Statement {
             test_norm: owned(&manifest.test_norm),
             constants: manifest.definitions.constants.clone(),
             functions: manifest.definitions.functions.clone(),
+            lender: Lender::new(&manifest.pde.options, &manifest.definitions.scope, &mesh),
             mesh,
             map: manifest.map.clone(),
         }
@@ -65,7 +68,7 @@ impl Statement {
 impl Stated {
     /// The system; a nonlinear one is linearised about its initial guess.
     pub fn system(&self) -> Result<System> {
-        self.pde.system().into_result().map_err(of_pde)
+        Ok(self.statement.lender.system(self.pde.system().into_result().map_err(of_pde)?))
     }
 
     /// A system with the test norm that belongs to `anchor`, a system of the same variables, on the

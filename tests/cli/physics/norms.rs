@@ -2,7 +2,7 @@
 
 use super::{Case, assert_close, last};
 
-pub const NORMS: [&str; 6] = ["balanced", "scaled-v", "standard", "graph", "robust", "coupled-robust"];
+pub const NORMS: [&str; 6] = ["scaled-v", "standard", "graph", "robust", "coupled-robust", "balanced"];
 
 #[test]
 fn every_norm_converges() {

@@ -49,7 +49,11 @@ impl Run {
         table.bar.finish_and_clear();
         if let Some(record) = Record::read(&folder).ok().filter(|_| table.rows > 0 || run.is_ok()) {
             record.notes.iter().for_each(say);
-            record.result.iter().for_each(say);
+            // Scripts read the table of a run that asks for nothing.
+            record
+                .result
+                .iter()
+                .for_each(|result| if result.reached.is_some() { say(result) } else { remark(result) });
         }
         let place = folder.display();
         let record = run?.record;

@@ -158,7 +158,8 @@ impl RunResult {
             relative_error,
             absolute_error: delivered.and_then(Checked::bounds).map(|bounds| bounds.absolute),
             reached,
-            names_cause: needs_reason && confirmation.is_some_and(|found| found.doubt.is_some() || found.rough.is_some()),
+            names_cause: needs_reason
+                && confirmation.is_some_and(|found| found.doubt.is_some() || found.rough.is_some()),
             reason: needs_reason.then(|| reason(delivered, stop, reached)),
         }
     }

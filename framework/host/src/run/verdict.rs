@@ -51,8 +51,10 @@ impl<'a> Verdict<'a> {
             return self.distrust().into_iter().chain([met]).collect();
         }
         let unmet = tolerance.map(|(tolerance, _)| format!("The tolerance of {tolerance:e} is not met."));
-        let mut notes: Vec<String> =
-            [self.distrust(), reach.and_then(|reach| self.limit(reach)), unmet].into_iter().flatten().collect();
+        let mut notes: Vec<String> = [self.distrust(), reach.and_then(|reach| self.limit(reach)), unmet]
+            .into_iter()
+            .flatten()
+            .collect();
         if has_failed || !notes.is_empty() {
             let (best, estimate, ndof) = (self.best, self.estimates[self.best], self.cell(self.best, NDOF));
             notes.push(format!(
