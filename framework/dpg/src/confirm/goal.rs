@@ -36,8 +36,7 @@ pub(super) fn bound(pair: &Pair, goal: &Functional, estimate: &GoalEstimate) -> 
     let extrapolated = change * (amplification(ratio).powi(2) - 1.0);
 
     let round_off = ROUND_OFF * functional.magnitude(&pair.fine.coefficients)
-        + pair.algebraic_error() * norm(&estimate.dual_sizes)
-        + SAFETY * (estimate.value - estimate.value_from_dual).abs();
+        + pair.algebraic_error() * norm(&estimate.dual_sizes);
     let absolute = CHANGE_SAFETY * change + SAFETY * extrapolated.max(parts.iter().sum()) + round_off;
     let is_noise = pair.remaining.iter().all(|&error| error == 0.0);
     Ok(Bound {
