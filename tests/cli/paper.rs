@@ -76,6 +76,8 @@ fn the_gaussian_goal_gains_seven_digits_at_a_fixed_budget() {
         "{}",
         history.to_csv()
     );
+    // A single cycle can be that good by cancellation.
+    assert!(column(&history, "goal_error")[7..].iter().all(|&error| error <= 3e-11), "{}", history.to_csv());
     assert_dwr_follows_the_error(&history);
 }
 

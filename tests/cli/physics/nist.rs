@@ -3,6 +3,18 @@
 use super::{Case, column};
 use crate::support::repository;
 
+/// The share of its first error that a problem may keep after eight cycles: about ten times what it does keep.
+/// Problems with sharp data gain little so early.
+fn allowed_share(name: &str) -> f64 {
+    match name.trim_end_matches(".toml") {
+        "06-boundary-layer-mild" => 1e-7,
+        "01-analytic" | "04-peak-mild" => 2e-4,
+        "04-peak-sharp" => 1e-3,
+        "02-corner-270" | "08-oscillatory" | "09-wave-front-mild" => 2e-2,
+        _ => 0.9,
+    }
+}
+
 #[test]
 fn every_shipped_problem_of_a_stock_pde_starts_to_converge() {
     for folder in ["experiments/nist", "experiments/stokes"] {
@@ -14,7 +26,7 @@ fn every_shipped_problem_of_a_stock_pde_starts_to_converge() {
             // The energy error grows at first where sharp data come into view.
             let measure = if history.applies("l2_error") { "l2_error" } else { "energy_error" };
             let errors = column(&history, measure);
-            assert!(errors[8] < 0.9 * errors[0], "{name}: {errors:?}");
+            assert!(errors[8] < allowed_share(name) * errors[0], "{name}: {errors:?}");
         }
     }
 }

@@ -65,14 +65,9 @@ fn what_enters_the_step_leaves_it() {
         .set("goal.on=top")
         .set("goal.quantity=normal-velocity")
         .set("goal.weight=1")
-        .set("adapt.cycles=10");
-    let history = outflow.run();
-    let value = last(&history, "goal_value");
-    assert_close(value, 2.0 / 3.0, 1e-2);
-    // The dual solution is singular at the corner, so one more order recovers only a share of the error,
-    // which depends on the orders there.
-    let share = last(&history, "dwr") / (2.0 / 3.0 - value);
-    assert!((0.2..=1.0).contains(&share), "{share}");
+        .set("adapt.cycles=2");
+    // Each element conserves mass, so this holds while the flow itself is still a tenth off.
+    assert_close(last(&outflow.run(), "goal_value"), 2.0 / 3.0, 1e-8);
 }
 
 #[test]
