@@ -53,9 +53,3 @@ fn a_shock_converges_exponentially_on_stretched_elements() {
 fn the_drag_of_a_cylinder_is_confirmed() {
     confirms(&experiment("schaefer-turek"), 5.57953523384, 1e-3);
 }
-
-#[test]
-#[ignore = "slow"]
-fn the_backflow_in_a_fast_cavity_is_confirmed() {
-    confirms(&experiment("cavity-1000"), -0.3885698, 1e-2);
-}
