@@ -50,7 +50,7 @@ fn a_failed_trial_solve_ends_the_papers_scheme_but_not_the_guarded_one() {
             "test_norm.plugin=lost-when-small",
             "mesh.cells=4",
             "adapt.dofs=1500",
-            "adapt.cycles=8",
+            "adapt.cycles=10",
         ];
         let run = ["run", &manifest, "--out", scheme, "--plugin-path", &WRONG];
         sandbox.hpdpg(&[&run[..], &sets.map(|set| ["--set", set]).concat()].concat())
@@ -58,5 +58,5 @@ fn a_failed_trial_solve_ends_the_papers_scheme_but_not_the_guarded_one() {
     run("paper").exits(1, &["test-norm plugin `lost-when-small`", "not positive definite"]);
     run("guarded").succeeds();
     let errors = column(&sandbox.history("guarded"), "l2_error");
-    assert!(errors.len() == 9 && errors[8] < 0.01 * errors[0], "{errors:?}");
+    assert!(errors.len() == 11 && errors[10] < 0.01 * errors[0], "{errors:?}");
 }

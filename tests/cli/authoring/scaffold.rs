@@ -36,7 +36,9 @@ fn a_plugin_of_each_kind_builds_passes_its_test_and_the_checks_and_runs() {
 fn a_new_scheme_works_too_and_resumes_after_a_kill_with_the_same_history() {
     let (sandbox, library) = works_as_generated("scheme");
     let sets =
-        ["adapt.cycles=24", "adapt.growth=1", "output.report=false"].map(|set| ["--set", set]).concat();
+        ["pde.exact=atan(40*(x + y - 0.7))", "adapt.cycles=24", "adapt.growth=1", "output.report=false"]
+            .map(|set| ["--set", set])
+            .concat();
     let run = |out| {
         [&["run", "new-scheme/experiment.toml", "--plugin-path", &library, "--out", out], &sets[..]].concat()
     };

@@ -13,7 +13,10 @@ pub(super) fn check(subject: &Subject, report: Report) {
         Ok(history) => history,
         Err(error) => return report("converges", Err(subject.judge(error))),
     };
-    report("converges", converges(subject, &history));
+    // A user's problem may be solved already, or show its error only on finer meshes.
+    if subject.is_example {
+        report("converges", converges(&history));
+    }
     report("resumes", resumes(subject, &history));
 }
 
@@ -28,7 +31,7 @@ fn run(method: &Method, start: State, cycles: usize) -> Result<Vec<(State, f64)>
     Ok(history)
 }
 
-fn converges(subject: &Subject, history: &[(State, f64)]) -> Verdict {
+fn converges(history: &[(State, f64)]) -> Verdict {
     let first = history[0].1;
     let (state, last) = &history[CYCLES];
     let found = format!(
@@ -36,11 +39,7 @@ fn converges(subject: &Subject, history: &[(State, f64)]) -> Verdict {
         ndof(&state.orders),
         state.memory.budget
     );
-    match *last < first {
-        true => Ok(found),
-        false if subject.is_example => Err(Miss::Failed(found)),
-        false => Err(Miss::NotMade(format!("{found}, which may be the problem's doing"))),
-    }
+    if *last < first { Ok(found) } else { Err(Miss::Failed(found)) }
 }
 
 fn resumes(subject: &Subject, history: &[(State, f64)]) -> Verdict {

@@ -4,8 +4,8 @@
 //! remesher, or make a mesh by itself, and solve on as many meshes as it likes.
 
 use hpdpg_sdk::mesh::LogMetric;
-use hpdpg_sdk::sizing::{BudgetFit, own_metric, vertex_means};
-use hpdpg_sdk::{Given, OptionSpec, Plugin, Result, Scheme, Setup, Solved, Step};
+use hpdpg_sdk::sizing::{BudgetFit, cost, own_metric, vertex_means};
+use hpdpg_sdk::{Given, OptionSpec, OrderChoice, Plugin, Result, Scheme, Setup, Solved, Step};
 
 hpdpg_sdk::export_plugins! { scheme: Equidistribution }
 
@@ -45,7 +45,7 @@ impl Scheme for Equidistribution {
             )
         };
         let metric = vertex_means(mesh, (0..errors.len()).map(metric));
-        let orders = vertex_means(mesh, choices.iter().map(|choice| choice.order as f64));
+        let orders = vertex_means(mesh, choices.iter().map(|choice| cheapest_order(choice) as f64));
         let new = BudgetFit { tolerance: 0.05, rescalings: 2 }.remesh(step, mesh, &metric, &orders)?;
         let next = step.solve(&new.mesh, &new.rounded(step, 0.0))?;
         // What is remembered goes into the checkpoint. A field of `self` would be lost on `--resume`.
@@ -53,6 +53,15 @@ impl Scheme for Equidistribution {
         step.remember(&[if has_risen { self.damping * length } else { length }]);
         Ok(next)
     }
+}
+
+/// A selection may offer several orders. This takes the one that reaches a given error with the fewest unknowns.
+fn cheapest_order(choice: &OrderChoice) -> usize {
+    let price = |(order, error): (usize, f64)| {
+        let ratio = if choice.error > 0.0 { error / choice.error } else { 1.0 };
+        cost(order) * ratio.powf(2.0 / (order + 2) as f64)
+    };
+    choice.offers().min_by(|&a, &b| price(a).total_cmp(&price(b))).map_or(choice.order, |offer| offer.0)
 }
 
 /// The logarithm of the number of parts that each have the mean error, which goes with `area^(order + 2)`.
