@@ -52,6 +52,52 @@ const WALL_GROWTH: f64 = 1.6;
 /// A vertex's size goes this share of the way from its elements' mean to the finest of them.
 const FINEST_SHARE: f64 = 0.4;
 
+/// Its growth after a step that gained little. The mesh is then still looking for a layer or a front, which takes
+/// many steps rather than large ones.
+const GROPING_GROWTH: f64 = 1.3;
+/// Such a step lowered the error by less than the time rose, or by less than this.
+const LEAST_GAIN: f64 = 2.0;
+/// A cycle quicker than this is never held back.
+const CHEAP_TIME: f64 = 200.0;
+
+/// A step in place must promise to leave at most this share of the error terms.
+const IN_PLACE_GAIN: f64 = 0.1;
+
+/// What a step may spend.
+#[derive(Clone, Copy)]
+struct Limits {
+    /// The present time, less what remeshing has lately added to a plan's.
+    time: f64,
+    growth: f64,
+    /// The highest price.
+    log_price: f64,
+}
+
+/// What the step before this one remembered. Errors and prices are in the problem's own unit.
+#[derive(Clone, Copy)]
+struct LastStep {
+    log_price: f64,
+    /// The logarithm of the error terms below which the mesh may stay again.
+    promise: f64,
+    planned_time: f64,
+    /// The time and the logarithm of the error terms that it started from.
+    time: f64,
+    log_total: f64,
+}
+
+impl LastStep {
+    fn recall(step: &Step) -> Option<Self> {
+        let [log_price, promise, planned_time, time, log_total] = step.recall()?;
+        Some(Self { log_price, promise, planned_time, time, log_total })
+    }
+
+    fn gained_little(&self, log_total: f64, time: f64, present: &Solved) -> bool {
+        let gain = (0.5 * (self.log_total - log_total)).exp();
+        let is_above_noise = present.estimate() > NOISE_MARGIN * present.estimate_round_off();
+        time > CHEAP_TIME && is_above_noise && gain < (time / self.time).max(LEAST_GAIN)
+    }
+}
+
 pub struct Swift {
     mean: ShapeMean,
     growth: f64,
@@ -85,27 +131,45 @@ impl Scheme for Swift {
     }
 
     fn adapt(&self, step: &Step, present: Solved) -> Result<Solved> {
-        let (elements, log_total) = survey(step, &present)?;
+        let (mut elements, log_total) = survey(step, &present)?;
         let wanted = wanted_error(step, &present);
         let walls = Walls::find(&present, &elements);
-        let [highest, stayed_for] = step.recall().map_or([PRICES[0], 0.0], |[log_price, in_place]| {
-            [(log_price - log_total - PRICE_FALL.ln()).clamp(PRICES[1], PRICES[0]), in_place]
-        });
-        let growth = if walls.is_empty() { self.growth } else { self.growth.min(WALL_GROWTH) };
-        let search = self.search(step, &elements, &walls, wanted);
+        let present_time: f64 = elements.iter().map(|element| time(element.order)).sum();
+        let last = LastStep::recall(step);
+        let is_groping = last.is_some_and(|last| last.gained_little(log_total, present_time, &present));
+        let growth = match (is_groping, walls.is_empty()) {
+            (true, _) => self.growth.min(GROPING_GROWTH),
+            (false, false) => self.growth.min(WALL_GROWTH),
+            (false, true) => self.growth,
+        };
+        if is_groping {
+            elements.iter_mut().for_each(Present::keep_order_if_rough);
+        }
+        let excess = last.map_or(1.0, |last| (present_time / last.planned_time).clamp(1.0, 2.0));
+        let limits = Limits {
+            time: present_time.max(LEAST_TIME) / if is_groping { excess } else { excess.sqrt() },
+            growth,
+            log_price: last.filter(|_| !is_groping).map_or(PRICES[0], |last| {
+                (last.log_price - log_total - PRICE_FALL.ln()).clamp(PRICES[1], PRICES[0])
+            }),
+        };
+        let search = self.search(step, &elements, &walls, wanted, limits);
         let is_searching = search.is_some();
-        let plan = search.unwrap_or_else(|| self.plan(step, &elements, [wanted, highest, growth]));
+        let plan = search.unwrap_or_else(|| self.plan(step, &elements, wanted, self.margin.powi(2), limits));
         let enough = plan.error().max(wanted / IN_PLACE_MARGIN);
         let in_place = Plan::reaching(&elements, enough, PRICES[0], Present::change_in_place);
         let stays = step.budget_is_free()
             && !is_searching
-            && (stayed_for == 0.0 || log_total < stayed_for)
+            && !is_groping
+            && in_place.error() < IN_PLACE_GAIN.max(wanted)
+            && last.is_none_or(|last| log_total < last.promise)
             && in_place.error() <= (IN_PLACE_MARGIN * plan.error()).max(wanted)
             && in_place.ndof() <= step.largest_budget()
             && in_place.time() <= IN_PLACE_TIME * plan.time();
         // The mesh stays again only if this step gains half the digits that it promises.
-        let promise = if stays { log_total + 0.5 * in_place.error().ln() } else { 0.0 };
-        step.remember(&[plan.log_price + log_total, promise]);
+        let promise = if stays { log_total + 0.5 * in_place.error().ln() } else { f64::INFINITY };
+        let planned_time = if stays { in_place.time() } else { plan.time() };
+        step.remember(&[plan.log_price + log_total, promise, planned_time, present_time, log_total]);
         let (mut mesh, mut orders) = match stays {
             true => (present.mesh().clone(), in_place.changes.iter().map(|change| change.order).collect()),
             false => self.remesh(step, &present, &elements, &walls, &plan)?,
@@ -121,31 +185,32 @@ impl Scheme for Swift {
 
 impl Swift {
     /// The plan while layers are still to be found, when nothing else is worth refining.
-    fn search(&self, step: &Step, elements: &[Present], walls: &Walls, wanted: f64) -> Option<Plan> {
+    fn search(
+        &self,
+        step: &Step,
+        elements: &[Present],
+        walls: &Walls,
+        wanted: f64,
+        limits: Limits,
+    ) -> Option<Plan> {
         if let Some(changes) = walls.search(elements).filter(|_| step.budget_is_free()) {
             return Some(Plan { changes, log_price: PRICES[0] });
         }
         let in_layers = elements.iter().filter(|element| element.is_in_unseen_layer());
         (in_layers.map(|element| element.log_error.exp()).sum::<f64>() > 0.5).then(|| {
             let wanted = wanted.max(SEARCH_MARGIN * Plan::least_error(elements));
-            self.plan(step, elements, [wanted, PRICES[0], self.growth])
+            self.plan(step, elements, wanted, 1.0, Limits { log_price: PRICES[0], ..limits })
         })
     }
 
-    /// The changes that reach the wanted error, at most at the highest price. If their time grows by too much,
-    /// they go an equal part of the way.
-    fn plan(&self, step: &Step, elements: &[Present], [wanted, highest, growth]: [f64; 3]) -> Plan {
+    /// The changes that reach the wanted error with this margin. If their time grows by too much, they go an equal
+    /// part of the way.
+    fn plan(&self, step: &Step, elements: &[Present], wanted: f64, margin: f64, limits: Limits) -> Plan {
         if !step.budget_is_free() {
             return Plan::within(elements, PRICES[1], |plan| plan.ndof() <= step.budget());
         }
-        let present_time: f64 =
-            elements.iter().map(|element| time(element.order)).sum::<f64>().max(LEAST_TIME);
-        let whole = Plan::reaching(
-            elements,
-            if highest == PRICES[0] && wanted > 1e-3 { wanted } else { wanted / self.margin.powi(2) },
-            highest,
-            Present::change,
-        );
+        let Limits { time: present_time, growth, log_price } = limits;
+        let whole = Plan::reaching(elements, wanted / margin, log_price, Present::change);
         let needed = whole.time() / present_time;
         let growth = match whole.error() <= wanted {
             true if needed <= 1.5 * growth => needed,

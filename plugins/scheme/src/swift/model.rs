@@ -95,6 +95,14 @@ impl Present {
         matches!(self.grading, Some(Grading::Layer { .. })) && self.decay.exponent < FLAT
     }
 
+    /// A higher order gains nothing until the element is about as small as what it must resolve.
+    pub fn keep_order_if_rough(&mut self) {
+        if self.decay.ratio > SLOWEST_RATIO {
+            let highest = (self.order - 1).max(INNER_ORDER).clamp(*self.orders.start(), *self.orders.end());
+            self.orders = *self.orders.start()..=highest;
+        }
+    }
+
     /// A change that keeps the order, and promises nothing.
     pub fn with(&self, action: Action) -> Change {
         Change::new(self.order, action, self.log_error.exp(), 1.0)
@@ -138,7 +146,8 @@ impl Present {
         let excess = self.log_error + rate.ln() - log_price - (LAYERS * time(self.order)).ln();
         let depth = (excess / rate).min(depth);
         let error = (self.log_error - rate * depth).exp();
-        (depth > 0.3).then(|| Change::new(self.order, Action::Thin(side, depth), error, 1.0 + LAYERS * depth))
+        let order = self.order.min(*self.orders.end());
+        (depth > 0.3).then(|| Change::new(order, Action::Thin(side, depth), error, 1.0 + LAYERS * depth))
     }
 
     /// Adds rings while they pay.
