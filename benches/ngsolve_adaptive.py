@@ -103,7 +103,9 @@ def solve(problem: Problem, mesh: ng.Mesh, order: int, source: ng.CoefficientFun
 def adapt(problem: Problem, order: int, targets: list[float], limit: float) -> list[float | None]:
     u, mesh = problem.solution, triangulate(problem.corners)
     gradient = ng.CF((u.Diff(x), u.Diff(y))).Compile()
-    operator = ng.CF(problem.velocity) * gradient - problem.diffusion * (u.Diff(x).Diff(x) + u.Diff(y).Diff(y))
+    operator = ng.CF(problem.velocity) * gradient - problem.diffusion * (
+        u.Diff(x).Diff(x) + u.Diff(y).Diff(y)
+    )
     source = ng.CF(0) if problem.is_harmonic else operator.Compile()
     met: dict[float, float] = {}
     seconds = 0.0

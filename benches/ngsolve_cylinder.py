@@ -15,7 +15,7 @@ from netgen.geom2d import SplineGeometry
 VISCOSITY = 0.001
 
 
-def graded_mesh(order, wall_size):
+def graded_mesh(order: int, wall_size: float) -> ng.Mesh:
     geometry = SplineGeometry()
     geometry.AddRectangle((0, 0), (2.2, 0.41), bcs=("wall", "outlet", "wall", "inlet"))
     geometry.AddCircle((0.2, 0.2), r=0.05, leftdomain=0, rightdomain=1, bc="cylinder", maxh=wall_size)
@@ -24,7 +24,7 @@ def graded_mesh(order, wall_size):
     return mesh
 
 
-def drag(mesh, order):
+def drag(mesh: ng.Mesh, order: int) -> tuple[float, int]:
     velocities = ng.VectorH1(mesh, order=order, dirichlet="wall|inlet|cylinder")
     space = velocities * ng.H1(mesh, order=order - 1)
     (u, p), (v, q) = space.TnT()
@@ -36,7 +36,9 @@ def drag(mesh, order):
     known = solution.components[0]
     inertia = (ng.grad(u) * known + ng.grad(known) * u) * v
     jacobian = ng.BilinearForm((stokes + inertia).Compile() * ng.dx(bonus_intorder=2), condense=True)
-    equations = ng.BilinearForm((stokes + ng.grad(u) * u * v).Compile() * ng.dx(bonus_intorder=2), nonassemble=True)
+    equations = ng.BilinearForm(
+        (stokes + ng.grad(u) * u * v).Compile() * ng.dx(bonus_intorder=2), nonassemble=True
+    )
     residual, step = solution.vec.CreateVector(), solution.vec.CreateVector()
     for _ in range(20):
         equations.Apply(solution.vec, residual)
@@ -55,7 +57,7 @@ def drag(mesh, order):
     return -500 * ng.InnerProduct(residual, lift.vec), space.ndof
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--order", type=int, default=9, help="of the velocity")
     parser.add_argument("--wall-size", type=float, default=0.03, help="of the elements on the cylinder")
