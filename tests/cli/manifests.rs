@@ -105,7 +105,7 @@ fn bad_input_that_only_a_solve_meets_is_still_bad_input_and_blocks_no_second_try
     let sandbox = Sandbox::new();
     let run = |set| sandbox.hpdpg(&["run", "small.toml", "--set", set]);
     run("pde.source=log(x - y)").is_refused(&["`source`"]);
-    run("pde.boundary=[{on='all', robin={c=0, g=0}}]").is_refused(&["small.toml:10:1", "unique"]);
+    run("pde.boundary=[{on='all', robin={c=0, g=0}}]").is_refused(&["small.toml:10:1", "net outflow"]);
     run("adapt.cycles=0").succeeds();
 }
 

@@ -24,7 +24,8 @@ pub fn read(setup: &Setup, exact: Option<&Exact>) -> Result<Vec<Condition>> {
     let mut conditions = Vec::new();
     let zero = || [0.0; 2].map(Expr::constant);
     // The SDK resolves names and `all`, and refuses entries that overlap or lack a condition.
-    let kinds = [("displacement", Kind::Displacement), ("traction", Kind::Traction), ("roller", Kind::Roller)];
+    let kinds =
+        [("displacement", Kind::Displacement), ("traction", Kind::Traction), ("roller", Kind::Roller)];
     for part in setup.boundary_parts(&kinds)? {
         let displacement = exact.map(|exact| exact.displacement.clone());
         let (kind, value) = match part.condition {

@@ -72,7 +72,11 @@ impl Plugin for Elasticity {
             ),
             OptionSpec::new("boundary.displacement", VECTOR, "The displacement."),
             OptionSpec::new("boundary.traction", VECTOR, "The stress times the outward normal."),
-            OptionSpec::new("boundary.roller", "true", "A support of any shape without friction, or a line of symmetry."),
+            OptionSpec::new(
+                "boundary.roller",
+                "true",
+                "A support of any shape without friction, or a line of symmetry.",
+            ),
         ]
     }
 }

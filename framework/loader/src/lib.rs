@@ -28,7 +28,7 @@ mod unpack;
 
 pub use error::{LibraryFault, LoadError, UnknownPlugin};
 pub use hpdpg_sdk::{PluginKind as Kind, UnknownKind};
-pub use library::{Origin, open_library};
+pub use library::{Listing, Origin, open_library};
 pub use options::OptionError;
 pub use plugin::LoadedPlugin;
 pub use registry::Registry;

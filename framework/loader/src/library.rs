@@ -21,12 +21,16 @@ pub enum Origin {
     /// It is this file. The path is absolute and has no symbolic links.
     Path(PathBuf),
     /// It is a [`Script`](crate::Script).
-    Script {
-        /// Where its code is.
-        place: String,
-        /// Its code.
-        source: Arc<str>,
-    },
+    Script(Arc<Listing>),
+}
+
+/// A script's text.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Listing {
+    /// Where its code is.
+    pub place: String,
+    /// Its code.
+    pub source: String,
 }
 
 impl Origin {
@@ -34,7 +38,7 @@ impl Origin {
     pub(crate) fn library(&self) -> String {
         match self {
             Self::Stock(package) => format!("{package} (stock)"),
-            Self::Path(_) | Self::Script { .. } => self.to_string(),
+            Self::Path(_) | Self::Script(_) => self.to_string(),
         }
     }
 }
@@ -44,7 +48,7 @@ impl fmt::Display for Origin {
         match self {
             Self::Stock(_) => formatter.pad("stock"),
             Self::Path(path) => path.display().fmt(formatter),
-            Self::Script { place, .. } => formatter.pad(place),
+            Self::Script(listing) => formatter.pad(&listing.place),
         }
     }
 }

@@ -39,7 +39,7 @@ impl Script {
 
     pub(crate) fn into_plugins(self) -> Result<Vec<LoadedPlugin>, LoadError> {
         let sha256 = self.sha256();
-        let origin = Origin::Script { place: self.place, source: self.source.into() };
+        let origin = Origin::Script(crate::Listing { place: self.place, source: self.source }.into());
         describe(self.plugins, &origin, &sha256).map_err(|fault| LoadError::Library { origin, fault })
     }
 }

@@ -87,7 +87,7 @@ struct Function {
 impl Function {
     fn is_in_a_script_of(&self, registry: &Registry) -> bool {
         let mut scripted =
-            registry.plugins().iter().filter(|other| matches!(other.origin(), Origin::Script { .. }));
+            registry.plugins().iter().filter(|other| matches!(other.origin(), Origin::Script(_)));
         scripted.any(|other| other.kind().name() == self.kind && other.name() == self.name)
     }
 }

@@ -129,12 +129,11 @@ impl Grid {
         let count = self.degree + 1;
         let mut sorted = Matrix::zeros(size, dimension(degree));
         let mut partial = Matrix::zeros(size, self.rule.nodes.len());
-        for column in 0..3 {
+        for (column, &slope) in SLOPES.iter().enumerate() {
             let rows = (0..3).filter(|&row| !integrand.0[row][column].is_empty());
             let sums: Vec<(usize, Matrix)> = rows
                 .map(|row| {
-                    let pairs =
-                        self.pairs[SLOPES[row]][SLOPES[column]].view().subrows(0, count * (degree + 1));
+                    let pairs = self.pairs[SLOPES[row]][slope].view().subrows(0, count * (degree + 1));
                     (row, product(pairs, Matrix::view_of(&integrand.0[row][column], partial.columns())))
                 })
                 .collect();

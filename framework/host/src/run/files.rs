@@ -65,7 +65,7 @@ pub(super) fn clear(folder: &Folder, plots: &[String]) -> Result<()> {
 pub(super) fn save_sources(folder: &Folder, manifest: &Manifest) -> Result<()> {
     Kind::ALL.iter().try_for_each(|&kind| {
         match manifest.plugins().find(|plugin| plugin.kind() == kind).map(|plugin| plugin.origin()) {
-            Some(Origin::Script { source: code, .. }) => folder.save(&source(kind), code.as_bytes()),
+            Some(Origin::Script(listing)) => folder.save(&source(kind), &listing.source),
             _ => folder.remove(&source(kind)),
         }
     })

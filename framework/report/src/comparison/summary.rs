@@ -4,12 +4,14 @@ use crate::column::{CYCLE, ELEMENTS, NDOF, P_AVG, SECONDS_TOTAL};
 use crate::measure::Measure;
 use crate::{Case, Comparison, Group, number, sheet};
 
+type Reader<'a> = Box<dyn Fn(&Case) -> Option<f64> + 'a>;
+
 /// A numeric column of both files.
 struct Quantity<'a> {
     heading: String,
     /// The column of a history that it is written like.
     like: &'a str,
-    of: Box<dyn Fn(&Case) -> Option<f64> + 'a>,
+    of: Reader<'a>,
 }
 
 impl<'a> Quantity<'a> {

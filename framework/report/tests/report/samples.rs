@@ -53,6 +53,7 @@ pub fn graded_mesh(cycle: usize, rings: usize, corner: Point) -> CycleMesh {
             orders.extend([0, 2].map(|shift| 2 + (rings - ring + shift) / 6));
         }
     }
+    mesh.regions = vec![0; mesh.triangles.len()];
     CycleMesh { cycle, mesh, orders, ..CycleMesh::default() }
 }
 

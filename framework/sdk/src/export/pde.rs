@@ -11,8 +11,8 @@ use crate::linearisation::Linearisation;
 use crate::{Coefficient, Pde, Result, Setup, System};
 
 pub(super) enum Equations {
-    Linear(System),
-    Nonlinear { state: fn(&Setup) -> Result<System>, setup: Mutex<Setup>, initial: Vec<Coefficient> },
+    Linear(Box<System>),
+    Nonlinear { state: fn(&Setup) -> Result<System>, setup: Box<Mutex<Setup>>, initial: Vec<Coefficient> },
 }
 
 impl Equations {
@@ -20,20 +20,20 @@ impl Equations {
         let system = P::system(&setup)?;
         let Linearisation { initial: given, is_nonlinear, .. } = setup.linearisation.take();
         if !is_nonlinear {
-            return Ok(Self::Linear(system));
+            return Ok(Self::Linear(Box::new(system)));
         }
         let mut initial = vec![setup.coefficient(0.0); system.fields.len()];
         for (field, value) in given {
             initial[field] = value;
         }
-        Ok(Self::Nonlinear { state: P::system, setup: Mutex::new(setup), initial })
+        Ok(Self::Nonlinear { state: P::system, setup: Box::new(Mutex::new(setup)), initial })
     }
 }
 
 impl hpdpg_abi::Pde for Instance<Equations> {
     fn system(&self) -> Outcome<System> {
         match &self.0 {
-            Equations::Linear(system) => Outcome::ROk(system.clone()),
+            Equations::Linear(system) => Outcome::ROk(System::clone(system)),
             Equations::Nonlinear { initial, .. } => self.linearised(initial.as_slice().into()),
         }
     }

@@ -91,10 +91,13 @@ mod tests {
 
     #[test]
     fn a_quadratic_gives_the_metric_of_its_absolute_hessian() {
-        for sign in [1.0, -1.0] {
-            let stretch = Forms::new(2, vec![vec![16.0, 0.0, sign]]).best_stretch(3.0);
-            assert!((stretch - Vector2::new(4f64.ln(), 0.0)).norm() < 0.05, "{stretch}");
-        }
+        let absolute = Vector2::new(4f64.ln(), 0.0);
+        let stretch = Forms::new(2, vec![vec![16.0, 0.0, 1.0]]).best_stretch(3.0);
+        assert!((stretch - absolute).norm() < 0.05, "{stretch}");
+        // The hyperbolic rotations of a saddle's best ellipse are as good as it is.
+        let saddle = Forms::new(2, vec![vec![16.0, 0.0, -1.0]]);
+        let excess = saddle.squared_error(saddle.best_stretch(3.0)) / saddle.squared_error(absolute);
+        assert!((0.999_999..1.01).contains(&excess), "{excess}");
     }
 
     #[test]
