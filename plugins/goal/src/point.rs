@@ -11,6 +11,7 @@ pub struct Point;
 impl Plugin for Point {
     const NAME: &str = "point";
     const DESCRIPTION: &str = "The value of a field at a point inside the domain or on its boundary.";
+    const EXAMPLE: &str = "at = [0.3, 0.6]";
 
     fn options() -> Vec<OptionSpec> {
         vec![

@@ -149,7 +149,7 @@ impl Scheme for Swift {
         let limits = Limits {
             time: present_time.max(LEAST_TIME) / if is_groping { excess } else { excess.sqrt() },
             growth,
-            log_price: last.filter(|_| !is_groping).map_or(PRICES[0], |last| {
+            log_price: last.map_or(PRICES[0], |last| {
                 (last.log_price - log_total - PRICE_FALL.ln()).clamp(PRICES[1], PRICES[0])
             }),
         };
