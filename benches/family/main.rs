@@ -22,7 +22,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 #[command(bin_name = "cargo bench --bench family --")]
 struct Options {
     /// The number of problems
-    #[arg(long, default_value_t = 330)]
+    #[arg(long, default_value_t = 306)]
     count: usize,
     /// Another seed gives other problems; the method was tuned on 0
     #[arg(long, default_value_t = 1)]

@@ -61,7 +61,18 @@ impl Problem {
 
     pub fn judge(&self, manifest: &str, registry: &Registry) -> Result<Verdict, Box<dyn std::error::Error>> {
         let document = Document::parse("family.toml", manifest.as_bytes())?;
-        let experiment = Experiment::new(Manifest::new(&document, registry)?)?;
+        let experiment = match Experiment::new(Manifest::new(&document, registry)?) {
+            Ok(experiment) => experiment,
+            // Every problem is valid, so a refusal counts as a miss.
+            Err(refusal) => {
+                return Ok(Verdict {
+                    is_reached: false,
+                    bound: None,
+                    error: f64::INFINITY,
+                    reason: Some(refusal.to_string()),
+                });
+            }
+        };
         let run = experiment.run(tempfile::tempdir()?.path(), Start::New, &mut ())?;
         let result = run.record.result.ok_or("the run has no result")?;
         let error = match (self.value.zip(result.value), result.cycle) {

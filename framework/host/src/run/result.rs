@@ -262,11 +262,11 @@ impl fmt::Display for RunResult {
         }
         match (self.value, self.relative_error.map(rounded_up)) {
             (Some(value), Some(bound)) => {
-                write!(formatter, "{value:e}, with a relative error below {bound:.1e}")?
+                write!(formatter, "{value:?}, with a relative error below {bound:.1e}")?
             }
             (Some(value), None) => match self.absolute_error.map(rounded_up) {
-                Some(bound) => write!(formatter, "{value:e}, with an absolute error below {bound:.1e}")?,
-                None => write!(formatter, "{value:e}, with no bound on its error")?,
+                Some(bound) => write!(formatter, "{value:?}, with an absolute error below {bound:.1e}")?,
+                None => write!(formatter, "{value:?}, with no bound on its error")?,
             },
             (None, Some(bound)) => write!(formatter, "each field's relative L2 error is below {bound:.1e}")?,
             (None, None) if self.cycle.is_some() => {
