@@ -33,7 +33,8 @@ pub(super) fn bound(pair: &Pair, goal: &Functional, estimate: &GoalEstimate) -> 
     let weighted = |errors: &[f64]| errors.iter().zip(&estimate.dual_errors).map(|(a, b)| a * b).sum::<f64>();
     let ratio =
         quotient(weighted(&pair.remaining), weighted(pair.coarse.element_errors())).min(SLOWEST_RATIO);
-    let extrapolated = change * (amplification(ratio).powi(2) - 1.0);
+    // Where the dual solution is not resolved either, the goal gains no faster than the residual.
+    let extrapolated = change * ratio / (1.0 - ratio);
 
     let round_off = ROUND_OFF * functional.magnitude(&pair.fine.coefficients)
         + pair.algebraic_error() * norm(&estimate.dual_sizes);

@@ -67,8 +67,9 @@ impl Checked {
         self.confirmation.as_ref().filter(|confirmation| confirmation.doubt.is_none())
     }
 
+    /// There is none until it vouches for the size of the result.
     pub fn relative_bound(&self) -> Option<f64> {
-        self.bounds().map(|bounds| bounds.relative).filter(|bound| bound.is_finite())
+        self.bounds().map(|bounds| bounds.relative).filter(|&bound| bound < 1.0)
     }
 
     pub fn value(&self) -> Option<f64> {
@@ -139,6 +140,8 @@ impl Checked {
                 "the goal's error, up to {:.1e}, may exceed its value; most of it arises {near}",
                 confirmation.absolute
             )
+        } else if confirmation.relative >= 1.0 {
+            format!("the error may be as large as the result; most of it arises {near}")
         } else {
             format!("most of the error arises {near}")
         })
