@@ -159,6 +159,8 @@ def test_other_threads_run_and_an_interrupt_keeps_the_finished_cycles(layer, sam
             time.sleep(0.002)
         os.kill(os.getpid(), signal.SIGINT)
 
+    # A shell's background job starts with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=interrupt, daemon=True).start()
     endless = layer | {"adapt": {"cycles": 1000, "growth": 1}}
     with pytest.raises(KeyboardInterrupt, match="finished cycles"):

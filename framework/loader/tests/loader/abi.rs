@@ -43,9 +43,9 @@ static GROWN_PLUGIN: LazyLock<PathBuf> =
 
 static GROWN_HOST: LazyLock<PathBuf> = LazyLock::new(|| {
     let mut scratch = with_loader(grown("grown_host"));
-    let listing = "for factory in root.plugins()()";
-    let report = format!("println!(\"added field {{:?}}\", root.added());\n{listing}");
-    scratch.replace("loader/src/library.rs", listing, &report);
+    let listing = "describe(root.plugins()(),";
+    let report = r#"describe({ println!("added field {:?}", root.added()); root.plugins()() },"#;
+    scratch.replace("loader/src/library.rs", listing, report);
     host(scratch, "grown")
 });
 
@@ -159,7 +159,12 @@ fn the_check_fails_on_each_kind_of_breaking_change() {
         ),
         ("retyped_field", "src/mesh.rs", |text| text.replace("pub tag: i32", "pub tag: u32"), "`EdgeData`"),
         ("retyped_argument", "src/strategy.rs", |text| text.replace("side: usize", "side: isize"), "`View`"),
-        ("longer_struct", "src/strategy.rs", |text| append(text, "struct Shape", "pub z: f64,"), "`Shape`"),
+        (
+            "longer_struct",
+            "src/strategy.rs",
+            |text| append(text, "struct Shape", "pub z: f64,").replace("gain: 1.0 }", "gain: 1.0, z: 0.0 }"),
+            "`Shape`",
+        ),
         (
             "major_version",
             "Cargo.toml",
