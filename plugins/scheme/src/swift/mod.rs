@@ -42,6 +42,8 @@ const IN_PLACE_TIME: f64 = 1.6;
 
 /// The search for a layer aims at this multiple of the least error that a step can reach.
 const SEARCH_MARGIN: f64 = 1.3;
+/// It goes this far beyond the wanted error, since a slight thinning is lost in remeshing.
+const SEARCH_DEPTH: f64 = 16.0;
 
 /// The time may grow as if a cycle took at least this.
 const LEAST_TIME: f64 = 40.0;
@@ -198,7 +200,7 @@ impl Swift {
         }
         let in_layers = elements.iter().filter(|element| element.is_in_unseen_layer());
         (in_layers.map(|element| element.log_error.exp()).sum::<f64>() > 0.5).then(|| {
-            let wanted = wanted.max(SEARCH_MARGIN * Plan::least_error(elements));
+            let wanted = (wanted / SEARCH_DEPTH).max(SEARCH_MARGIN * Plan::least_error(elements));
             self.plan(step, elements, wanted, 1.0, Limits { log_price: PRICES[0], ..limits })
         })
     }
