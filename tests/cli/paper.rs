@@ -123,11 +123,15 @@ fn hp_ends_below_every_fixed_order() {
 fn a_mesh_for_the_goal_needs_fewer_ndof_than_one_for_the_energy() {
     let [goal, energy] =
         ["goal", "energy"].map(|driver| run_shipped("paper/flux-goal", &[&format!("adapt.driver={driver}")]));
+    let mut lead: f64 = 1.0;
     for level in [1e-2, 1e-4, 1e-6] {
         let needed = [&goal, &energy].map(|history| {
             let mut rows = column(history, "goal_error").into_iter().zip(column(history, "ndof"));
             rows.find(|row| row.0 <= level).map_or(f64::INFINITY, |row| row.1)
         });
         assert!(needed[0] < needed[1], "{needed:?} ndof reach {level:e}");
+        lead *= needed[1].min(last(&energy, "ndof")) / needed[0];
     }
+    // Within one cycle the two differ by chance alone.
+    assert!(lead.cbrt() > 1.2, "the goal's meshes save only a factor of {}", lead.cbrt());
 }

@@ -3,14 +3,19 @@
 use super::{Case, column};
 use crate::support::repository;
 
-/// The share of its first error that a problem may keep after eight cycles: about ten times what it does keep.
+/// The share of its first error that a problem may keep after eight cycles: some tens of times what it does keep.
 /// Problems with sharp data gain little so early.
 fn allowed_share(name: &str) -> f64 {
     match name.trim_end_matches(".toml") {
         "06-boundary-layer-mild" => 1e-7,
+        "eriksson-johnson" => 2e-6,
+        "10-line-singularity" | "layer" => 5e-5,
         "01-analytic" | "04-peak-mild" => 2e-4,
         "04-peak-sharp" => 1e-3,
-        "02-corner-270" | "08-oscillatory" | "09-wave-front-mild" => 2e-2,
+        "02-corner-225" => 5e-3,
+        "02-corner-270" | "02-corner-315" | "08-oscillatory" | "09-wave-front-mild" => 2e-2,
+        "02-corner-360" | "cavity" => 3e-2,
+        "05-battery" | "09-wave-front-sharp" | "12-multiple" => 0.4,
         _ => 0.9,
     }
 }
