@@ -29,10 +29,8 @@ output = {{ fields = "none", report = false }}
 pub fn perturbed(mut mesh: Mesh) -> Mesh {
     let mut heights = vec![f64::INFINITY; mesh.vertices.len()];
     for (index, corners) in mesh.triangles.iter().enumerate() {
-        let triangle = mesh.triangle(index);
-        let longest = (0..3).map(|side| triangle.side_length(side)).fold(0.0, f64::max);
         for &corner in corners {
-            heights[corner] = heights[corner].min(2.0 * triangle.area() / longest);
+            heights[corner] = heights[corner].min(mesh.triangle(index).least_height());
         }
     }
     let mut random = fastrand::Rng::with_seed(1);

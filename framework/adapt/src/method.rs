@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hpdpg_abi::{AnisotropyBox, Functional, RemesherBox, SchemeBox, SelectionBox};
-use hpdpg_dpg::{Domain, Iterate, Nonlinear, Problem, Solution, Space};
+use hpdpg_dpg::{Iterate, Nonlinear, Problem, Solution, Space, Triangulation};
 
 use crate::cycle::timed;
 use crate::{Aim, Continuation, Cycle, Result, Seconds, Settings, State, step};
@@ -101,7 +101,7 @@ impl Method {
     }
 
     fn space(&self, state: &State) -> Result<Space> {
-        let domain = Arc::new(Domain::new(state.mesh.clone()));
+        let domain = Arc::new(Triangulation::new(state.mesh.clone()));
         let space = Space::new(self.problem.clone(), domain, state.orders.clone(), self.settings.enrichment)?;
         Ok(space.keeping_moments(self.settings.keeps_moments))
     }

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use hpdpg_abi::abi_stable::sabi_trait::TD_Opaque;
 use hpdpg_abi::abi_stable::std_types::{ROption, RSlice, RVec};
 use hpdpg_abi::{Element, MeshData, Outcome, System, View, ViewRef};
-use hpdpg_dpg::{Domain, GoalEstimate, Patches, Solution};
+use hpdpg_dpg::{GoalEstimate, Patches, Solution, Triangulation};
 use hpdpg_mesh::Point;
 use hpdpg_sdk::PluginKind as Kind;
 use hpdpg_sdk::convert::mesh_to_data;
@@ -71,7 +71,7 @@ impl SolveView {
         &self.cycle.borrow_owner().solution
     }
 
-    fn domain(&self) -> &Domain {
+    fn domain(&self) -> &Triangulation {
         self.solution().space().domain()
     }
 

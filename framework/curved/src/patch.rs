@@ -40,7 +40,7 @@ pub(crate) struct CurvedSide {
 impl Patch {
     pub fn new(triangle: Triangle, region: Tag, bends: Vec<(usize, Bend)>) -> Self {
         let [second, third] = triangle.reference_gradients().map(Vector::from);
-        let length = (0..3).map(|side| triangle.side_length(side)).fold(0.0, f64::max);
+        let length = triangle.diameter();
         let is_thin = 2.0 * triangle.area() < THIN * length * length;
         let most = if is_thin && bends.len() > 1 { MAX_LEAN } else { 0.0 };
         // With `k` taken at the foot of the perpendicular, the sides of a thin triangle that run along one
@@ -127,7 +127,7 @@ impl Patch {
 
     /// The longest side.
     pub fn size(&self) -> f64 {
-        (0..3).map(|side| self.triangle.side_length(side)).fold(0.0, f64::max)
+        self.triangle.diameter()
     }
 
     /// How far a point is outside the triangle; negative inside.

@@ -5,7 +5,7 @@ use hpdpg_linalg::dense::dot;
 use hpdpg_mesh::Tag;
 
 use crate::balance::{self, Imbalance};
-use crate::element::Side;
+use crate::element::LocalSide;
 use crate::quadrature::SideRule;
 use crate::reference::legendre;
 use crate::{Origin, Problem, Result, Space, solvability, try_map};
@@ -102,7 +102,7 @@ impl Prescribed {
 }
 
 /// The projection onto a boundary side's bubbles of the data minus the line through its end values.
-pub(crate) fn bubbles(side: &Side, data: &Coefficient, [start, end]: [f64; 2]) -> Result<Vec<f64>> {
+pub(crate) fn bubbles(side: &LocalSide, data: &Coefficient, [start, end]: [f64; 2]) -> Result<Vec<f64>> {
     let mut rule = SideRule::new(side, &[(Origin::Pde, data)], side.order() + 1)?;
     for (value, t) in rule.values.iter_mut().zip(&rule.nodes) {
         *value -= start + t * (end - start);

@@ -4,7 +4,7 @@ use hpdpg_abi::{Coefficient, Derivative, Element, Hull, Points};
 use hpdpg_mesh::{Point, Tag, Triangle};
 use nalgebra::{Matrix2, Vector2};
 
-use crate::{Domain, DpgError, Origin, Result};
+use crate::{DpgError, Origin, Result, Triangulation};
 
 /// Peaks and islands are looked for down to this share of the domain's size.
 const FINEST_SHARE: f64 = 1e-8;
@@ -25,7 +25,7 @@ pub(crate) struct Geometry {
 }
 
 impl Geometry {
-    pub fn new(domain: &Domain, element: usize) -> Self {
+    pub fn new(domain: &Triangulation, element: usize) -> Self {
         let triangle = domain.mesh.triangle(element);
         let [origin, first, second] = triangle.0.map(Vector2::from);
         let jacobian = Matrix2::from_columns(&[first - origin, second - origin]);

@@ -40,7 +40,7 @@ pub use patch::Patches;
 pub use problem::Problem;
 pub use reference::dimension;
 pub use solution::Solution;
-pub use space::{Domain, Space};
+pub use space::{Space, Triangulation};
 
 /// The highest order of an element.
 pub const MAX_ORDER: usize = 20;

@@ -8,7 +8,7 @@ use hpdpg_abi::{BoundaryCondition, Square, System, TestNormBox, TestOperand, Tes
 use hpdpg_mesh::Tag;
 
 use crate::geometry::Geometry;
-use crate::{Domain, DpgError, Origin, Result, validate};
+use crate::{DpgError, Origin, Result, Triangulation, validate};
 
 /// A boundary value problem and the norm in which its residual is minimised.
 pub struct Problem {
@@ -153,7 +153,7 @@ impl Problem {
     }
 
     /// The same for each element in turn, unless the norm is to be asked for each.
-    pub(crate) fn all_weights(&self, domain: &Domain) -> Result<Option<Arc<[f64]>>> {
+    pub(crate) fn all_weights(&self, domain: &Triangulation) -> Result<Option<Arc<[f64]>>> {
         let elements: Vec<_> =
             (0..domain.mesh.triangles.len()).map(|element| domain.element(element)).collect();
         let all = self.norm.weights_all(elements[..].into()).into_result().map_err(norm_error)?;

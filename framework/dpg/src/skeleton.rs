@@ -28,6 +28,12 @@ const SAFE_PIVOT_RATIO: f64 = 1e-8;
 /// The Rayleigh quotient, with a unit diagonal, below which a vector is in the null space.
 const NULL_QUOTIENT: f64 = 1e-20;
 
+/// A step of iterative refinement. The last one shows what round-off leaves undone.
+pub(crate) struct Correction {
+    pub traces: Vec<f64>,
+    pub energy: f64,
+}
+
 /// The condensed elements and the factor of their sum.
 pub(crate) struct Skeleton {
     pub space: Space,
@@ -73,8 +79,8 @@ impl Skeleton {
         Ok(skeleton)
     }
 
-    /// The traces that minimise the residual, and the energy of the last correction to them.
-    pub fn solve(&self) -> (Vec<f64>, f64) {
+    /// The traces that minimise the residual, and the last correction to them.
+    pub fn solve(&self) -> (Vec<f64>, Correction) {
         self.refine(self.prescribed.values.clone(), -1.0, &[])
     }
 
@@ -83,18 +89,18 @@ impl Skeleton {
         self.refine(vec![0.0; right.len()], 0.0, right).0
     }
 
-    fn refine(&self, mut traces: Vec<f64>, load: f64, right: &[f64]) -> (Vec<f64>, f64) {
-        let (mut first, mut last) = (0.0, f64::INFINITY);
+    fn refine(&self, mut traces: Vec<f64>, load: f64, right: &[f64]) -> (Vec<f64>, Correction) {
+        let (mut first, mut last) = (0.0, Correction { traces: Vec::new(), energy: f64::INFINITY });
         for step in 0..MAX_REFINEMENTS {
             let mut defect = self.descent(&traces, load);
             axpy(&mut defect, 1.0, right);
             let correction = self.correction(&defect);
-            let (size, before) = (dot(&correction, &defect).abs().sqrt(), last);
+            let (size, before) = (dot(&correction, &defect).abs().sqrt(), last.energy);
             if step > 1 && size > before {
                 break;
             }
             axpy(&mut traces, 1.0, &correction);
-            (first, last) = (size.max(first), size);
+            (first, last) = (size.max(first), Correction { traces: correction, energy: size });
             if size <= CONVERGED * first || (step > 1 && size > 0.5 * before) {
                 break;
             }
@@ -141,12 +147,16 @@ impl Skeleton {
 
     /// The length of the residual that traces leave without the load.
     pub fn energy(&self, traces: &[f64]) -> f64 {
-        let of_elements = self.elements.par_iter().enumerate();
-        let of_elements = of_elements.map(|(element, condensed)| {
-            norm(&condensed.residual.at(&self.space.gather(element, traces, 0.0)))
-        });
         let of_pins = self.pins.iter().map(|pin| dot(&pin.row, &self.space.gather(pin.element, traces, 0.0)));
-        norm(&of_elements.collect::<Vec<_>>()).hypot(norm(&of_pins.collect::<Vec<_>>()))
+        norm(&self.element_energies(traces)).hypot(norm(&of_pins.collect::<Vec<_>>()))
+    }
+
+    /// The same on each element.
+    pub fn element_energies(&self, traces: &[f64]) -> Vec<f64> {
+        let energy = |(element, condensed): (usize, &Condensed)| {
+            norm(&condensed.residual.at(&self.space.gather(element, traces, 0.0)))
+        };
+        self.elements.par_iter().enumerate().map(energy).collect()
     }
 
     /// Minus the gradient of half the squared residual, from the element factors: the assembled

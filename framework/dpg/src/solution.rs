@@ -8,8 +8,8 @@ use rayon::prelude::*;
 
 use crate::element::Accuracy;
 use crate::reference::{basis_at, dimension};
-use crate::skeleton::Skeleton;
-use crate::{DpgError, Result, Space};
+use crate::skeleton::{Correction, Skeleton};
+use crate::{DataError, DpgError, Result, Space};
 
 /// Beyond this many elements, memory counts for more than building an element again to choose its shape.
 const MANY_ELEMENTS: usize = 4096;
@@ -71,18 +71,18 @@ pub(crate) struct Fit {
     pub coefficients: Coefficients,
     /// The energy error of each element.
     pub errors: Vec<f64>,
-    pub algebraic_error: f64,
+    pub last_correction: Correction,
 }
 
 impl Fit {
     pub fn new(skeleton: &Skeleton) -> Self {
-        let (traces, algebraic_error) = skeleton.solve();
+        let (traces, last_correction) = skeleton.solve();
         let mut coefficients = Coefficients::extend(skeleton, traces, -1.0);
         skeleton.gauges.iter().for_each(|gauge| gauge.normalise(&mut coefficients));
         let errors = skeleton.elements.par_iter().enumerate().map(|(element, condensed)| {
             norm(&condensed.residual.at(&skeleton.space.gather(element, &coefficients.traces, -1.0)))
         });
-        Self { errors: errors.collect(), coefficients, algebraic_error }
+        Self { errors: errors.collect(), coefficients, last_correction }
     }
 }
 
@@ -95,6 +95,8 @@ pub struct Solution {
     pub(crate) iteration: Option<(crate::Nonlinear, usize)>,
     algebraic_error: f64,
     finer: OnceLock<Skeleton>,
+    /// What each element misses of the problem's data, once that has been asked.
+    pub(crate) unseen: OnceLock<Vec<DataError>>,
 }
 
 impl Solution {
@@ -103,9 +105,16 @@ impl Solution {
         let primal = if space.orders.len() > MANY_ELEMENTS { Accuracy::Compact } else { Accuracy::Fields };
         let skeleton = Skeleton::new(space, if for_goal { Accuracy::Dual } else { primal })?;
         skeleton.check_unique()?;
-        let Fit { coefficients, errors, algebraic_error } = Fit::new(&skeleton);
-        let solution =
-            Self { skeleton, coefficients, errors, iteration: None, algebraic_error, finer: OnceLock::new() };
+        let Fit { coefficients, errors, last_correction } = Fit::new(&skeleton);
+        let solution = Self {
+            skeleton,
+            coefficients,
+            errors,
+            iteration: None,
+            algebraic_error: last_correction.energy,
+            finer: OnceLock::new(),
+            unseen: OnceLock::new(),
+        };
         if solution.energy_error().is_finite() { Ok(solution) } else { Err(DpgError::Overflow) }
     }
 
@@ -114,7 +123,7 @@ impl Solution {
         if let Some(finer) = self.finer.get() {
             return Ok(finer);
         }
-        let finer = Skeleton::new(self.space().raised(), self.skeleton.accuracy)?;
+        let finer = Skeleton::new(self.space().shifted(1), self.skeleton.accuracy)?;
         Ok(self.finer.get_or_init(|| finer))
     }
 

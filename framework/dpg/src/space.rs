@@ -17,7 +17,7 @@ use crate::reference::dimension;
 use crate::{DpgError, MAX_ENRICHMENT, MAX_ORDER, Origin, Problem, Result, try_map, validate};
 
 /// A valid mesh with its topology.
-pub struct Domain {
+pub struct Triangulation {
     /// The mesh.
     pub mesh: Mesh,
     /// Its edges and neighbours.
@@ -29,7 +29,7 @@ pub struct Domain {
     pub(crate) has_slit: bool,
 }
 
-impl Domain {
+impl Triangulation {
     /// Finds the topology of a valid mesh.
     pub fn new(mesh: Mesh) -> Self {
         let topology = Topology::new(&mesh);
@@ -86,7 +86,7 @@ fn has_slit(mesh: &Mesh, topology: &Topology) -> bool {
 /// The trial and test spaces of a problem on a mesh.
 pub struct Space {
     pub(crate) problem: Arc<Problem>,
-    pub(crate) domain: Arc<Domain>,
+    pub(crate) domain: Arc<Triangulation>,
     pub(crate) orders: Vec<usize>,
     /// The larger order beside each edge.
     pub(crate) edge_orders: Vec<usize>,
@@ -105,7 +105,7 @@ impl Space {
     /// The spaces with one order per element, whose test degree exceeds the order by `enrichment`.
     pub fn new(
         problem: Arc<Problem>,
-        domain: Arc<Domain>,
+        domain: Arc<Triangulation>,
         orders: Vec<usize>,
         enrichment: usize,
     ) -> Result<Self> {
@@ -125,9 +125,9 @@ impl Space {
         Self { keeps_moments, ..self }
     }
 
-    /// The same spaces, one order higher and keeping moments.
-    pub(crate) fn raised(&self) -> Self {
-        let orders = self.orders.iter().map(|order| order + 1).collect();
+    /// The same spaces with every order moved by a step, and keeping moments.
+    pub(crate) fn shifted(&self, step: isize) -> Self {
+        let orders = self.orders.iter().map(|order| order.saturating_add_signed(step)).collect();
         Self::numbered(
             self.problem.clone(),
             self.domain.clone(),
@@ -141,7 +141,7 @@ impl Space {
 
     fn numbered(
         problem: Arc<Problem>,
-        domain: Arc<Domain>,
+        domain: Arc<Triangulation>,
         orders: Vec<usize>,
         enrichment: usize,
         load_sizes: Vec<f64>,
@@ -173,7 +173,7 @@ impl Space {
     }
 
     /// The mesh and its topology.
-    pub fn domain(&self) -> &Domain {
+    pub fn domain(&self) -> &Triangulation {
         &self.domain
     }
 

@@ -19,3 +19,6 @@ pub fn default_plugin(kind: impl Into<Kind>) -> Option<&'static str> {
 
 /// The scheme of a manifest that asks for an accuracy, and names neither a budget nor a selection.
 pub(crate) const QUICK_SCHEME: &str = "swift";
+
+/// The anisotropy that goes with it.
+pub(crate) const QUICK_ANISOTROPY: &str = "derivatives";

@@ -73,6 +73,16 @@ impl Triangle {
         self.side_vector(side).norm()
     }
 
+    /// The length of the longest side.
+    pub fn diameter(&self) -> f64 {
+        (0..3).map(|side| self.side_length(side)).fold(0.0, f64::max)
+    }
+
+    /// The height over the longest side.
+    pub fn least_height(&self) -> f64 {
+        2.0 * self.area() / self.diameter()
+    }
+
     /// The outward unit normal of a side.
     pub fn normal(&self, side: usize) -> Point {
         let tangent = self.side_vector(side).normalize();

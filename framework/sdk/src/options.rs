@@ -39,6 +39,12 @@ impl<'a> Given<'a> {
         T::from_option(self)
     }
 
+    /// This whole number, which must not exceed the limit.
+    pub fn at_most(&self, limit: usize) -> Result<usize> {
+        let count = self.read()?;
+        if count <= limit { Ok(count) } else { Err(self.error(format!("{count} is more than {limit}"))) }
+    }
+
     /// A required key of this table.
     pub fn get<T: FromOption<'a>>(&self, key: &str) -> Result<T> {
         self.optional(key)?.ok_or_else(|| self.error(format!("`{key}` is missing")))

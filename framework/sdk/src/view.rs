@@ -6,7 +6,7 @@ use hpdpg_abi::{ViewBox, ViewRef};
 use hpdpg_mesh::{Point, Tag};
 
 use crate::convert::mesh_from_data;
-use crate::{Element, Mesh, Result, System};
+use crate::{Element, FieldRole, Mesh, Result, System};
 
 /// A read-only view of the solve. Elements are numbered from 0.
 pub struct View<'a>(Host<'a>);
@@ -164,6 +164,16 @@ impl<'a> View<'a> {
         points: &[Point],
     ) -> Vec<f64> {
         self.0.field_values(element, field, times[0], times[1], points.into()).into()
+    }
+
+    /// The index and unit of each field that shows how smooth the solution is: the gradients, whose constant part,
+    /// unlike the solution's own, says something about it. A system without any gives all its fields.
+    pub fn smoothness_fields(&self) -> Vec<(usize, f64)> {
+        let all = &self.system().fields;
+        let has_gradient = all.iter().any(|field| field.role == FieldRole::Gradient);
+        let fields =
+            all.iter().enumerate().filter(|(_, field)| !has_gradient || field.role == FieldRole::Gradient);
+        fields.map(|(index, field)| (index, field.scale)).collect()
     }
 
     /// Each element's term in the sum that adaptation should lower: its energy error times itself, or

@@ -12,12 +12,16 @@ pub fn metric(stretch: Stretch) -> Metric {
     LogMetric { density: 0.0, stretch }.exp()
 }
 
+/// The rows of the linear map from the frame.
+pub fn from_frame(element: &Element) -> [[f64; 2]; 2] {
+    let [a, b, c] = element.corners;
+    [0, 1].map(|axis| [((a[axis] - b[axis]) + (a[axis] - c[axis])) / 3.0, (b[axis] - c[axis]) / 3f64.sqrt()])
+}
+
 /// The physical shape of an ellipse of the frame.
 pub fn shape(element: &Element, stretch: Stretch, gain: f64) -> Shape {
-    let [a, b, c] = element.corners;
-    // The rows of the map from the frame, and the ellipse's own square root, whose product maps the unit circle.
-    let map = [0, 1]
-        .map(|axis| [((a[axis] - b[axis]) + (a[axis] - c[axis])) / 3.0, (b[axis] - c[axis]) / 3f64.sqrt()]);
+    // The map from the frame, times the ellipse's own square root, maps the unit circle to it.
+    let map = from_frame(element);
     let root = metric(stretch.map(|part| -0.5 * part));
     let [x, y] = map.map(|[s, t]| [s * root.xx + t * root.xy, s * root.xy + t * root.yy]);
     let (xx, xy, yy) = (x[0] * x[0] + x[1] * x[1], x[0] * y[0] + x[1] * y[1], y[0] * y[0] + y[1] * y[1]);

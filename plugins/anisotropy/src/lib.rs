@@ -1,6 +1,7 @@
 //! The stock `anisotropy` plugins.
 
 mod bound;
+mod derivatives;
 mod frame;
 mod isotropic;
 mod parts;
@@ -9,5 +10,6 @@ mod residual;
 hpdpg_sdk::export_plugins! {
     anisotropy: residual::Residual,
     anisotropy: bound::ResidualBound,
+    anisotropy: derivatives::Derivatives,
     anisotropy: isotropic::Isotropic,
 }

@@ -1,6 +1,6 @@
 //! Selection from the decay of the solution's coefficients.
 
-use hpdpg_sdk::{FieldRole, OrderChoice, Plugin, Result, Selection, Setup, View};
+use hpdpg_sdk::{OrderChoice, Plugin, Result, Selection, Setup, View};
 
 use crate::criterion::cheapest_geometric;
 
@@ -25,19 +25,14 @@ impl Selection for Decay {
     }
 }
 
-/// The squared size of each degree in the gradient fields, whose constant part, unlike the solution's
-/// own, says something about smoothness. A system without any gives all its fields.
+/// The squared size of each degree in the fields that show smoothness.
 fn spectrum(view: &View, element: usize) -> Vec<f64> {
-    let fields = &view.system().fields;
-    let has_gradient = fields.iter().any(|field| field.role == FieldRole::Gradient);
     let mut spectrum = vec![0.0; view.orders()[element] + 1];
-    for (index, field) in
-        fields.iter().enumerate().filter(|(_, field)| !has_gradient || field.role == FieldRole::Gradient)
-    {
+    for (index, unit) in view.smoothness_fields() {
         let coefficients = view.field_coefficients(element, index);
         for (degree, size) in spectrum.iter_mut().enumerate() {
             let part = &coefficients[degree * (degree + 1) / 2..][..=degree];
-            *size += part.iter().map(|value| (value / field.scale).powi(2)).sum::<f64>();
+            *size += part.iter().map(|value| (value / unit).powi(2)).sum::<f64>();
         }
     }
     spectrum

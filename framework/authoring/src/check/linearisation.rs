@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use hpdpg_abi::{Coefficient, PluginError, System, TestOperand};
-use hpdpg_dpg::{Domain, DpgError, Iterate, Nonlinear, Origin, Problem, Space};
+use hpdpg_dpg::{DpgError, Iterate, Nonlinear, Origin, Problem, Space, Triangulation};
 use hpdpg_mesh::{Point, Tag};
 
 use super::{Miss, Subject, Verdict};
@@ -38,7 +38,7 @@ impl<'a> Site<'a> {
         let functions: Vec<_> =
             fields.map(|(field, initial)| field.exact.clone().unwrap_or(initial)).collect();
         let orders = vec![ORDER; mesh.triangles.len()];
-        let space = Space::new(problem, Arc::new(Domain::new(mesh)), orders, 1)?;
+        let space = Space::new(problem, Arc::new(Triangulation::new(mesh)), orders, 1)?;
         Ok(Self { nonlinear, iterate: Arc::new(Iterate::from_functions(&space, &functions)?), space })
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hpdpg_dpg::{Domain, Solution, Space};
+use hpdpg_dpg::{Solution, Space, Triangulation};
 use hpdpg_mesh::Mesh;
 
 use super::linearisation::Site;
@@ -87,7 +87,7 @@ fn rate(subject: &Subject, order: usize) -> Result<Option<f64>, Miss> {
 /// The L2 error of each named field that has an exact solution, relative to the largest field.
 fn errors<'s>(subject: &Subject<'s>, mesh: &Mesh, order: usize) -> Result<Vec<(&'s str, f64)>, Miss> {
     let (method, orders) = (subject.experiment.method(), vec![order; mesh.triangles.len()]);
-    let domain = Arc::new(Domain::new(mesh.clone()));
+    let domain = Arc::new(Triangulation::new(mesh.clone()));
     let errors = Space::new(method.problem.clone(), domain, orders, method.settings.enrichment)
         .and_then(|space| match &method.nonlinear {
             Some(nonlinear) => nonlinear.solve(&space, None, false)?.errors(),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hpdpg_abi::Value;
 use hpdpg_adapt::{Cycle, Seconds, State};
-use hpdpg_dpg::{Domain, Problem, Solution, Space};
+use hpdpg_dpg::{Problem, Solution, Space, Triangulation};
 use hpdpg_host::default_plugin;
 use hpdpg_loader::{Kind, Setup};
 use hpdpg_sdk::convert::mesh_to_data;
@@ -55,7 +55,7 @@ fn without_data(subject: &Subject) -> Result<Cycle, Box<dyn std::error::Error>> 
     let norm =
         norm.test_norm(&Setup { options: &options, constants: &[], functions: &[], mesh: &mesh }, &system)?;
     let (problem, domain) =
-        (Arc::new(Problem::new(system, norm)?), Arc::new(Domain::new(state.mesh.clone())));
+        (Arc::new(Problem::new(system, norm)?), Arc::new(Triangulation::new(state.mesh.clone())));
     let space = Space::new(problem, domain, state.orders.clone(), method.settings.enrichment)?;
     let solution = Solution::new(space, method.goal.is_some())?;
     let goal = method.goal.as_ref().map(|goal| solution.estimate_goal(goal)).transpose()?;

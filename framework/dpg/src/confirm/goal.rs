@@ -4,7 +4,7 @@
 //! to the error of the finer dual solution, and is bounded element by element, so that nothing can cancel.
 
 use hpdpg_abi::Functional;
-use hpdpg_linalg::dense::norm;
+use hpdpg_linalg::dense::{dot, norm};
 
 use super::{Bound, Pair, SAFETY, SLOWEST_RATIO, amplification, quotient, relative};
 use crate::goal::Discrete;
@@ -24,20 +24,21 @@ const LEAST_DUAL_SHARE: f64 = 0.25;
 const ROUND_OFF: f64 = 64.0 * f64::EPSILON;
 
 pub(super) fn bound(pair: &Pair, goal: &Functional, estimate: &GoalEstimate) -> Result<Bound> {
-    let functional = Discrete::new(pair.coarse.finer()?, goal)?;
-    let change = (functional.apply(&pair.fine.coefficients) - estimate.value).abs();
+    let functional = Discrete::new(pair.solution.finer()?, goal)?;
+    let change = (functional.apply(&pair.second.coefficients) - estimate.value).abs();
     let part =
         |element| remainder(pair, estimate, element) + unseen_weights(pair, goal, &functional, element);
     let parts: Vec<f64> = pair.elements().map(part).collect();
 
     let weighted = |errors: &[f64]| errors.iter().zip(&estimate.dual_errors).map(|(a, b)| a * b).sum::<f64>();
-    let ratio =
-        quotient(weighted(&pair.remaining), weighted(pair.coarse.element_errors())).min(SLOWEST_RATIO);
+    let ratio = quotient(weighted(&pair.remaining), weighted(pair.coarse_errors())).min(SLOWEST_RATIO);
     // Where the dual solution is not resolved either, the goal gains no faster than the residual.
     let extrapolated = change * ratio / (1.0 - ratio);
 
-    let round_off = ROUND_OFF * functional.magnitude(&pair.fine.coefficients)
-        + pair.algebraic_error() * norm(&estimate.dual_sizes);
+    // Round-off spreads over the elements as the last correction does, and a point's dual solution is large on few.
+    let spread = pair.solution.finer()?.element_energies(&pair.second.last_correction.traces);
+    let round_off = ROUND_OFF * functional.magnitude(&pair.second.coefficients)
+        + pair.algebraic_error() * quotient(dot(&spread, &estimate.dual_sizes), norm(&spread));
     let absolute = CHANGE_SAFETY * change + SAFETY * extrapolated.max(parts.iter().sum()) + round_off;
     let is_noise = pair.remaining.iter().all(|&error| error == 0.0);
     Ok(Bound {
@@ -69,8 +70,8 @@ fn remainder(pair: &Pair, estimate: &GoalEstimate, element: usize) -> f64 {
 fn unseen_weights(pair: &Pair, goal: &Functional, functional: &Discrete, element: usize) -> f64 {
     let (data, ratio) = (&pair.data[element], pair.ratio(element));
     let of_field = |field: usize| {
-        let (lower, fine) =
-            (pair.coarse.field_coefficients(element, field).len(), pair.fine_coefficients(element, field));
+        let [coarse, fine] = pair.coefficients(element, field);
+        let lower = coarse.len();
         let weights = &functional.weights.fields[element][field * fine.len()..][..fine.len()];
         norm(&weights[lower..]) * norm(&fine[lower..]) + data.weight * pair.difference(element, field)
     };

@@ -1,4 +1,4 @@
-//! A bound on a solution's error, from a second solve one order higher.
+//! A bound on a solution's error, from a second solve at another order.
 //!
 //! The residual bounds the error only through a stability constant, and sees only the data that the test
 //! space does. So the two solves are compared, what the finer one may still lack is added from the rate at
@@ -6,15 +6,15 @@
 
 mod fields;
 mod goal;
+mod pair;
 mod stability;
 
 use hpdpg_abi::Functional;
-use hpdpg_linalg::dense::norm;
 use hpdpg_mesh::Point;
 pub use stability::Stability;
 
-use crate::solution::{Coefficients, Fit};
-use crate::{DataError, GoalEstimate, Result, Rough, Solution};
+use crate::{GoalEstimate, Result, Rough, Solution};
+use pair::Pair;
 
 /// The factor on every part of a bound that is extrapolated. The constants of this module were set on the
 /// first 88 problems of `benches/family` with the seed 0.
@@ -22,9 +22,6 @@ const SAFETY: f64 = 2.0;
 
 /// A residual that falls by less than this with an order is treated as if it fell by this.
 const SLOWEST_RATIO: f64 = 0.985;
-
-/// Within this factor of round-off, a residual has no rate.
-const NOISE_MARGIN: f64 = 10.0;
 
 /// What a second solve says about the error of the first.
 #[derive(Clone, Debug, PartialEq)]
@@ -66,26 +63,10 @@ struct Bound {
     parts: Vec<f64>,
 }
 
-/// A solution and the one of the next order.
-struct Pair<'a> {
-    coarse: &'a Solution,
-    fine: Fit,
-    /// The part of each element's finer residual that is not round-off.
-    remaining: Vec<f64>,
-    data: Vec<DataError>,
-}
-
 impl Solution {
     /// Bounds the error of a goal, given with its estimate, or else of the primary and gradient fields.
     pub fn confirm(&self, goal: Option<(&Functional, &GoalEstimate)>) -> Result<Confirmation> {
-        let finer = self.finer()?;
-        let fine = Fit::new(finer);
-        let above_noise = |(element, error): (usize, &f64)| {
-            (error - NOISE_MARGIN * finer.round_off(element, &fine.coefficients.traces)).max(0.0)
-        };
-        let remaining = fine.errors.iter().enumerate().map(above_noise).collect();
-        let pair = Pair { coarse: self, fine, remaining, data: self.data_errors(goal.map(|goal| goal.0))? };
-        let stability = Stability::new(&self.skeleton, finer);
+        let (pair, stability) = Pair::new(self, goal.map(|goal| goal.0))?;
         let bound = match goal {
             Some((goal, estimate)) => goal::bound(&pair, goal, estimate)?,
             None => fields::bound(&pair, &stability),
@@ -120,61 +101,6 @@ impl Solution {
     /// Where a point of an element is in the true domain.
     fn position(&self, element: usize, point: Point) -> Point {
         self.space().problem.position(point, self.space().domain.mesh.regions[element])
-    }
-}
-
-impl Pair<'_> {
-    /// The factor by which an element's residual fell.
-    fn ratio(&self, element: usize) -> f64 {
-        quotient(self.remaining[element], self.coarse.element_errors()[element]).min(SLOWEST_RATIO)
-    }
-
-    /// The L2 norm on an element of the finer solution's field minus the coarser one's.
-    fn difference(&self, element: usize, field: usize) -> f64 {
-        let coarse = self.coarse.field_coefficients(element, field);
-        let mut fine = self.fine_coefficients(element, field).to_vec();
-        fine.iter_mut().zip(coarse).for_each(|(fine, coarse)| *fine -= coarse);
-        self.root_of_mass(element) * norm(&fine)
-    }
-
-    /// The L2 norm on an element of the finer solution's field.
-    fn size(&self, element: usize, field: usize) -> f64 {
-        self.root_of_mass(element) * norm(self.fine_coefficients(element, field))
-    }
-
-    fn fine_coefficients(&self, element: usize, field: usize) -> &[f64] {
-        let Coefficients { fields, .. } = &self.fine.coefficients;
-        let size = fields[element].len() / self.coarse.space().problem.system().fields.len();
-        &fields[element][field * size..][..size]
-    }
-
-    fn root_of_mass(&self, element: usize) -> f64 {
-        let (space, mesh) = (self.coarse.space(), &self.coarse.space().domain.mesh);
-        let (triangle, region) = (mesh.triangle(element), mesh.regions[element]);
-        let stretch = space
-            .problem
-            .area_ratio(region)
-            .and_then(|ratio| ratio.value_at(triangle.centroid(), region).ok());
-        (2.0 * triangle.area() * stretch.unwrap_or(1.0)).sqrt()
-    }
-
-    /// The energy of what the linear solves have left undone.
-    fn algebraic_error(&self) -> f64 {
-        self.coarse.algebraic_error().min(self.fine.algebraic_error)
-    }
-
-    fn elements(&self) -> std::ops::Range<usize> {
-        0..self.remaining.len()
-    }
-
-    /// The rough datum of the worst element that has one, if such elements hold a third of the bound.
-    fn dominant_rough(&self, parts: &[f64]) -> Option<Rough> {
-        let rough_parts =
-            || parts.iter().zip(&self.data).map(|(part, data)| data.rough.map_or(0.0, |_| *part));
-        let is_dominant = 3.0 * rough_parts().sum::<f64>() > parts.iter().sum();
-        let element = largest(rough_parts());
-        let rough = self.data[element].rough.filter(|_| is_dominant)?;
-        Some(Rough { at: self.coarse.position(element, rough.at), ..rough })
     }
 }
 

@@ -5,7 +5,7 @@ use hpdpg_linalg::dense::{dot, norm};
 
 use super::symbol::trace_factor;
 use super::{Datum, Nature, Tally};
-use crate::element::{Part, Side};
+use crate::element::{LocalSide, Part};
 use crate::quadrature::{SideRule, Unseen};
 use crate::reference::trace_basis;
 use crate::{Origin, Result};
@@ -16,7 +16,7 @@ const VERTEX_INSET: f64 = 1e-9;
 type Factors<'a> = [(Origin, &'a Coefficient)];
 
 impl Tally<'_> {
-    pub(super) fn add_conditions(&mut self, side: &Side) -> Result<()> {
+    pub(super) fn add_conditions(&mut self, side: &LocalSide) -> Result<()> {
         let system = self.local.problem.system();
         for trace in 0..system.traces.len() {
             let condition = self.local.problem.condition(side.boundary, trace);
@@ -41,7 +41,7 @@ impl Tally<'_> {
         Ok(())
     }
 
-    pub(super) fn add_trace_weights(&mut self, side: &Side, goal: &Functional) -> Result<()> {
+    pub(super) fn add_trace_weights(&mut self, side: &LocalSide, goal: &Functional) -> Result<()> {
         let is_here = |tags: &[i32]| side.boundary.is_some_and(|tag| tags.contains(&tag));
         for term in goal.traces.iter().filter(|term| is_here(&term.tags)) {
             for part in side.parts(term.trace) {
@@ -65,7 +65,7 @@ impl Tally<'_> {
 
     fn add_edge_residual(
         &mut self,
-        side: &Side,
+        side: &LocalSide,
         term: &EdgeTerm,
         factor: f64,
         unseen: &Unseen,
@@ -76,7 +76,7 @@ impl Tally<'_> {
     }
 
     /// What the test functions miss of one summand of an edge term.
-    fn unseen_part(&self, side: &Side, term: &EdgeTerm, part: Part) -> Result<Unseen> {
+    fn unseen_part(&self, side: &LocalSide, term: &EdgeTerm, part: Part) -> Result<Unseen> {
         let factors: Vec<_> =
             std::iter::once((Origin::Pde, &term.coefficient)).chain(part.factor()).collect();
         if are_constant(side, &factors) {
@@ -94,7 +94,7 @@ impl Tally<'_> {
     }
 
     /// The given values of a continuous trace, less the polynomial that stands for them.
-    fn missed_values(&self, side: &Side, trace: usize, data: &Coefficient) -> Result<Unseen> {
+    fn missed_values(&self, side: &LocalSide, trace: usize, data: &Coefficient) -> Result<Unseen> {
         let coefficients = self.trace(side, trace);
         if side.geometry.constant(data).is_some_and(|value| coefficients[..2] == [value; 2]) {
             return Ok(Unseen::default());
@@ -116,13 +116,13 @@ impl Tally<'_> {
     }
 
     /// The solution's trace in the basis of the side.
-    fn trace(&self, side: &Side, trace: usize) -> Vec<f64> {
+    fn trace(&self, side: &LocalSide, trace: usize) -> Vec<f64> {
         let own = self.local.space.gather(self.local.element, &self.solution.coefficients.traces, 0.0);
         side.unknowns(trace).map(|(at, sign)| sign * own[at]).collect()
     }
 }
 
-fn are_constant(side: &Side, factors: &Factors) -> bool {
+fn are_constant(side: &LocalSide, factors: &Factors) -> bool {
     factors.iter().all(|factor| side.geometry.constant(factor.1).is_some())
 }
 

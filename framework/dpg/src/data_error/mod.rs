@@ -81,31 +81,46 @@ struct Tally<'a> {
 impl Solution {
     /// What each element misses of the data of the problem, and of a goal.
     pub fn data_errors(&self, goal: Option<&Functional>) -> Result<Vec<DataError>> {
-        let space = self.space();
-        goal.map_or(Ok(()), |goal| validate::functional(space.problem.system(), goal))?;
-        let weights = goal.into_iter().flat_map(|goal| &goal.fields);
-        let sizes = weights.map(|term| space.domain.typical(Origin::Goal, &term.weight));
-        let sizes = sizes.collect::<Result<Vec<_>>>()?;
-        let mut errors = try_map(space.orders.len(), |element| -> Result<_> {
-            let local = space.local(element);
-            let mut tally = Tally {
-                solution: self,
-                local: &local,
-                symbol: None,
-                error: DataError::default(),
-                roughest: 0.0,
-            };
+        let of_problem = self.errors_in_problem_data()?;
+        let mut errors = match goal {
+            Some(goal) => self.with_errors_in_weights(of_problem, goal)?,
+            None => of_problem.to_vec(),
+        };
+        drop_tails(&mut errors);
+        Ok(errors)
+    }
+
+    fn errors_in_problem_data(&self) -> Result<&[DataError]> {
+        if let Some(errors) = self.unseen.get() {
+            return Ok(errors);
+        }
+        let errors = try_map(self.errors.len(), |element| -> Result<_> {
+            let local = self.space().local(element);
+            let mut tally = Tally::new(self, &local, DataError::default());
             tally.add_sources()?;
             tally.add_coefficients()?;
             for side in local.sides().iter().filter(|side| side.boundary.is_some()) {
                 tally.add_conditions(side)?;
-                goal.map_or(Ok(()), |goal| tally.add_trace_weights(side, goal))?;
             }
-            goal.map_or(Ok(()), |goal| tally.add_field_weights(goal, &sizes))?;
             Ok(tally.error)
         })?;
-        drop_tails(&mut errors);
-        Ok(errors)
+        Ok(self.unseen.get_or_init(|| errors))
+    }
+
+    fn with_errors_in_weights(&self, errors: &[DataError], goal: &Functional) -> Result<Vec<DataError>> {
+        let space = self.space();
+        validate::functional(space.problem.system(), goal)?;
+        let sizes = goal.fields.iter().map(|term| space.domain.typical(Origin::Goal, &term.weight));
+        let sizes = sizes.collect::<Result<Vec<_>>>()?;
+        try_map(errors.len(), |element| {
+            let local = space.local(element);
+            let mut tally = Tally::new(self, &local, errors[element]);
+            for side in local.sides().iter().filter(|side| side.boundary.is_some()) {
+                tally.add_trace_weights(side, goal)?;
+            }
+            tally.add_field_weights(goal, &sizes)?;
+            Ok(tally.error)
+        })
     }
 }
 
@@ -120,7 +135,11 @@ fn drop_tails(errors: &mut [DataError]) {
     }
 }
 
-impl Tally<'_> {
+impl<'a> Tally<'a> {
+    fn new(solution: &'a Solution, local: &'a Local<'a>, error: DataError) -> Self {
+        Self { solution, local, symbol: None, error, roughest: 0.0 }
+    }
+
     fn add_sources(&mut self) -> Result<()> {
         for (load, unseen) in &self.solution.skeleton.elements[self.local.element].unseen_loads {
             let test = self.local.problem.system().loads[*load].test;

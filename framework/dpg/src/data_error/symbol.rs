@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 use hpdpg_abi::{Derivative, TestOperand};
 use nalgebra::{Complex, DMatrix, DVector, Vector2};
 
-use crate::element::{Local, Side};
+use crate::element::{Local, LocalSide};
 use crate::quadrature::Unseen;
 use crate::{Origin, Result};
 
@@ -45,7 +45,7 @@ impl<'a> Symbol<'a> {
     }
 
     /// The dual norm of `<g, operand>` over a side.
-    pub fn on_side(&self, g: &Unseen, operand: TestOperand, side: &Side) -> f64 {
+    pub fn on_side(&self, g: &Unseen, operand: TestOperand, side: &LocalSide) -> f64 {
         g.norm * self.gain(operand, self.wave_along(side.index)) * trace_factor(side, self.waves())
     }
 
@@ -92,6 +92,6 @@ impl<'a> Symbol<'a> {
 }
 
 /// The ratio of a wave's norm on a side to its norm on the element: it reaches a wavelength deep, or all across.
-pub(super) fn trace_factor(side: &Side, waves: f64) -> f64 {
+pub(super) fn trace_factor(side: &LocalSide, waves: f64) -> f64 {
     (2.0 * waves / side.length + side.length / side.geometry.determinant).sqrt()
 }

@@ -6,7 +6,7 @@ use hpdpg_abi::{Coefficient, Derivative, EdgeTerm, TestOperand, TraceSpace, Volu
 use hpdpg_linalg::Matrix;
 use hpdpg_linalg::dense::{add_product, axpy, product};
 
-use super::{Local, Part, Side};
+use super::{Local, LocalSide, Part};
 use crate::quadrature::{Projection, SideRule};
 use crate::reference::{Grid, Integrand, Operator, dimension, legendre};
 use crate::{Origin, Result};
@@ -130,7 +130,7 @@ impl Local<'_> {
         Ok(mass)
     }
 
-    fn add_edge_term(&self, term: &EdgeTerm, side: &Side, matrix: &mut Matrix) -> Result<()> {
+    fn add_edge_term(&self, term: &EdgeTerm, side: &LocalSide, matrix: &mut Matrix) -> Result<()> {
         let scale = side.length * term.normal.of(side.normal);
         if scale == 0.0 {
             return Ok(());
@@ -174,7 +174,7 @@ impl Local<'_> {
     }
 
     /// The integrals along a side of the rule's values times each test function and each function of a trace.
-    fn varying_side_table(&self, side: &Side, part: Part, rule: &SideRule) -> Matrix {
+    fn varying_side_table(&self, side: &LocalSide, part: Part, rule: &SideRule) -> Matrix {
         let mut weighted = Matrix::zeros(self.layout.test_degree + 1, rule.nodes.len());
         for (at, &t) in rule.nodes.iter().enumerate() {
             legendre(t, weighted.column_mut(at));

@@ -15,7 +15,7 @@ pub(crate) use condense::{Accuracy, Condensed, Residual};
 use hpdpg_abi::Functional;
 use hpdpg_linalg::Matrix;
 use hpdpg_linalg::triangular::solve_rows;
-pub(crate) use side::{Part, Side};
+pub(crate) use side::{LocalSide, Part};
 
 use crate::geometry::Geometry;
 use crate::quadrature::{Projection, Sampler};

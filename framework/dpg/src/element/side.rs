@@ -10,7 +10,7 @@ use crate::reference::{slope_basis, trace_basis};
 use crate::{Origin, Result};
 
 /// A side, parametrised by `t` in `[0, 1]` from its corner to the next.
-pub(crate) struct Side<'a> {
+pub(crate) struct LocalSide<'a> {
     local: &'a Local<'a>,
     pub geometry: &'a Geometry,
     pub index: usize,
@@ -23,7 +23,7 @@ pub(crate) struct Side<'a> {
     pub boundary: Option<Tag>,
 }
 
-/// A summand of a trace on a side. A trace with a [substitution](Side::substitution) is replaced by what
+/// A summand of a trace on a side. A trace with a [substitution](LocalSide::substitution) is replaced by what
 /// that says, which imposes it exactly; its own unknowns then stay zero.
 #[derive(Clone, Copy)]
 pub(crate) enum Part<'a> {
@@ -36,11 +36,11 @@ pub(crate) enum Part<'a> {
 }
 
 impl Local<'_> {
-    pub fn side(&self, index: usize) -> Side<'_> {
+    pub fn side(&self, index: usize) -> LocalSide<'_> {
         let (domain, triangle) = (&self.space.domain, &self.geometry.triangle);
         let edge = domain.topology.triangle_edges[self.element][index];
         let forward = domain.topology.edges[edge].left.triangle == self.element;
-        Side {
+        LocalSide {
             local: self,
             geometry: &self.geometry,
             index,
@@ -52,12 +52,12 @@ impl Local<'_> {
         }
     }
 
-    pub fn sides(&self) -> [Side<'_>; 3] {
+    pub fn sides(&self) -> [LocalSide<'_>; 3] {
         [0, 1, 2].map(|index| self.side(index))
     }
 }
 
-impl<'a> Side<'a> {
+impl<'a> LocalSide<'a> {
     pub fn order(&self) -> usize {
         self.local.layout.edge_orders[self.index]
     }

@@ -4,12 +4,12 @@ use hpdpg_abi::{Functional, PluginError, TraceSpace};
 use hpdpg_linalg::dense::axpy;
 use hpdpg_mesh::{Location, Locator, Point};
 
-use crate::element::Side;
+use crate::element::LocalSide;
 use crate::quadrature::SideRule;
 use crate::reference::{basis_at, dimension};
 use crate::skeleton::Skeleton;
 use crate::solution::Coefficients;
-use crate::{Domain, DpgError, Origin, Result, try_map};
+use crate::{DpgError, Origin, Result, Triangulation, try_map};
 
 /// Moments of a goal's weights are taken this many degrees higher than needed, for the finer rule that brings.
 pub(crate) const EXTRA_DEGREES: usize = 3;
@@ -66,7 +66,7 @@ impl Discrete {
 }
 
 /// The place of a goal's point mass.
-pub(crate) fn locate(domain: &Domain, point: Point) -> Result<Location> {
+pub(crate) fn locate(domain: &Triangulation, point: Point) -> Result<Location> {
     Locator::new(&domain.mesh).locate(point).ok_or_else(|| {
         let error =
             PluginError::input(format!("the point ({}, {}) is outside the domain", point[0], point[1]));
@@ -75,7 +75,7 @@ pub(crate) fn locate(domain: &Domain, point: Point) -> Result<Location> {
 }
 
 /// Adds a boundary side's weights to its element's, and returns its share of the constant.
-fn add_side(side: &Side, goal: &Functional, weights: &mut [f64]) -> Result<f64> {
+fn add_side(side: &LocalSide, goal: &Functional, weights: &mut [f64]) -> Result<f64> {
     let mut constant = 0.0;
     for term in goal.traces.iter().filter(|term| side.boundary.is_some_and(|tag| term.tags.contains(&tag))) {
         for part in side.parts(term.trace) {

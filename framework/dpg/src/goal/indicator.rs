@@ -9,7 +9,7 @@ use hpdpg_abi::{Functional, TraceSpace};
 use hpdpg_linalg::Matrix;
 use hpdpg_linalg::dense::{axpy, dot};
 
-use crate::element::{Local, Part, Side};
+use crate::element::{Local, LocalSide, Part};
 use crate::measure::distance;
 use crate::reference::{Gauss, legendre};
 use crate::{Origin, Result, Space, try_map};
@@ -86,7 +86,7 @@ fn squared_jumps(space: &Space, edge: usize, functions: &[Vec<f64>], goal: &Func
 /// Adds one side's edge terms, and takes away the goal's weights.
 fn add_side(
     local: &Local,
-    side: &Side,
+    side: &LocalSide,
     function: &[f64],
     goal: &Functional,
     rule: &Gauss,

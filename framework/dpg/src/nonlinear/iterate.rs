@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 use crate::geometry::Geometry;
 use crate::reference::{Factors, Gauss, basis_at, dimension};
-use crate::{Domain, Origin, Result, Solution, Space, try_map};
+use crate::{Origin, Result, Solution, Space, Triangulation, try_map};
 
 /// Gauss points per direction beyond the order, for a projection.
 const EXTRA_POINTS: usize = 2;
@@ -23,7 +23,7 @@ const INWARD_STEP: f64 = 1e-9;
 
 /// Polynomial fields on a mesh.
 pub struct Iterate {
-    domain: Arc<Domain>,
+    domain: Arc<Triangulation>,
     orders: Vec<usize>,
     /// For each element, its fields in turn.
     pub(super) fields: Vec<Vec<f64>>,

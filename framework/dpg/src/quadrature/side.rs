@@ -10,7 +10,7 @@ use super::{
     Budget, NOISE, Part, Unseen, at_share, can_split, gauss_error, largest_magnitude, probe_share, refine,
     width,
 };
-use crate::element::Side;
+use crate::element::LocalSide;
 use crate::reference::{Gauss, legendre, trace_basis};
 use crate::{Nature, Origin, Result};
 
@@ -52,7 +52,7 @@ impl Part for Interval {
 
 impl SideRule {
     /// The rule for the product of these factors and two polynomials of this degree.
-    pub fn new(side: &Side, factors: &[(Origin, &Coefficient)], degree: usize) -> Result<Self> {
+    pub fn new(side: &LocalSide, factors: &[(Origin, &Coefficient)], degree: usize) -> Result<Self> {
         let rule = Gauss::get(degree + 10);
         let count = rule.nodes.len();
         let resolution = side.geometry.resolution();
@@ -120,7 +120,7 @@ impl SideRule {
     }
 
     /// What the polynomials of this degree miss of the values.
-    pub fn unseen(mut self, side: &Side, degree: usize) -> Unseen {
+    pub fn unseen(mut self, side: &LocalSide, degree: usize) -> Unseen {
         let moments = self.moments(TraceSpace::Flux, degree + 1, |_| 1.0);
         let size = self.size();
         let mut basis = vec![0.0; degree + 1];
@@ -137,7 +137,7 @@ impl SideRule {
     }
 
     /// The values as what is left of a function of this size.
-    pub fn remainder(&self, side: &Side, size: f64) -> Unseen {
+    pub fn remainder(&self, side: &LocalSide, size: f64) -> Unseen {
         let point = |t: f64| -> Point { side.geometry.point(Chart::Side(side.index).point([t, 0.0])).into() };
         let mut remainder = Remainder::default();
         remainder.add(0, &self.weights, 1.0, &self.values);

@@ -105,11 +105,11 @@ impl<'r> Manifest<'r> {
         let pde = choose("pde", Kind::Pde)?;
         let test_norm = choose("test_norm", Kind::TestNorm)?;
         let selection = choose("selection", Kind::Selection)?;
-        let anisotropy = choose("anisotropy", Kind::Anisotropy)?;
         let remesher = choose("remesher", Kind::Remesher)?;
         let goal = has_goal.then(|| choose("goal", Kind::Goal)).transpose()?;
         let adapt = Adapt::read(root.section("adapt")?, &space)?;
         let scheme = scheme::read(&mut root, selection.plugin, is_quick, registry, &mut warnings)?;
+        let anisotropy = scheme::read_anisotropy(&mut root, &scheme, registry, &mut warnings)?;
         root.entries.retain(|entry| !entry.node.is_table() || !entry.node.entries().is_empty());
         root.entries.sort_by_key(|entry| KEYS.iter().position(|key| *key == entry.key));
         Ok(Self {

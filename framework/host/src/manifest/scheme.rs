@@ -4,7 +4,7 @@ use hpdpg_loader::{Kind, LoadedPlugin, Registry};
 
 use super::Choice;
 use crate::Result;
-use crate::defaults::QUICK_SCHEME;
+use crate::defaults::{QUICK_ANISOTROPY, QUICK_SCHEME};
 use crate::document::{Entry, Section};
 
 /// The scheme that the manifest names, or else the quick one if that is due, or else the one that its selection
@@ -32,6 +32,20 @@ pub(super) fn read<'r>(
     let scheme = Choice::read(table, Kind::Scheme, registry, warnings)?;
     root.section("adapt")?.or("scheme", scheme.plugin.name());
     Ok(scheme)
+}
+
+/// `[anisotropy]`, whose default depends on the scheme.
+pub(super) fn read_anisotropy<'r>(
+    root: &mut Section,
+    scheme: &Choice,
+    registry: &'r Registry,
+    warnings: &mut Vec<String>,
+) -> Result<Choice<'r>> {
+    let mut table = root.section("anisotropy")?;
+    if table.entries.is_empty() && scheme.plugin.name() == QUICK_SCHEME {
+        table.or("plugin", QUICK_ANISOTROPY);
+    }
+    Choice::read(table, Kind::Anisotropy, registry, warnings)
 }
 
 /// Where the two keys differ, the one from the command line or a sweep wins.

@@ -31,10 +31,7 @@ pub(super) fn measure(
     let (space, elements) = (solution.space(), state.orders.len());
     let errors = solution.errors()?;
     let (primary, gradient) = (errors.of_role(FieldRole::Primary), errors.of_role(FieldRole::Gradient));
-    let height = |element| {
-        let triangle = state.mesh.triangle(element);
-        2.0 * triangle.area() / (0..3).map(|side| triangle.side_length(side)).fold(0.0, f64::max)
-    };
+    let height = |element| state.mesh.triangle(element).least_height();
     let cells = [
         (CYCLE, Some(state.cycle as f64)),
         (ELEMENTS, Some(elements as f64)),

@@ -160,7 +160,7 @@ fn orient(mesh: &mut Mesh) -> Result<(), MeshError> {
     for triangle in 0..mesh.triangles.len() {
         let corners = mesh.triangle(triangle);
         let area = corners.area();
-        let longest = (0..3).map(|side| corners.side_length(side)).fold(0.0, f64::max);
+        let longest = corners.diameter();
         if area.abs() <= area_round_off(&corners).min(SLIVER * longest * longest) {
             return Err(MeshError::Degenerate { triangle, corners });
         }

@@ -105,6 +105,17 @@ pub fn mean_stretch(weighted: &[(Stretch, f64)]) -> Stretch {
     mean.stretch()
 }
 
+/// The shape on the shortest way from one to another that has an aspect ratio of at most `exp(most)` where the
+/// first is round.
+pub fn stretch_towards(from: Stretch, to: Stretch, most: f64) -> Stretch {
+    let [start, end] = [from, to].map(Hyperboloid::lift);
+    let distance = start.sinh_distance(end).asinh();
+    if distance <= most {
+        return to;
+    }
+    Hyperboloid(((distance - most).sinh() * start.0 + most.sinh() * end.0) / distance.sinh()).stretch()
+}
+
 /// The shape with the stretch `r e`, for a unit vector `e`, as the point `(cosh r, e sinh r)`.
 #[derive(Clone, Copy)]
 struct Hyperboloid(Vector3<f64>);
@@ -155,6 +166,15 @@ mod tests {
         let weighted =
             shapes.map(|(ratio, angle, weight)| (LogMetric::from_shape(0.0, ratio, angle).stretch, weight));
         LogMetric { density: 0.0, stretch: mean_stretch(&weighted) }
+    }
+
+    #[test]
+    fn a_step_towards_a_shape_is_measured_from_the_first() {
+        let shape = |ratio| LogMetric::from_shape(0.0, ratio, 0.3).stretch;
+        for (from, to, expected) in [(10.0, 1e3, 30.0), (1e3, 10.0, 1e3 / 3.0), (10.0, 20.0, 20.0)] {
+            let stretch = stretch_towards(shape(from), shape(to), 3f64.ln());
+            assert!((LogMetric { density: 0.0, stretch }.aspect_ratio() / expected - 1.0).abs() < 1e-6);
+        }
     }
 
     #[test]

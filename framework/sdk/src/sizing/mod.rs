@@ -9,7 +9,7 @@ mod budget;
 mod model;
 mod prediction;
 
-pub use average::{ShapeMean, mean_stretch, vertex_means};
+pub use average::{ShapeMean, mean_stretch, stretch_towards, vertex_means};
 pub use budget::{BudgetFit, Remeshed};
 pub use model::{SizeModel, Target, UNIT_AREA, own_metric};
 pub use prediction::{Candidate, Prediction};
@@ -36,12 +36,4 @@ pub fn bisect([mut good, mut bad]: [f64; 2], tolerance: f64, holds: impl Fn(f64)
         if holds(middle) { good = middle } else { bad = middle }
     }
     good
-}
-
-impl crate::Given<'_> {
-    /// This whole number, which must not exceed the limit.
-    pub fn at_most(&self, limit: usize) -> crate::Result<usize> {
-        let count = self.read()?;
-        if count <= limit { Ok(count) } else { Err(self.error(format!("{count} is more than {limit}"))) }
-    }
 }

@@ -46,7 +46,7 @@ enum Demand {
 pub fn read(setup: &Setup, law: &Law) -> Result<Vec<Condition>> {
     let mut conditions = Vec::new();
     for (tag, entries) in entries_by_tag(setup, law)? {
-        let side = Side { setup, law, tag, entries };
+        let side = TaggedBoundary { setup, law, tag, entries };
         for unknown in 0..law.count() {
             conditions.push(side.condition(unknown)?);
         }
@@ -137,7 +137,7 @@ fn read_entry<'a>(table: &Given<'a>, law: &Law<'a>) -> Result<Vec<(usize, Entry<
 }
 
 /// The edges of one tag.
-struct Side<'a> {
+struct TaggedBoundary<'a> {
     setup: &'a Setup,
     law: &'a Law<'a>,
     tag: Tag,
@@ -150,7 +150,7 @@ struct Passage {
     leaves: Option<String>,
 }
 
-impl Side<'_> {
+impl TaggedBoundary<'_> {
     fn condition(&self, unknown: usize) -> Result<Condition> {
         let (value, flux) = if !self.setup.domain().boundary_tags.contains(&self.tag) {
             self.on_line(unknown)?

@@ -3,6 +3,7 @@
 
 mod grading;
 mod model;
+mod plan;
 mod rings;
 mod spectrum;
 mod strips;
@@ -10,11 +11,12 @@ mod walls;
 
 use std::collections::BTreeMap;
 
-use hpdpg_sdk::mesh::{Locator, between};
-use hpdpg_sdk::sizing::{BudgetFit, ShapeMean, Target, bisect, ndof, own_metric, vertex_means};
+use hpdpg_sdk::mesh::{Locator, LogMetric, between};
+use hpdpg_sdk::sizing::{BudgetFit, ShapeMean, Target, ndof, own_metric, stretch_towards, vertex_means};
 use hpdpg_sdk::{Given, Mesh, OptionSpec, OrderChoice, Plugin, Result, Scheme, Setup, Solved, Step};
 
 use model::{Action, Change, INNER_ORDER, Present, time};
+use plan::{PRICES, Plan};
 use spectrum::{Decay, Spectra};
 use walls::Walls;
 
@@ -27,9 +29,6 @@ const NOISE_MARGIN: f64 = 30.0;
 /// How far an order may fall and rise in a step, and below what it does not fall: the decay needs four degrees.
 const ORDER_STEPS: [usize; 2] = [3, 2];
 const LEAST_ORDER: usize = 3;
-
-/// The logarithms of the highest and the lowest price, for error terms that add up to 1.
-const PRICES: [f64; 2] = [10.0, -120.0];
 
 /// The model can err in the same way again and again, so the price falls by this factor with every step.
 const PRICE_FALL: f64 = 4.0;
@@ -54,7 +53,13 @@ const WALL_GROWTH: f64 = 1.6;
 /// A vertex's size goes this share of the way from its elements' mean to the finest of them.
 const FINEST_SHARE: f64 = 0.4;
 
-/// Its growth after a step that gained little. The mesh is then still looking for a layer or a front, which takes
+/// An element knows nothing of what lies beyond its ends. So it takes a new shape mostly by getting thinner: its
+/// length grows by at most this factor,
+const LENGTHENING: f64 = 1.2;
+/// unless its aspect ratio changes by less than this.
+const FREE_STRETCH: f64 = 1.5;
+
+/// The time's growth after a step that gained little. The mesh is then still looking for a layer or a front, which takes
 /// many steps rather than large ones.
 const GROPING_GROWTH: f64 = 1.3;
 /// Such a step lowered the error by less than the time rose, or by less than this.
@@ -239,7 +244,14 @@ impl Swift {
         let target = |(element, change): (usize, &Change)| {
             let own = own_metric(&mesh.triangle(element));
             let target = Target::new(change.order, own.density, shapes[element], elements[element].log_error);
-            if matches!(change.action, Action::Resize(_)) { target } else { Target { metric: own, ..target } }
+            let stretch = match change.action {
+                Action::Resize(log_ratio) => {
+                    let most = (2.0 * LENGTHENING.ln() - log_ratio).max(FREE_STRETCH.ln());
+                    stretch_towards(own.stretch, target.metric.stretch, most)
+                }
+                _ => own.stretch,
+            };
+            Target { metric: LogMetric { stretch, ..own }, ..target }
         };
         let mut targets: Vec<Target> = changes.iter().enumerate().map(target).collect();
         let is_hidden = walls.hide(mesh, changes, &mut targets);
@@ -268,8 +280,7 @@ impl Swift {
         walls.restore(present, &locator, changes, &mut new, &mut orders);
         for (element, order) in orders.iter_mut().enumerate() {
             let parent = locator.nearest(new.triangle(element).centroid()).map_or(0, |at| at.element);
-            let least = if is_hidden[parent] { 0 } else { *order };
-            *order = step.clamp_order(changes[parent].order.max(least));
+            *order = step.clamp_order(if is_hidden[parent] { changes[parent].order } else { *order });
         }
         Ok((new, orders))
     }
@@ -336,45 +347,4 @@ fn survey(step: &Step, present: &Solved) -> Result<(Vec<Present>, f64)> {
         }
     };
     Ok((all.map(element).collect(), total.ln()))
-}
-
-/// A change for each element, all at one price.
-struct Plan {
-    changes: Vec<Change>,
-    log_price: f64,
-}
-
-impl Plan {
-    fn at(elements: &[Present], log_price: f64, change: fn(&Present, f64) -> Change) -> Self {
-        Self { changes: elements.iter().map(|element| change(element, log_price)).collect(), log_price }
-    }
-
-    fn least_error(elements: &[Present]) -> f64 {
-        Self::at(elements, PRICES[1], Present::change).error()
-    }
-
-    /// The quickest plan, at most at the highest price, that has this error or else nearly the least.
-    fn reaching(elements: &[Present], error: f64, highest: f64, change: fn(&Present, f64) -> Change) -> Self {
-        let at = |log_price| Self::at(elements, log_price, change);
-        let enough = error.max(1.001 * at(PRICES[1]).error());
-        at(bisect([PRICES[1], highest], 0.05, |log_price| at(log_price).error() <= enough))
-    }
-
-    /// The affordable plan with the least error, at least at the lowest price.
-    fn within(elements: &[Present], lowest: f64, is_affordable: impl Fn(&Self) -> bool) -> Self {
-        let at = |log_price| Self::at(elements, log_price, Present::change);
-        at(bisect([PRICES[0], lowest], 0.05, |log_price| is_affordable(&at(log_price))))
-    }
-
-    fn error(&self) -> f64 {
-        self.changes.iter().map(|change| change.error).sum()
-    }
-
-    fn time(&self) -> f64 {
-        self.changes.iter().map(|change| change.time).sum()
-    }
-
-    fn ndof(&self) -> f64 {
-        self.changes.iter().map(|change| change.ndof).sum()
-    }
 }

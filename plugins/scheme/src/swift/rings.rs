@@ -25,12 +25,8 @@ pub fn cut(
     let star: Vec<usize> =
         (0..mesh.triangles.len()).filter(|&at| mesh.triangles[at].contains(&vertex)).collect();
     let floor = (LEAST_LENGTH * centre[0].abs().max(centre[1].abs())).max(1e-40 * mesh.extent());
-    let height = |mesh: &Mesh, element: usize| {
-        let triangle = mesh.triangle(element);
-        2.0 * triangle.area() / (0..3).map(|side| triangle.side_length(side)).fold(0.0, f64::max)
-    };
     for &order in ring_orders {
-        if star.iter().any(|&element| RING_RATIO * height(mesh, element) < floor) {
+        if star.iter().any(|&element| RING_RATIO * mesh.triangle(element).least_height() < floor) {
             return;
         }
         let mut cuts = BTreeMap::new();

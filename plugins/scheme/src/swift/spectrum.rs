@@ -1,7 +1,7 @@
 //! How smooth the solution is on an element, from the decay of its coefficients by degree.
 
+use hpdpg_sdk::View;
 use hpdpg_sdk::mesh::Point;
-use hpdpg_sdk::{FieldRole, View};
 use nalgebra::{DMatrix, SymmetricEigen};
 
 /// How many of the highest degrees are fitted. Four see through a function's even or odd symmetry.
@@ -35,8 +35,7 @@ pub enum Source {
     Side(usize),
 }
 
-/// The fields that show smoothness: the gradients, whose constant part, unlike the solution's own, says
-/// something about it. A system without any gives all its fields.
+/// The coefficients of the fields that show smoothness.
 pub struct Spectra<'a> {
     view: &'a View<'static>,
     /// Each with its unit.
@@ -45,11 +44,7 @@ pub struct Spectra<'a> {
 
 impl<'a> Spectra<'a> {
     pub fn new(view: &'a View<'static>) -> Self {
-        let all = &view.system().fields;
-        let has_gradient = all.iter().any(|field| field.role == FieldRole::Gradient);
-        let fields =
-            all.iter().enumerate().filter(|(_, field)| !has_gradient || field.role == FieldRole::Gradient);
-        Self { view, fields: fields.map(|(index, field)| (index, field.scale)).collect() }
+        Self { view, fields: view.smoothness_fields() }
     }
 
     pub fn decay(&self, element: usize) -> Decay {

@@ -76,9 +76,8 @@ fn halve(mesh: &mut Mesh, labels: &mut Vec<usize>, ends @ [from, to]: [usize; 2]
 /// How many strips the round-off of an element's coordinates allows.
 fn most(mesh: &Mesh, element: usize) -> usize {
     let triangle = mesh.triangle(element);
-    let height = 2.0 * triangle.area() / (0..3).map(|side| triangle.side_length(side)).fold(0.0, f64::max);
     let reach = triangle.0.as_flattened().iter().fold(0.0, |reach: f64, value| reach.max(value.abs()));
-    (LEAST_LENGTH * reach / height).log(RING_RATIO) as usize
+    (LEAST_LENGTH * reach / triangle.least_height()).log(RING_RATIO) as usize
 }
 
 fn replace(mesh: &mut Mesh, labels: &mut Vec<usize>, element: usize, pieces: &[[usize; 3]]) {

@@ -206,8 +206,7 @@ impl Part {
 
     /// The weights of [`Part::squares`].
     fn weights(&self, medium: &Medium, element: &Element, length: f64, least_area: f64) -> [f64; 6] {
-        let triangle = Triangle(element.corners);
-        let height = 2.0 * element.area / (0..3).map(|side| triangle.side_length(side)).fold(0.0, f64::max);
+        let height = Triangle(element.corners).least_height();
         let size = element.area.sqrt() / length;
         let speed = self.speed(medium);
         // Convection that meets `v`, and not its gradient, asks for no weight on that.
