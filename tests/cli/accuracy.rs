@@ -184,7 +184,10 @@ fn a_point_goal_takes_any_component_and_refuses_what_is_not_there() {
         pde = { plugin = 'stokes', exact = { velocity = ['sin(y)', 'exp(x)'], pressure = 0 } }\n\
         [goal]\nplugin = 'point'\nat = [1, 0.3]\n";
     assert_reaches(&format!("{flow}field = 'gradient'\ncomponent = 1"), 0.3f64.cos(), 1e-6);
+    let difference = format!("{flow}component = 0\nminus = [0.5, 0.9]");
+    assert_reaches(&difference, 0.3f64.sin() - 0.9f64.sin(), 1e-6);
     let sandbox = Sandbox::new();
+    run(&sandbox, &difference, &["goal.minus=[2, 0]"]).is_refused(&["(2, 0) is outside the domain"]);
     run(&sandbox, flow, &[]).is_refused(&["`velocity` has 2 components"]);
     run(&sandbox, flow, &["goal.component=2"]).is_refused(&["from 0 to 1"]);
     run(&sandbox, flow, &["goal.component=0", "goal.at=[1.01, 0.3]"]).is_refused(&["outside the domain"]);

@@ -164,6 +164,13 @@ fn assert_plugins_work(libraries: &[PathBuf]) {
     assert_close(column(&now, "energy_error")[0], column(&then, "energy_error")[0], 1e-6);
     assert!(last(&now, "energy_error") < column(&now, "energy_error")[0]);
 
+    let disc = "mesh.shape = 'disc'\nspace.order = 8\nadapt.cycles = 0\n\
+        pde = { plugin = 'poisson', source = 1, boundary = [{ on = 'all', dirichlet = 0 }] }\n\
+        goal.plugin = 'volume'";
+    fs::write(sandbox.path("disc.toml"), disc).unwrap();
+    hpdpg(&["run", "disc.toml", "--out", "disc"]).succeeds();
+    assert_close(last(&sandbox.history("disc"), "goal_value"), std::f64::consts::FRAC_PI_8, 1e-9);
+
     hpdpg(&["check-plugin", libraries.last().unwrap().to_str().unwrap()]).succeeds();
     hpdpg(&["run", "examples/elasticity/smooth.toml", "--out", "solid", "--set", "adapt.cycles=4"])
         .succeeds();

@@ -1,6 +1,6 @@
 //! Functions of position that a plugin evaluates for the host.
 
-use abi_stable::std_types::{RArc, RBox, ROption, RSlice, RSliceMut};
+use abi_stable::std_types::{RArc, RBox, ROption, RSlice, RSliceMut, RVec};
 use abi_stable::{StableAbi, sabi_trait};
 
 use crate::Outcome;
@@ -17,6 +17,16 @@ pub struct Points<'a> {
     pub normal: [f64; 2],
     /// The element's region tag.
     pub region: i32,
+}
+
+/// A multiple of Dirac's delta.
+#[repr(C)]
+#[derive(StableAbi, Clone, Copy, Debug)]
+pub struct PointMass {
+    /// Where it lies.
+    pub at: [f64; 2],
+    /// Its integral.
+    pub mass: f64,
 }
 
 /// The convex hull of four points of one element, which may coincide: a cell, a triangle or a segment.
@@ -78,9 +88,9 @@ pub trait Function: Send + Sync {
     /// differs between pieces. The labels are zero on entry.
     fn label_pieces(&self, _points: Points<'_>, _labels: RSliceMut<'_, f64>) {}
 
-    /// Where a unit point mass is added to the function. Only the weight of a goal's field may have one.
-    fn point_mass(&self) -> ROption<[f64; 2]> {
-        ROption::RNone
+    /// The point masses that are added to the function. Only the weight of a goal's field may have any.
+    fn point_masses(&self) -> RVec<PointMass> {
+        RVec::new()
     }
 }
 
@@ -120,9 +130,9 @@ impl Coefficient {
         labels
     }
 
-    /// Where a unit point mass is added to the function, if anywhere.
-    pub fn point_mass(&self) -> Option<[f64; 2]> {
-        self.0.point_mass().into()
+    /// The point masses that are added to the function.
+    pub fn point_masses(&self) -> Vec<PointMass> {
+        self.0.point_masses().into()
     }
 
     /// The value at one point inside a region.

@@ -3,6 +3,8 @@
 //! On a mesh that misses a layer, the least residual can lie far from the solution. So the mesh adapts along the way,
 //! and cycle 0 is the first solve of the problem itself.
 
+use std::fmt;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use hpdpg_dpg::{DpgError, Equations, Nonlinear, Walk};
@@ -49,6 +51,24 @@ pub struct Continuation {
 
 type Family = dyn Fn(f64) -> std::result::Result<Arc<dyn Equations>, DpgError> + Send + Sync;
 
+/// A problem on the way that has been solved.
+pub struct Stage<'a> {
+    constant: &'a str,
+    value: f64,
+    cycle: &'a Cycle,
+}
+
+/// Is told of each stage, and may end the walk.
+pub(crate) type Watch<'a> = dyn FnMut(&Stage) -> ControlFlow<()> + 'a;
+
+impl fmt::Display for Stage<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { constant, value, cycle } = self;
+        let (ndof, steps) = (cycle.solution.space().ndof(), cycle.solution.newton_steps().unwrap_or(0));
+        write!(formatter, "continuation at {constant} = {value:.3e}: ndof {ndof}, newton_steps {steps}")
+    }
+}
+
 /// What the solves on the way have cost.
 #[derive(Default)]
 struct Effort {
@@ -66,7 +86,13 @@ impl Effort {
 
 impl Continuation {
     /// Solves one problem after the other, each from the last one's solution, and `target` in the end.
-    pub(crate) fn walk(&self, method: &Method, target: &Nonlinear, state: State) -> Result<Cycle> {
+    pub(crate) fn walk(
+        &self,
+        method: &Method,
+        target: &Nonlinear,
+        state: State,
+        watch: &mut Watch,
+    ) -> Result<Cycle> {
         let mut effort = Effort::default();
         let problem_at = |share: f64| -> Result<Nonlinear> {
             let equations =
@@ -80,7 +106,13 @@ impl Continuation {
         let first_stride = self.first_stride();
         let mut stride = first_stride;
         let mut share = 0.0;
+        let mut told = None;
         while share < 1.0 {
+            let value = self.value(share);
+            let is_new = told.replace(share) != Some(share);
+            if is_new && watch(&Stage { constant: &self.constant, value, cycle: &cycle }).is_break() {
+                return Err(DpgError::Abandoned { constant: self.constant.clone(), reached: value }.into());
+            }
             cycle = self
                 .refine(method, cycle, &mut effort)
                 .map_err(|error| self.explain(error, Some(share), share))?;

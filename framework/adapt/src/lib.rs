@@ -14,7 +14,7 @@ mod step;
 mod strategies;
 mod view;
 
-pub use continuation::Continuation;
+pub use continuation::{Continuation, Stage};
 pub use cycle::{Cycle, Memory, Seconds, State};
 pub use error::AdaptError;
 pub use method::Method;

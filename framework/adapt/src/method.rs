@@ -1,10 +1,12 @@
 //! The driver.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use hpdpg_abi::{AnisotropyBox, Functional, RemesherBox, SchemeBox, SelectionBox};
 use hpdpg_dpg::{Iterate, Nonlinear, Problem, Solution, Space, Triangulation};
 
+use crate::continuation::Watch;
 use crate::cycle::timed;
 use crate::{Aim, Continuation, Cycle, Result, Seconds, Settings, State, step};
 
@@ -60,10 +62,15 @@ impl Method {
 
     /// Solves on a state as it is: the first, or one from a checkpoint.
     pub fn solve(&self, state: State) -> Result<Cycle> {
+        self.solve_watched(state, &mut |_| ControlFlow::Continue(()))
+    }
+
+    /// The same, with a function that follows a continuation.
+    pub fn solve_watched(&self, state: State, watch: &mut Watch) -> Result<Cycle> {
         if let (Some(target), Some(continuation)) = (&self.nonlinear, &self.continuation)
             && state.memory.start.is_empty()
         {
-            return continuation.walk(self, target, state);
+            return continuation.walk(self, target, state, watch);
         }
         let origin = self.nonlinear.clone().map(|problem| Origin { problem, fields: None });
         self.solve_timed(state, origin.as_ref(), &mut Seconds::default())

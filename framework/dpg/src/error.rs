@@ -61,6 +61,16 @@ pub enum DpgError {
     /// The iteration for a nonlinear problem failed.
     #[error("{0}")]
     Diverged(Box<crate::Divergence>),
+    /// A continuation was stopped before it came to the problem itself.
+    #[error(
+        "the time ran out when the continuation had reached {constant} = {reached:.5e}; raise `adapt.max_seconds`"
+    )]
+    Abandoned {
+        /// The constant's name.
+        constant: String,
+        /// Its last value that was solved.
+        reached: f64,
+    },
     /// An order or the enrichment is out of range.
     #[error("{what} {value} is outside the supported range 1 to {limit}")]
     OutOfRange {

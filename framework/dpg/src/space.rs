@@ -207,8 +207,8 @@ impl Space {
     pub fn check_data(&self, goal: Option<&Functional>) -> Result<()> {
         goal.map_or(Ok(()), |goal| validate::functional(self.problem.system(), goal))?;
         let mut points =
-            goal.iter().flat_map(|goal| &goal.fields).filter_map(|term| term.weight.point_mass());
-        points.try_for_each(|point| crate::goal::locate(&self.domain, point).map(drop))?;
+            goal.iter().flat_map(|goal| &goal.fields).flat_map(|term| term.weight.point_masses());
+        points.try_for_each(|point| crate::goal::locate(&self.domain, point.at).map(drop))?;
         try_map(self.orders.len(), |element| self.local(element).check_data(goal))?;
         crate::dirichlet::Prescribed::new(self).map(drop)
     }

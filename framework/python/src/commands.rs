@@ -72,6 +72,10 @@ impl Observer for Table<'_> {
         self.rows = history.len();
     }
 
+    fn remark(&mut self, line: &str) {
+        self.caller.say(line.to_owned());
+    }
+
     fn should_stop(&self) -> bool {
         self.caller.is_stopping()
     }

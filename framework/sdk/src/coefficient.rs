@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
-use hpdpg_abi::abi_stable::std_types::{ROption, RSliceMut};
-use hpdpg_abi::{Enclosure, Function, Hull, Outcome, Points};
+use hpdpg_abi::abi_stable::std_types::{ROption, RSliceMut, RVec};
+use hpdpg_abi::{Enclosure, Function, Hull, Outcome, PointMass, Points};
 use hpdpg_expr::{Bounds, Inputs, Program, Variable};
 
 use crate::enclosure::enclose_combination;
@@ -67,14 +67,14 @@ pub fn combine<const N: usize>(
     Coefficient::new(Combination { inputs, function })
 }
 
-/// Dirac's delta: as the weight of a goal, it takes a field's value at a point.
-pub fn point_mass(at: [f64; 2]) -> Coefficient {
-    Coefficient::new(PointMass(at))
+/// A sum of Dirac's deltas, each with its place and mass. As the weight of a goal, it adds up a field's values there.
+pub fn point_masses(masses: impl IntoIterator<Item = ([f64; 2], f64)>) -> Coefficient {
+    Coefficient::new(PointMasses(masses.into_iter().map(|(at, mass)| PointMass { at, mass }).collect()))
 }
 
-struct PointMass([f64; 2]);
+struct PointMasses(RVec<PointMass>);
 
-impl Function for PointMass {
+impl Function for PointMasses {
     fn constant_on(&self, _: i32) -> ROption<f64> {
         ROption::RSome(0.0)
     }
@@ -84,8 +84,8 @@ impl Function for PointMass {
         Outcome::ROk(())
     }
 
-    fn point_mass(&self) -> ROption<[f64; 2]> {
-        ROption::RSome(self.0)
+    fn point_masses(&self) -> RVec<PointMass> {
+        self.0.clone()
     }
 }
 

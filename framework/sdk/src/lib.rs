@@ -53,7 +53,7 @@ mod variables;
 mod view;
 
 pub use boundary::BoundaryPart;
-pub use coefficient::{IntoCoefficient, coefficient_from_fn, combine, point_mass};
+pub use coefficient::{IntoCoefficient, coefficient_from_fn, combine, point_masses};
 pub use data::{Interior, sum_without_noise};
 pub use domain::{Domain, Piece, nearest_unit};
 pub use form::Form;

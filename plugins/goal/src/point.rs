@@ -1,7 +1,7 @@
 //! The value of a field at a point.
 
 use hpdpg_sdk::{
-    FieldWeight, Functional, Given, Goal, OptionSpec, Plugin, Result, Setup, System, point_mass,
+    FieldWeight, Functional, Given, Goal, OptionSpec, Plugin, Result, Setup, System, point_masses,
 };
 
 use crate::field;
@@ -16,6 +16,7 @@ impl Plugin for Point {
     fn options() -> Vec<OptionSpec> {
         vec![
             OptionSpec::new("at", "two numbers", "The point."),
+            OptionSpec::new("minus", "two numbers", "A second point, whose value is subtracted."),
             field::option(),
             OptionSpec::new("component", "integer", "The component of a vector or tensor field, from 0."),
         ]
@@ -25,6 +26,7 @@ impl Plugin for Point {
 impl Goal for Point {
     fn functional(setup: &Setup, system: &System) -> Result<Functional> {
         let at: [f64; 2] = setup.get("at")?;
+        let minus: Option<[f64; 2]> = setup.optional("minus")?;
         let (name, components) = field::chosen(setup, system)?;
         let last = components.len() - 1;
         let component = match setup.optional::<Given>("component")? {
@@ -39,7 +41,8 @@ impl Goal for Point {
                 return Err(hpdpg_sdk::Error::input(message));
             }
         };
-        let term = FieldWeight { weight: point_mass(at), field: components.start + component };
+        let weight = point_masses([(at, 1.0)].into_iter().chain(minus.map(|at| (at, -1.0))));
+        let term = FieldWeight { weight, field: components.start + component };
         Ok(Functional { fields: vec![term].into(), ..Functional::default() })
     }
 }

@@ -57,6 +57,20 @@ fn couette_flow_converges_and_gives_its_torque() {
 }
 
 #[test]
+fn a_vortex_slides_along_a_curved_wall() {
+    // The shear of `r^2 (r^2 - 2)` times the rotation vanishes on the rim.
+    let case = Case::new(format!(
+        "{ANNULUS}[functions]
+        w = '(x^2 + y^2) * (x^2 + y^2 - 2)'
+        [pde]
+        plugin = 'stokes'
+        exact = {{ velocity = ['-y * w', 'x * w'], pressure = 'x * y' }}
+        boundary = [{{ on = 'rim', slip = true }}]"
+    ));
+    assert_rate(&case, 2, &["l2_error", "h1_semi_error"]);
+}
+
+#[test]
 fn a_disc_in_a_disc_matches_its_closed_form() {
     let case = Case::new(
         "[mesh]
@@ -203,6 +217,12 @@ fn the_torsion_of_a_disc_is_confirmed_to_eleven_digits() {
 #[test]
 fn thin_elements_follow_the_rim_of_a_disc() {
     assert!(last(&confirmed("disc-layer", 1e-6), "elements") < 400.0);
+}
+
+#[test]
+#[ignore = "slow"]
+fn hemkers_flux_is_confirmed() {
+    confirmed("hemker", 1e-6);
 }
 
 #[test]

@@ -36,6 +36,20 @@ fn nothing_is_claimed_beyond_the_turning_point() {
 }
 
 #[test]
+fn a_continuation_shows_its_stages_and_keeps_to_the_time() {
+    let case = experiment("burgers").set("adapt.max_seconds=0");
+    let (sandbox, outcome) = case.start(&["run", "case.toml", "--out", "out"]);
+    outcome.exits(1, &["continuation at nu = ", "raise `adapt.max_seconds`"]);
+    assert_eq!(sandbox.record("out")["status"], "failed");
+}
+
+#[test]
+#[ignore = "slow"]
+fn the_driven_cavity_gives_its_velocity() {
+    confirms(&experiment("cavity-1000"), -0.3885698, 1e-3);
+}
+
+#[test]
 #[ignore = "slow"]
 fn a_shock_converges_exponentially_on_stretched_elements() {
     let history = experiment("burgers").run();
@@ -50,6 +64,7 @@ fn a_shock_converges_exponentially_on_stretched_elements() {
 
 #[test]
 #[ignore = "slow"]
-fn the_drag_of_a_cylinder_is_confirmed() {
+fn the_drag_and_the_pressure_difference_of_a_cylinder_are_confirmed() {
     confirms(&experiment("schaefer-turek"), 5.57953523384, 1e-3);
+    confirms(&experiment("schaefer-turek-pressure"), 0.11752016697, 1e-3);
 }

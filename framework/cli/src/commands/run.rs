@@ -92,6 +92,10 @@ impl Observer for Table {
         self.bar.set_position(self.rows as u64);
     }
 
+    fn remark(&mut self, line: &str) {
+        self.bar.suspend(|| remark(line));
+    }
+
     fn should_stop(&self) -> bool {
         interrupt::is_asked()
     }

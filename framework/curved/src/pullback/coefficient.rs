@@ -1,7 +1,7 @@
 //! Coefficients of the true domain as coefficients of the reference polygon.
 
-use hpdpg_abi::abi_stable::std_types::{ROption, RSliceMut};
-use hpdpg_abi::{Coefficient, Enclosure, Function, Hull, Outcome, PluginError, Points};
+use hpdpg_abi::abi_stable::std_types::{ROption, RSliceMut, RVec};
+use hpdpg_abi::{Coefficient, Enclosure, Function, Hull, Outcome, PluginError, PointMass, Points};
 
 use super::images::{Images, tangent, true_normal, unmoved};
 use crate::patch::Patch;
@@ -192,8 +192,9 @@ impl Function for PulledBack {
             .into()
     }
 
-    fn point_mass(&self) -> ROption<[f64; 2]> {
-        self.summands.iter().find_map(|(coefficient, _)| self.map.preimage(coefficient.point_mass()?)).into()
+    fn point_masses(&self) -> RVec<PointMass> {
+        let masses = self.summands.iter().flat_map(|(coefficient, _)| coefficient.point_masses());
+        masses.filter_map(|point| Some(PointMass { at: self.map.preimage(point.at)?, ..point })).collect()
     }
 
     fn label_pieces(&self, points: Points<'_>, mut labels: RSliceMut<'_, f64>) {

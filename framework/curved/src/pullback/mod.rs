@@ -81,7 +81,8 @@ impl Map {
             return Ok(functional);
         }
         for term in &mut functional.fields {
-            if let Some([x, y]) = term.weight.point_mass().filter(|&at| self.preimage(at).is_none()) {
+            let mut places = term.weight.point_masses().into_iter().map(|point| point.at);
+            if let Some([x, y]) = places.find(|&at| self.preimage(at).is_none()) {
                 return Err(PluginError::input(format!("the point ({x}, {y}) is outside the domain")));
             }
             term.weight = self.scaled(&term.weight, Entry::Determinant.into());

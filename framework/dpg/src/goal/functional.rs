@@ -25,11 +25,11 @@ impl Discrete {
         let space = &skeleton.space;
         let mut discrete = Self { weights: Coefficients::zeros(space), constant: 0.0 };
         for term in &goal.fields {
-            if let Some(point) = term.weight.point_mass() {
-                let Location { element, reference } = locate(&space.domain, point)?;
+            for point in term.weight.point_masses() {
+                let Location { element, reference } = locate(&space.domain, point.at)?;
                 let values = basis_at(space.orders[element], &[reference]).transposed();
                 let weights = &mut discrete.weights.fields[element][term.field * values.rows()..];
-                axpy(&mut weights[..values.rows()], 1.0, values.column(0));
+                axpy(&mut weights[..values.rows()], point.mass, values.column(0));
             }
             let typical = space.domain.typical(Origin::Goal, &term.weight)?;
             let moments = try_map(space.orders.len(), |element| {

@@ -1,8 +1,9 @@
 //! The loop over the cycles, and the choice of the one to deliver.
 
+use std::ops::ControlFlow;
 use std::time::Instant;
 
-use hpdpg_adapt::{AdaptError, Cycle, State};
+use hpdpg_adapt::{AdaptError, Cycle, Stage, State};
 use hpdpg_dpg::{Confirmation, DpgError};
 use hpdpg_report::{History, column};
 
@@ -25,9 +26,25 @@ impl Experiment<'_> {
         observer: &mut dyn Observer,
     ) -> Result<(Stop, Option<Checked>)> {
         let clock = Instant::now();
+        let is_late =
+            || self.manifest.adapt.max_seconds.is_some_and(|most| clock.elapsed().as_secs_f64() > most);
         let mut outcome = match resumed {
             Some(state) => self.resume(state, &mut journal.history)?,
-            None => self.step(journal, || self.method.solve(self.first.clone()))?,
+            None => {
+                let mut watch = |stage: &Stage| {
+                    observer.remark(&stage.to_string());
+                    if is_late() || observer.should_stop() {
+                        ControlFlow::Break(())
+                    } else {
+                        ControlFlow::Continue(())
+                    }
+                };
+                let first = self.step(journal, || self.method.solve_watched(self.first.clone(), &mut watch));
+                if journal.history.is_empty() && observer.should_stop() {
+                    return Ok((Stop::Interrupted, None));
+                }
+                first?
+            }
         };
         loop {
             let mut checked = match outcome {
@@ -35,10 +52,8 @@ impl Experiment<'_> {
                 Err(breakdown) => return Ok((Stop::Failure(breakdown.to_string()), None)),
             };
             observer.progress(&journal.history);
-            let is_late =
-                self.manifest.adapt.max_seconds.is_some_and(|most| clock.elapsed().as_secs_f64() > most);
             let stop = (self.stop(&checked, &journal.history))
-                .or(is_late.then_some(Stop::Seconds))
+                .or(is_late().then_some(Stop::Seconds))
                 .or(observer.should_stop().then_some(Stop::Interrupted));
             if let Some(stop) = stop {
                 return Ok((stop, Some(checked)));

@@ -47,6 +47,9 @@ pub trait Observer {
     /// The history has new rows: one, or all those that a resumed run starts with.
     fn progress(&mut self, _history: &History) {}
 
+    /// A line on work that comes before the next row, such as a stage of a continuation.
+    fn remark(&mut self, _line: &str) {}
+
     /// Whether to stop rather than begin another cycle.
     fn should_stop(&self) -> bool {
         false
