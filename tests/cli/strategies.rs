@@ -112,10 +112,8 @@ fn stretched_elements_beat_round_ones_in_a_layer() {
     let error =
         |set: &str| last(&run_shipped("paper/boundary-layer", &[set, "adapt.cycles=8"]), "energy_error");
     let round = error("anisotropy.plugin=isotropic");
-    for set in
-        ["anisotropy.plugin=residual", "anisotropy.plugin=residual-bound", "anisotropy.predict_gain=true"]
-    {
-        assert!(10.0 * error(set) < round, "{set}");
+    for set in ["plugin=residual", "plugin=residual-bound", "plugin=derivatives", "predict_gain=true"] {
+        assert!(10.0 * error(&format!("anisotropy.{set}")) < round, "{set}");
     }
 }
 
