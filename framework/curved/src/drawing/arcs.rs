@@ -170,7 +170,7 @@ impl<'a> Sketch<'a> {
             let continues = |last: &&mut Piece| {
                 (last.part, last.curve, last.name) == (piece.part, piece.curve, piece.name)
                     && turned + turn <= JOINED_TURN
-                    && !self.is_met(piece)
+                    && !self.is_met(piece.part, piece.chord.0[0])
             };
             if let Some(last) = joined.last_mut().filter(continues) {
                 last.chord.0[1] = piece.chord.0[1];
@@ -183,10 +183,10 @@ impl<'a> Sketch<'a> {
         self.pieces = joined;
     }
 
-    /// Whether another path passes through a piece's start.
-    pub fn is_met(&self, piece: &Piece) -> bool {
-        let mut others = self.pieces.iter().filter(|other| other.part != piece.part);
-        others.any(|other| other.chord.distance(piece.chord.0[0]) <= 5.0 * self.tolerance)
+    /// Whether another path passes through a corner of this one.
+    pub fn is_met(&self, path: Part, corner: Point) -> bool {
+        let mut others = self.pieces.iter().filter(|other| other.part != path);
+        others.any(|other| other.chord.distance(corner) <= 5.0 * self.tolerance)
     }
 
     pub fn curve_of(&self, piece: &Piece) -> Option<&Curve> {

@@ -118,7 +118,9 @@ impl Sketch<'_> {
             let before = self.pieces.iter().position(|other| is_own(other) && other.chord.0[1] == corner);
             let Some(before) = before.filter(|_| piece.is_loose) else { continue };
             let [a, b] = [before, index].map(|piece| self.pieces[piece].chord.length());
-            if a.min(b) < CROWDED * a.max(b) && !self.is_met(piece) {
+            let nearer = if a < b { self.pieces[before].chord.0[0] } else { piece.chord.0[1] };
+            let is_crowded = a.min(b) < CROWDED * a.max(b) && self.is_met(piece.part, nearer);
+            if is_crowded && !self.is_met(piece.part, corner) {
                 self.pieces[before].chord.0[1] = piece.chord.0[1];
                 self.pieces.remove(index);
             }

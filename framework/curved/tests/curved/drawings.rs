@@ -80,6 +80,16 @@ fn level_sets_are_followed_through_inflections_and_around_more_than_half() {
 }
 
 #[test]
+fn three_corners_are_enough_for_the_level_set_of_a_flat_ellipse() {
+    for height in [0.1, 0.15, 0.2, 0.22, 0.25, 0.3] {
+        let corners = [0.3_f64, 2.2, 4.4].map(|angle| [angle.cos(), height * angle.sin()]);
+        let curve = level_set("rim", &format!("x^2 + (y / {height})^2 - 1"));
+        let ellipse = Drawing::new(polygon(&corners, &["rim"])).mesh(&[curve]);
+        assert_maps(&ellipse.unwrap_or_else(|error| panic!("{height}: {error}")), PI * height);
+    }
+}
+
+#[test]
 fn a_slit_may_end_on_a_curve_and_a_region_may_cross_one() {
     let slit = polygon(&[[0.0, 0.0], [0.6, 0.8]], &["crack"]);
     let half = ("half".to_owned(), polygon(&[[-2.0, -2.0], [2.0, -2.0], [2.0, -0.5], [-2.0, -0.5]], &[]));
