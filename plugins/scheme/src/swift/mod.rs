@@ -39,6 +39,12 @@ const IN_PLACE_MARGIN: f64 = 4.0;
 /// and this multiple of its time.
 const IN_PLACE_TIME: f64 = 1.6;
 
+/// Remeshing loses some of what the strips along a curved wall resolve. With them a step in place need only leave
+/// this share of the error terms,
+const STRIPS_GAIN: f64 = 0.3;
+/// in this multiple of a new mesh's time.
+const STRIPS_TIME: f64 = 4.0;
+
 /// The search for a layer aims at this multiple of the least error that a step can reach.
 const SEARCH_MARGIN: f64 = 1.3;
 /// It goes this far beyond the wanted error, since a slight thinning is lost in remeshing.
@@ -52,6 +58,8 @@ const WALL_GROWTH: f64 = 1.6;
 
 /// A vertex's size goes this share of the way from its elements' mean to the finest of them.
 const FINEST_SHARE: f64 = 0.4;
+/// Beside an element whose `ln r` is below this, none counts as growing. On a very coarse mesh they would outvote it.
+const URGENT_REFINEMENT: f64 = -2.0;
 
 /// An element knows nothing of what lies beyond its ends. So it takes a new shape mostly by getting thinner: its
 /// length grows by at most this factor,
@@ -165,14 +173,17 @@ impl Scheme for Swift {
         let plan = search.unwrap_or_else(|| self.plan(step, &elements, wanted, self.margin.powi(2), limits));
         let enough = plan.error().max(wanted / IN_PLACE_MARGIN);
         let in_place = Plan::reaching(&elements, enough, PRICES[0], Present::change_in_place);
-        let stays = step.budget_is_free()
-            && !is_searching
-            && !is_groping
-            && in_place.error() < IN_PLACE_GAIN.max(wanted)
-            && last.is_none_or(|last| log_total < last.promise)
-            && in_place.error() <= (IN_PLACE_MARGIN * plan.error()).max(wanted)
-            && in_place.ndof() <= step.largest_budget()
+        let rivals_remeshing = !is_groping
+            && in_place.error() <= (IN_PLACE_MARGIN * plan.error()).min(IN_PLACE_GAIN).max(wanted)
             && in_place.time() <= IN_PLACE_TIME * plan.time();
+        let saves_strips = !walls.is_empty()
+            && in_place.error() < STRIPS_GAIN.max(wanted)
+            && in_place.time() <= STRIPS_TIME * plan.time();
+        let stays = (rivals_remeshing || saves_strips)
+            && step.budget_is_free()
+            && !is_searching
+            && last.is_none_or(|last| log_total < last.promise)
+            && in_place.ndof() <= step.largest_budget();
         // The mesh stays again only if this step gains half the digits that it promises.
         let promise = if stays { log_total + 0.5 * in_place.error().ln() } else { f64::INFINITY };
         let planned_time = if stays { in_place.time() } else { plan.time() };
@@ -261,8 +272,10 @@ impl Swift {
         // In a plain mean, one element's need for refinement would be lost among its neighbours.
         for (vertex, metric) in metric.iter_mut().enumerate() {
             let ratios = || present.elements_around(vertex).iter().map(log_ratio);
-            let mean = ratios().sum::<f64>() / ratios().count() as f64;
-            metric.density -= mean + FINEST_SHARE * (ratios().fold(mean, f64::min) - mean);
+            let finest = ratios().fold(f64::INFINITY, f64::min);
+            let most = if finest < URGENT_REFINEMENT { 0.0 } else { f64::INFINITY };
+            let mean = ratios().map(|ratio| ratio.min(most)).sum::<f64>() / ratios().count() as f64;
+            metric.density -= mean + FINEST_SHARE * (finest - mean);
         }
         for (element, change) in changes.iter().enumerate() {
             if let Action::Thin(Some(side), depth) = change.action
@@ -280,7 +293,10 @@ impl Swift {
         walls.restore(present, &locator, changes, &mut new, &mut orders);
         for (element, order) in orders.iter_mut().enumerate() {
             let parent = locator.nearest(new.triangle(element).centroid()).map_or(0, |at| at.element);
-            *order = step.clamp_order(if is_hidden[parent] { changes[parent].order } else { *order });
+            if is_hidden[parent] {
+                *order = elements[parent].order_in_strip(&changes[parent], plan.log_price);
+            }
+            *order = step.clamp_order(*order);
         }
         Ok((new, orders))
     }

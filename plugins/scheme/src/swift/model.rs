@@ -98,7 +98,7 @@ impl Present {
     /// A higher order gains nothing until the element is about as small as what it must resolve.
     pub fn keep_order_if_rough(&mut self) {
         if self.decay.ratio > SLOWEST_RATIO {
-            let highest = (self.order - 1).max(INNER_ORDER).clamp(*self.orders.start(), *self.orders.end());
+            let highest = self.order.max(INNER_ORDER).clamp(*self.orders.start(), *self.orders.end());
             self.orders = *self.orders.start()..=highest;
         }
     }
@@ -119,6 +119,14 @@ impl Present {
         let ratio = self.decay.ratio.clamp(FASTEST_RATIO, 1.0);
         let at = |order| Change::new(order, Action::Resize(0.0), self.log_error_at(order, ratio).exp(), 1.0);
         self.with_rings(log_price).unwrap_or_else(|| cheapest(self.orders.clone().map(at), log_price))
+    }
+
+    /// A strip keeps its thickness when it is resized, so it needs the order of an element that stays.
+    pub fn order_in_strip(&self, change: &Change, log_price: f64) -> usize {
+        match change.action {
+            Action::Resize(_) => change.order.max(self.change_in_place(log_price).order),
+            _ => change.order,
+        }
     }
 
     fn resized(&self, order: usize, log_price: f64) -> Change {

@@ -8,10 +8,11 @@ use hpdpg_sdk::mesh::{TaggedEdge, Topology, advance, between};
 
 use super::rings::{LEAST_LENGTH, RING_RATIO};
 
-/// Cuts this many strips at each vertex of a wall.
-pub fn cut(mesh: &mut Mesh, labels: &mut Vec<usize>, mut wall: BTreeMap<usize, usize>) {
+/// Cuts this many strips at each vertex of a wall. `users` is the same mesh with the user's regions, whose
+/// lines alone can be walls.
+pub fn cut(mesh: &mut Mesh, users: &Mesh, labels: &mut Vec<usize>, mut wall: BTreeMap<usize, usize>) {
     let mut chords = Topology::new(mesh).edges;
-    chords.retain(|edge| !mesh.is_feature(edge) && edge.vertices.iter().all(|end| wall.contains_key(end)));
+    chords.retain(|edge| !users.is_feature(edge) && edge.vertices.iter().all(|end| wall.contains_key(end)));
     chords.into_iter().for_each(|chord| halve(mesh, labels, chord.vertices));
     for (element, corners) in mesh.triangles.iter().enumerate() {
         for corner in corners {
@@ -101,7 +102,7 @@ mod tests {
             let wall =
                 edges.flat_map(|(index, edge)| edge.vertices.map(|end| (end, 1 + index % 3))).collect();
             let (mut mesh, mut labels) = (old.clone(), vec![9; old.triangles.len()]);
-            cut(&mut mesh, &mut labels, wall);
+            cut(&mut mesh, &old, &mut labels, wall);
             mesh.validate().unwrap();
             mesh.check_same_domain(&old).unwrap();
             assert!(labels.len() == mesh.triangles.len() && labels.len() > old.triangles.len());

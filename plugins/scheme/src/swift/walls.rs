@@ -143,7 +143,7 @@ impl Walls {
                 }
             }
         }
-        strips::cut(mesh, labels, counts);
+        strips::cut(mesh, &without_patches(present, mesh), labels, counts);
     }
 }
 
