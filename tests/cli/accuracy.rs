@@ -79,6 +79,22 @@ fn a_narrow_source_without_a_goal_is_resolved_before_anything_is_claimed() {
 }
 
 #[test]
+fn a_strong_narrow_source_is_not_taken_for_round_off() {
+    let sandbox = Sandbox::new();
+    let manifest = "mesh = { shape = 'rectangle', cells = 4 }\nadapt.accuracy = 1e-9\noutput.report = false\n\
+        pde = { plugin = 'poisson', exact = 'exp(-1e5 * ((x - 0.51)^2 + (y - 0.117)^2))' }";
+    run(&sandbox, manifest, &[]).succeeds();
+    assert_eq!(result(&sandbox)["reached"], true);
+}
+
+#[test]
+fn the_highest_enrichment_leaves_room_for_the_second_solve() {
+    let manifest = "mesh.shape = 'rectangle'\nspace.enrichment = 6\nadapt.accuracy = 1e-6\n\
+        pde = { plugin = 'poisson', exact = 'sin(pi*x) * sin(pi*y)' }\ngoal.plugin = 'volume'";
+    assert_reaches(manifest, std::f64::consts::FRAC_2_PI.powi(2), 1e-6);
+}
+
+#[test]
 fn thin_layers_and_jumping_data_are_resolved() {
     assert_reaches(&case("high-peclet"), 0.5 - 1e-6, 1e-6);
     assert_reaches(&case("jumping-inflow"), 0.5, 1e-4);

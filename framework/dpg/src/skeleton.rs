@@ -79,9 +79,9 @@ impl Skeleton {
         Ok(skeleton)
     }
 
-    /// The traces that minimise the residual, and the last correction to them.
-    pub fn solve(&self) -> (Vec<f64>, Correction) {
-        self.refine(self.prescribed.values.clone(), -1.0, &[])
+    /// The traces that minimise the residual, and the last correction to them. The start has the prescribed values.
+    pub fn solve(&self, start: Vec<f64>) -> (Vec<f64>, Correction) {
+        self.refine(start, -1.0, &[])
     }
 
     /// The solution of the normal equations for this right-hand side, zero where traces are prescribed.

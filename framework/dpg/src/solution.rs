@@ -14,6 +14,9 @@ use crate::{DataError, DpgError, Result, Space};
 /// Beyond this many elements, memory counts for more than building an element again to choose its shape.
 const MANY_ELEMENTS: usize = 4096;
 
+/// A last correction below this share of the residual says all that is needed about round-off.
+const NEGLIGIBLE_CORRECTION: f64 = 0.01;
+
 /// One number per unknown: a trial function, or a functional on them.
 #[derive(Clone)]
 pub(crate) struct Coefficients {
@@ -76,7 +79,16 @@ pub(crate) struct Fit {
 
 impl Fit {
     pub fn new(skeleton: &Skeleton) -> Self {
-        let (traces, last_correction) = skeleton.solve();
+        let fit = Self::refining(skeleton, skeleton.prescribed.values.clone());
+        if fit.last_correction.energy <= NEGLIGIBLE_CORRECTION * norm(&fit.errors) {
+            return fit;
+        }
+        // Refinement ends at a correction that is small beside the first, which a strong source makes huge.
+        Self::refining(skeleton, fit.coefficients.traces)
+    }
+
+    fn refining(skeleton: &Skeleton, traces: Vec<f64>) -> Self {
+        let (traces, last_correction) = skeleton.solve(traces);
         let mut coefficients = Coefficients::extend(skeleton, traces, -1.0);
         skeleton.gauges.iter().for_each(|gauge| gauge.normalise(&mut coefficients));
         let errors = skeleton.elements.par_iter().enumerate().map(|(element, condensed)| {

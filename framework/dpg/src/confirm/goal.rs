@@ -40,7 +40,8 @@ pub(super) fn bound(pair: &Pair, goal: &Functional, estimate: &GoalEstimate) -> 
     let round_off = ROUND_OFF * functional.magnitude(&pair.second.coefficients)
         + pair.algebraic_error() * quotient(dot(&spread, &estimate.dual_sizes), norm(&spread));
     let absolute = CHANGE_SAFETY * change + SAFETY * extrapolated.max(parts.iter().sum()) + round_off;
-    let is_noise = pair.remaining.iter().all(|&error| error == 0.0);
+    let quadrature: f64 = pair.data.iter().map(|data| data.goal_quadrature).sum();
+    let is_noise = pair.remaining.iter().all(|&error| error == 0.0) && quadrature <= round_off;
     Ok(Bound {
         absolute,
         relative: relative(absolute, estimate.value.abs()),
