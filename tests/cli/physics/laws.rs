@@ -153,7 +153,7 @@ fn a_law_that_makes_no_sense_is_refused_with_its_cause() {
             &["too many", "flows out through `right`"],
         ),
         (
-            "unknowns = ['u']\nflux.u = ['-ln(u) * u_x', '-u_y']\nboundary = { on = 'all', value.u = 1 }"
+            "unknowns = ['u']\nflux.u = ['-ln(u) * u_x', '-u_y']\nboundary = { on = 'all', value.u = 0 }"
                 .into(),
             &["flux.u[0]", "not finite", "u = 0"],
         ),
@@ -163,4 +163,14 @@ fn a_law_that_makes_no_sense_is_refused_with_its_cause() {
     for (text, words) in cases {
         law(&text).check().is_refused(words);
     }
+}
+
+#[test]
+fn the_iteration_starts_from_the_boundary_values() {
+    // This flux is not finite at 0. As it is the gradient of `ln u`, that is harmonic.
+    let history =
+        law("unknowns = ['u']\nflux.u = ['-u_x / u', '-u_y / u']\nsource.u = 0\nexact.u = '300 * exp(x*y)'")
+            .set("space.order=6")
+            .run();
+    assert!(last(&history, "l2_error") < 1e-4, "{}", history.to_csv());
 }

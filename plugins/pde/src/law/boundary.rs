@@ -18,6 +18,8 @@ pub struct Condition {
     pub value: Option<Expr>,
     /// The outward flux, in the law's symbols. On a line inside the domain, the sum of those from its two sides.
     pub flux: Option<Expr>,
+    /// The unknown's value, if the condition states it, even as a flux.
+    stated: Option<Expr>,
 }
 
 impl Condition {
@@ -52,6 +54,21 @@ pub fn read(setup: &Setup, law: &Law) -> Result<Vec<Condition>> {
         }
     }
     Ok(conditions)
+}
+
+/// The mean of an unknown's values where the boundary states them, or 0.
+pub fn mean_value(setup: &Setup, conditions: &[Condition], unknown: usize) -> f64 {
+    let domain = setup.domain();
+    let (mut integral, mut length) = (0.0, 0.0);
+    for condition in conditions.iter().filter(|condition| condition.unknown == unknown) {
+        let Some(value) = &condition.stated else { continue };
+        for piece in &domain.pieces {
+            let samples = domain.boundary_samples(piece, &[condition.tag]);
+            integral += samples.rough_integral(value);
+            length += samples.rough_integral(&1.0.into());
+        }
+    }
+    Some(integral / length).filter(|mean| mean.is_finite()).unwrap_or(0.0)
 }
 
 /// For each boundary tag, what each unknown is given there.
@@ -161,7 +178,8 @@ impl TaggedBoundary<'_> {
         } else {
             (None, self.transported(unknown)?)
         };
-        Ok(Condition { unknown, tag: self.tag, value, flux })
+        let stated = value.clone().or_else(|| self.given_value(unknown));
+        Ok(Condition { unknown, tag: self.tag, value, flux, stated })
     }
 
     /// The value, or the sum of the fluxes, on a line inside the domain.

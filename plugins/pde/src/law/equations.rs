@@ -73,7 +73,8 @@ pub struct Law<'a> {
     pub fluxes: Vec<[Expr; 2]>,
     pub sources: Vec<Expr>,
     pub exact: Option<Vec<Expr>>,
-    pub initial: Vec<Expr>,
+    /// The guesses that the user gave.
+    pub initial: Vec<Option<Expr>>,
 }
 
 impl<'a> Law<'a> {
@@ -106,7 +107,7 @@ impl<'a> Law<'a> {
             exact,
             initial: initial
                 .iter()
-                .map(|given| given.as_ref().map_or(Ok(0.0.into()), data))
+                .map(|given| given.as_ref().map(data).transpose())
                 .collect::<Result<_>>()?,
         };
         law.sources = law.read_sources(setup)?;

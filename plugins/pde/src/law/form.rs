@@ -9,7 +9,7 @@
 use hpdpg_sdk::{Expr, FieldId, FieldRole, Form, NormalFactor, Setup, System, TraceId, TraceSpace};
 
 use super::Law;
-use super::boundary::Condition;
+use super::boundary::{Condition, mean_value};
 use crate::calculus::gradient;
 use crate::scalar::unit;
 
@@ -24,6 +24,10 @@ struct Variables {
 pub fn state(setup: &Setup, law: &Law, conditions: &[Condition]) -> System {
     let mut form = Form::new(setup);
     let variables = declare(&mut form, law);
+    let guess = |unknown: usize| {
+        law.initial[unknown].clone().unwrap_or_else(|| mean_value(setup, conditions, unknown).into())
+    };
+    let initial: Vec<Expr> = (0..law.count()).map(guess).collect();
     let in_fields = |expression: &Expr| {
         expression.replace_unknowns(|symbol| match symbol.checked_sub(law.count()) {
             None => variables[symbol].value.value(),
@@ -32,7 +36,7 @@ pub fn state(setup: &Setup, law: &Law, conditions: &[Condition]) -> System {
     };
     for (unknown, (own, name)) in variables.iter().zip(law.names.unknowns()).enumerate() {
         let v = form.h1_test(&format!("v_{name}"));
-        let unit = equation_unit(setup, law, unknown);
+        let unit = equation_unit(setup, law, unknown, &initial);
         form.system.tests[v.0].scale *= unit;
         form.system.traces[own.flux.0].scale *= unit;
 
@@ -51,7 +55,7 @@ pub fn state(setup: &Setup, law: &Law, conditions: &[Condition]) -> System {
             form.boundary_quantity(&format!("value-{name}"), [(1.0, uhat)]);
         }
 
-        for (field, value) in own.fields_of(&law.initial[unknown]) {
+        for (field, value) in own.fields_of(&initial[unknown]) {
             form.initial(field, value);
         }
         for (field, value) in law.exact.iter().flat_map(|exact| own.fields_of(&exact[unknown])) {
@@ -59,7 +63,7 @@ pub fn state(setup: &Setup, law: &Law, conditions: &[Condition]) -> System {
         }
     }
     let traces: Vec<_> = variables.iter().filter_map(|own| Some((own.value, own.smooth?.1))).collect();
-    for Condition { unknown, tag, value, flux } in conditions {
+    for Condition { unknown, tag, value, flux, .. } in conditions {
         let own = &variables[*unknown];
         let is_line = !setup.domain().boundary_tags.contains(tag);
         match value.as_ref().zip(own.smooth) {
@@ -106,10 +110,10 @@ impl Variables {
 }
 
 /// The unit of an unknown's equation, from its diffusion and its speed at the initial guess.
-fn equation_unit(setup: &Setup, law: &Law, unknown: usize) -> f64 {
+fn equation_unit(setup: &Setup, law: &Law, unknown: usize, initial: &[Expr]) -> f64 {
     let samples = setup.domain().samples();
     let slope = |axis: usize, symbol| {
-        let slope = law.evaluated(&law.fluxes[unknown][axis].derivative_in(symbol), &law.initial);
+        let slope = law.evaluated(&law.fluxes[unknown][axis].derivative_in(symbol), initial);
         slope
             .as_constant()
             .filter(|slope| slope.is_finite())

@@ -42,7 +42,11 @@ impl Plugin for ConservationLaw {
                 EACH,
                 "The exact solution, of all unknowns. It gives the true errors, and any data left out.",
             ),
-            ("initial", EACH, "Where the iteration for a nonlinear law starts; by default at 0."),
+            (
+                "initial",
+                EACH,
+                "Where the iteration for a nonlinear law starts; by default at the mean of the unknown's values on the boundary, or at 0 if none is given.",
+            ),
             (
                 "boundary",
                 "list of tables",
