@@ -30,11 +30,12 @@ impl Pin {
             let area = |element: &&usize| domain.mesh.triangle(**element).area();
             let Some(&element) = piece.iter().max_by(|a, b| area(a).total_cmp(&area(b))) else { continue };
             for gauge in gauges.iter().filter(|gauge| !gauge.fixed_by.iter().any(|tag| tags.contains(tag))) {
-                let Condensed { residual, extension, .. } = &elements[element];
-                let means = extension.column(gauge.field * dimension(space.orders[element]));
+                let condensed = &elements[element];
+                let means = condensed.extension.column(gauge.field * dimension(space.orders[element]));
                 let mut row = means[..means.len() - 1].to_vec();
                 // As heavy as the element's own rows, in the column where it weighs most.
-                let relative = row.iter().zip(residual.weights()).map(|(entry, weight)| entry.abs() / weight);
+                let relative =
+                    row.iter().zip(condensed.weights()).map(|(entry, weight)| entry.abs() / weight);
                 let weight = relative.filter(|ratio| ratio.is_finite()).fold(f64::MIN_POSITIVE, f64::max);
                 row.iter_mut().for_each(|entry| *entry /= weight);
                 pins.push(Self { field: gauge.field, piece: piece.clone(), element, row });

@@ -140,7 +140,7 @@ impl Skeleton {
     /// The residual of these traces on an element below which it is round-off.
     pub fn round_off(&self, element: usize, traces: &[f64]) -> f64 {
         let mut terms = self.space.gather(element, traces, -1.0);
-        let weights = self.elements[element].residual.weights();
+        let weights = self.elements[element].weights();
         terms.iter_mut().zip(weights).for_each(|(term, weight)| *term *= weight);
         ROUND_OFF * norm(&terms)
     }

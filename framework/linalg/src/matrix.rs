@@ -97,6 +97,23 @@ impl Matrix {
         }
     }
 
+    /// The Euclidean length of each row.
+    pub fn row_lengths(&self) -> Vec<f64> {
+        let mut squares = vec![0.0; self.rows];
+        vectorised(
+            #[inline(always)]
+            || {
+                for column in 0..self.columns {
+                    squares
+                        .iter_mut()
+                        .zip(self.column(column))
+                        .for_each(|(sum, entry)| *sum += entry * entry);
+                }
+            },
+        );
+        squares.into_iter().map(f64::sqrt).collect()
+    }
+
     /// The transpose of the leading upper triangle of this size.
     pub fn transposed_triangle(&self, size: usize) -> Self {
         Self::from_fn(size, size, |row, column| if column <= row { self[(column, row)] } else { 0.0 })

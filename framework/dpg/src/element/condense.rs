@@ -1,5 +1,7 @@
 //! Eliminating the fields from `W = [W_f | W_s | l]` in the least-squares sense.
 
+use std::sync::OnceLock;
+
 use hpdpg_linalg::Matrix;
 use hpdpg_linalg::dense::{add_product, axpy, cholesky, compress, dependent_column, product, square};
 use hpdpg_linalg::triangular::{solve_both, solve_rows, solve_rows_transposed};
@@ -50,15 +52,6 @@ impl Residual {
         let rows = self.0.view().subrows(0, self.0.rows() - 1);
         product(rows, rows.transpose())
     }
-
-    /// The length of the residual that each entry of `x` makes on its own.
-    pub fn weights(&self) -> Vec<f64> {
-        let mut squares = vec![0.0; self.0.rows()];
-        for column in 0..self.0.columns() {
-            squares.iter_mut().zip(self.0.column(column)).for_each(|(sum, entry)| *sum += entry * entry);
-        }
-        squares.into_iter().map(f64::sqrt).collect()
-    }
 }
 
 /// An element's system as a function of `x`.
@@ -70,9 +63,15 @@ pub(crate) struct Condensed {
     pub unseen_loads: Box<[(usize, Unseen)]>,
     /// `W_f^T` and the factor of `W_f^T W_f`, kept for dual solutions.
     fields: Option<Box<[Matrix; 2]>>,
+    weights: OnceLock<Vec<f64>>,
 }
 
 impl Condensed {
+    /// The length of the residual that each entry of `x` makes on its own.
+    pub fn weights(&self) -> &[f64] {
+        self.weights.get_or_init(|| self.residual.0.row_lengths())
+    }
+
     pub fn fields(&self, traces: &[f64]) -> Vec<f64> {
         let mut fields = self.extension.transpose_times(traces);
         fields.iter_mut().for_each(|value| *value = -*value);
@@ -122,6 +121,12 @@ impl Local<'_> {
         let residual = if accuracy == Accuracy::Compact { compress(&residual) } else { residual };
         let unseen = loads.iter().map(|load| load.unseen).enumerate();
         let unseen_loads = unseen.filter(|(_, unseen)| unseen.norm > 0.0).collect();
-        Ok(Condensed { residual: Residual(residual), extension, unseen_loads, fields })
+        Ok(Condensed {
+            residual: Residual(residual),
+            extension,
+            unseen_loads,
+            fields,
+            weights: OnceLock::new(),
+        })
     }
 }
