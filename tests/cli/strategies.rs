@@ -88,6 +88,21 @@ fn a_rejected_mesh_is_counted_and_the_run_resumes_alike() {
 }
 
 #[test]
+#[ignore = "slow"]
+fn a_large_mesh_that_stays_is_solved_again() {
+    let sandbox = Sandbox::new();
+    // The cells' diagonals lie along the wave's crests, which no isotropic mesh can match.
+    let manifest = "mesh = { shape = 'rectangle', cells = 130 }\nspace.order = 1\n\
+        pde = { plugin = 'poisson', exact = 'sin(9 * (x - y))' }\nscheme = { plugin = 'guarded', allowed_rise = 1 }\n\
+        selection.plugin = 'fixed'\nanisotropy.plugin = 'isotropic'\noutput = { report = false, fields = 'none' }\n\
+        adapt = { cycles = 1, growth = 1, retries = 0, refit = false }";
+    sandbox.write("m.toml", manifest);
+    let history = sandbox.run("m.toml", "out", &[]);
+    let errors = column(&history, "energy_error");
+    assert!(errors[0] == errors[1] && last(&history, "extra_solves") == 1.0, "{}", history.to_csv());
+}
+
+#[test]
 fn a_peak_that_the_first_estimate_cannot_see_is_found_at_a_fixed_budget() {
     let history = run_shipped("nist/04-peak-sharp", &["adapt.growth=1", "adapt.dofs=600", "adapt.cycles=8"]);
     assert!(

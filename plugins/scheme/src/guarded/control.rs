@@ -7,7 +7,7 @@
 use hpdpg_sdk::sizing::ndof;
 use hpdpg_sdk::{Given, OptionSpec, Result, Setup, Solved, Step, View};
 
-use super::{NOISE_MARGIN, Trial, is_above_noise, merit};
+use super::{NOISE_MARGIN, Spare, Trial, is_above_noise, merit};
 
 /// The fractional part of the golden ratio, whose multiples never repeat.
 const GOLDEN: f64 = 0.618_033_988_749_895;
@@ -89,24 +89,31 @@ impl StepControl {
     ) -> Result<Solved> {
         let record = Record::including(step, &present);
         let to_beat = Rank { is_refused: false, merit: merit(&present) };
-        let mut best: Option<(Rank, Solved)> = None;
+        let present = Spare::Kept(present).set_aside();
+        let mut best: Option<(Rank, Spare)> = None;
         let mut tried = 0;
         while tried <= step.retries() && best.as_ref().is_none_or(|(rank, _)| *rank >= to_beat) {
+            best = best.map(|(rank, spare)| (rank, spare.set_aside()));
             if let Ok(solved) = attempt(self.length(record.refusals + tried))? {
                 let rank = self.rank(&solved, &record);
                 if best.as_ref().is_none_or(|(least, _)| rank < *least) {
-                    best = Some((rank, solved));
+                    best = Some((rank, Spare::Kept(solved)));
                 }
             }
             tried += 1;
         }
-        match best {
-            Some((Rank { is_refused: false, .. }, solved)) => {
-                Record { refusals: 0, ..record }.save(step);
-                Ok(solved)
-            }
+        if let Some((Rank { is_refused: false, .. }, spare)) = best {
+            Record { refusals: 0, ..record }.save(step);
+            return spare.take_up(step);
+        }
+        let refused = best.map(|(_, spare)| spare.set_aside());
+        let present = present.take_up(step)?;
+        match refused {
             // The record is dropped, as it was set by estimates that missed the data.
-            Some((_, solved)) if record.refusals == 0 && self.misses_data(&present)? => Ok(solved),
+            Some(spare) if record.refusals == 0 && self.misses_data(&present)? => {
+                drop(present);
+                spare.take_up(step)
+            }
             _ => {
                 Record { refusals: record.refusals + tried, ..record }.save(step);
                 Ok(present)

@@ -5,6 +5,7 @@ mod focus;
 mod plan;
 mod refit;
 mod relocate;
+mod spare;
 
 use hpdpg_sdk::sizing::{SizeModel, ndof};
 use hpdpg_sdk::{Given, Mesh, OptionSpec, Plugin, Result, Scheme, Setup, Solved, Step, View};
@@ -13,6 +14,7 @@ use crate::meshing::Meshing;
 use control::StepControl;
 use plan::Plan;
 use refit::Refit;
+use spare::Spare;
 
 /// How many meshes are tried, while the budget grows, before their failed solves end the run.
 const ATTEMPTS: usize = 3;
@@ -122,8 +124,10 @@ fn better(step: &Step, solved: Solved, mesh: &Mesh, orders: &[usize]) -> Result<
     if mesh == solved.mesh() && orders == solved.orders() {
         return Ok(solved);
     }
-    let other = trial(step, mesh, orders)?.ok();
-    Ok(other.filter(|other| merit(other) < merit(&solved)).unwrap_or(solved))
+    let to_beat = merit(&solved);
+    let spare = Spare::Kept(solved).set_aside();
+    let other = trial(step, mesh, orders)?.ok().filter(|other| merit(other) < to_beat);
+    other.map_or_else(|| spare.take_up(step), Ok)
 }
 
 /// What solves are compared by: the energy error, or the root of a bound on the goal's. The signed
