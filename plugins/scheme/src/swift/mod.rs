@@ -275,7 +275,9 @@ impl Swift {
             let finest = ratios().fold(f64::INFINITY, f64::min);
             let most = if finest < URGENT_REFINEMENT { 0.0 } else { f64::INFINITY };
             let mean = ratios().map(|ratio| ratio.min(most)).sum::<f64>() / ratios().count() as f64;
-            metric.density -= mean + FINEST_SHARE * (finest - mean);
+            // A narrow peak has no neighbours that ask for the same, and a mean would never close in on it.
+            let blind = present.elements_around(vertex).iter().filter(|&&element| elements[element].is_blind);
+            metric.density -= blind.map(log_ratio).fold(mean + FINEST_SHARE * (finest - mean), f64::min);
         }
         for (element, change) in changes.iter().enumerate() {
             if let Action::Thin(Some(side), depth) = change.action
@@ -359,6 +361,7 @@ fn survey(step: &Step, present: &Solved) -> Result<(Vec<Present>, f64)> {
             ring_orders: step.clamp_order(LEAST_ORDER)..=step.clamp_order(usize::MAX),
             log_error: terms[element].ln() - total.ln(),
             decay: decays[element],
+            is_blind: is_blind(element),
             grading: gradings[element],
         }
     };

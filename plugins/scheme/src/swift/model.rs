@@ -56,6 +56,8 @@ pub struct Present {
     /// The logarithm of its error term.
     pub log_error: f64,
     pub decay: Decay,
+    /// Whether most of that term is data that the element does not resolve.
+    pub is_blind: bool,
     pub grading: Option<Grading>,
 }
 
