@@ -32,6 +32,9 @@ struct Options {
     /// The `max_seconds` of each run
     #[arg(long, default_value_t = 20.0)]
     max_seconds: f64,
+    /// The order on the first mesh. A low one, with a coarse accuracy, tries the bounds of poor solves
+    #[arg(long)]
+    order: Option<usize>,
     /// Writes each problem's manifest, with its true value in a comment, to this folder, and runs nothing
     #[arg(long, value_name = "DIR")]
     write: Option<PathBuf>,
@@ -58,7 +61,8 @@ fn main() -> ExitCode {
 }
 
 fn run(options: &Options) -> Result {
-    let problems = (0..options.count).map(|index| (index, problems::problem(options.seed, index)));
+    let problem = |index| (index, problems::problem(options.seed, index).starting_at(options.order));
+    let problems = (0..options.count).map(problem);
     if let Some(folder) = &options.write {
         std::fs::create_dir_all(folder)?;
         for (index, problem) in problems {

@@ -211,6 +211,21 @@ fn a_point_goal_takes_any_component_and_refuses_what_is_not_there() {
 }
 
 #[test]
+fn deceptive_problems_of_the_family_are_reached_with_no_false_bound() {
+    let registry = Registry::load(&[]).unwrap();
+    for (seed, index, order, accuracy, trap) in [
+        (2, 18, 5, 1e-2, "the error falls only with every other order"),
+        (2, 226, 4, 1e-2, "a resonance that the mesh does not resolve leaves little residual"),
+        (0, 23, 2, 0.3, "a narrow peak in the boundary values holds most of the gradient"),
+        (2, 176, 5, 1e-2, "one element of a coarse mesh has a narrow peak"),
+    ] {
+        let problem = problems::problem(seed, index).starting_at(Some(order));
+        let verdict = problem.judge(&problem.with(accuracy, None), &registry).unwrap();
+        assert!(verdict.is_reached && !verdict.is_false(), "{trap}: {} {:?}", verdict.error, verdict.bound);
+    }
+}
+
+#[test]
 fn a_slice_of_the_family_is_reached_with_no_false_bound() {
     let registry = Registry::load(&[]).unwrap();
     // The last kind needs a plugin to be built.

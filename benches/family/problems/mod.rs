@@ -54,6 +54,11 @@ impl Verdict {
 }
 
 impl Problem {
+    pub fn starting_at(self, order: Option<usize>) -> Self {
+        let space = order.map(|order| format!("[space]\norder = {order}\n")).unwrap_or_default();
+        Self { manifest: self.manifest + &space, ..self }
+    }
+
     pub fn with(&self, accuracy: f64, max_seconds: Option<f64>) -> String {
         let limit = max_seconds.map(|seconds| format!("max_seconds = {seconds}\n")).unwrap_or_default();
         format!("{}[adapt]\naccuracy = {accuracy:e}\n{limit}", self.manifest)

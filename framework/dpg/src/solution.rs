@@ -135,7 +135,7 @@ impl Solution {
         if let Some(finer) = self.finer.get() {
             return Ok(finer);
         }
-        let finer = Skeleton::new(self.space().shifted(1), self.skeleton.accuracy)?;
+        let finer = Skeleton::new(self.space().raised(), self.skeleton.accuracy)?;
         Ok(self.finer.get_or_init(|| finer))
     }
 

@@ -125,9 +125,9 @@ impl Space {
         Self { keeps_moments, ..self }
     }
 
-    /// The same spaces with every order moved by a step, and keeping moments.
-    pub(crate) fn shifted(&self, step: isize) -> Self {
-        let orders = self.orders.iter().map(|order| order.saturating_add_signed(step)).collect();
+    /// The same spaces, one order higher and keeping moments.
+    pub(crate) fn raised(&self) -> Self {
+        let orders = self.orders.iter().map(|order| order + 1).collect();
         Self::numbered(
             self.problem.clone(),
             self.domain.clone(),

@@ -30,11 +30,10 @@ struct Measured {
 }
 
 pub(super) fn bound(pair: &Pair, stability: &Stability) -> Bound {
-    let system = pair.solution.space().problem.system();
-    let energy = pair.solution.energy_error().max(pair.solution.total_round_off());
-    let inflation = inflation(pair.solution, &pair.data);
-    let ratio =
-        quotient(norm(&pair.remaining), norm(pair.coarse_errors()).max(pair.solution.total_round_off()));
+    let system = pair.coarse.space().problem.system();
+    let energy = pair.coarse.energy_error().max(pair.coarse.total_round_off());
+    let inflation = inflation(pair.coarse, &pair.data);
+    let ratio = quotient(norm(&pair.remaining), energy);
     let mut measured: Vec<Measured> =
         bounded(system).map(|fields| measure(pair, fields, ratio, inflation)).collect();
     for field in measured.iter_mut().filter(|field| field.role == FieldRole::Primary) {
@@ -51,7 +50,7 @@ pub(super) fn bound(pair: &Pair, stability: &Stability) -> Bound {
     Bound {
         absolute: primary().map(|field| field.error / system.length).fold(energy * inflation, f64::max),
         relative: worst.map_or(f64::INFINITY, relative_error),
-        round_off_share: quotient(pair.solution.total_round_off(), energy),
+        round_off_share: quotient(pair.coarse.total_round_off(), energy),
         is_resolved: ratio < SLOWEST_RATIO && primary().all(|field| relative_error(field) < 1.0),
         parts: worst.map_or_else(|| pair.remaining.clone(), |field| field.parts.clone()),
     }
@@ -99,27 +98,22 @@ fn bounded(system: &System) -> impl Iterator<Item = Range<usize>> {
 
 /// `ratio` is that of the whole domain's residual, and `inflation` the factor on it for unseen data.
 fn measure(pair: &Pair, fields: Range<usize>, ratio: f64, inflation: f64) -> Measured {
-    let space = pair.solution.space();
-    let first = &space.problem.system().fields[fields.start];
-    let on_elements = |of: &dyn Fn(usize, usize) -> f64| -> Vec<f64> {
-        let components = |element| fields.clone().map(|field| of(element, field)).fold(0.0, f64::hypot);
+    let first = &pair.coarse.space().problem.system().fields[fields.start];
+    let on_elements = |of: fn(&Pair, usize, usize) -> f64| -> Vec<f64> {
+        let components = |element| fields.clone().map(|field| of(pair, element, field)).fold(0.0, f64::hypot);
         pair.elements().map(|element| components(element) / first.scale).collect()
     };
-    let differences = on_elements(&|element, field| pair.difference(element, field));
-    let smooth = on_elements(&|element, field| pair.smooth_difference(element, field));
-    let sizes = on_elements(&|element, field| pair.size(element, field));
-    // A smooth error leaves little residual, so the residual's fall says nothing about it.
-    let scaled = |element: usize| (pair.share(element) * differences[element]).max(smooth[element]);
-    let changes: Vec<f64> = pair.elements().map(scaled).collect();
+    let differences = on_elements(|pair, element, field| pair.difference(element, field));
+    let sizes = on_elements(|pair, element, field| pair.size(element, field));
     let local = pair.elements().map(|element| {
         // In a thin element, the rounding of the coordinates blurs the data.
-        let blur = Geometry::new(&space.domain, element).resolution() * sizes[element];
-        blur.hypot(changes[element] * amplification(pair.ratio(element)))
+        let blur = Geometry::new(&pair.coarse.space().domain, element).resolution() * sizes[element];
+        blur.hypot(differences[element] * amplification(pair.ratio(element)))
     });
     let local: Vec<f64> = local.collect();
     // What a singularity does to the solution far from it goes with the square of the residual.
     let power = if first.role == FieldRole::Primary { 2 } else { 1 };
-    let global = norm(&changes) * amplification(ratio.min(SLOWEST_RATIO)).powi(power);
+    let global = norm(&differences) * amplification(ratio.min(SLOWEST_RATIO)).powi(power);
     Measured {
         role: first.role,
         size: norm(&sizes),

@@ -24,20 +24,21 @@ const LEAST_DUAL_SHARE: f64 = 0.25;
 const ROUND_OFF: f64 = 64.0 * f64::EPSILON;
 
 pub(super) fn bound(pair: &Pair, goal: &Functional, estimate: &GoalEstimate) -> Result<Bound> {
-    let functional = Discrete::new(pair.solution.finer()?, goal)?;
-    let change = (functional.apply(&pair.second.coefficients) - estimate.value).abs();
+    let functional = Discrete::new(pair.coarse.finer()?, goal)?;
+    let change = (functional.apply(&pair.fine.coefficients) - estimate.value).abs();
     let part =
         |element| remainder(pair, estimate, element) + unseen_weights(pair, goal, &functional, element);
     let parts: Vec<f64> = pair.elements().map(part).collect();
 
     let weighted = |errors: &[f64]| errors.iter().zip(&estimate.dual_errors).map(|(a, b)| a * b).sum::<f64>();
-    let ratio = quotient(weighted(&pair.remaining), weighted(pair.coarse_errors())).min(SLOWEST_RATIO);
+    let ratio =
+        quotient(weighted(&pair.remaining), weighted(pair.coarse.element_errors())).min(SLOWEST_RATIO);
     // Where the dual solution is not resolved either, the goal gains no faster than the residual.
     let extrapolated = change * ratio / (1.0 - ratio);
 
     // Round-off spreads over the elements as the last correction does, and a point's dual solution is large on few.
-    let spread = pair.solution.finer()?.element_energies(&pair.second.last_correction.traces);
-    let round_off = ROUND_OFF * functional.magnitude(&pair.second.coefficients)
+    let spread = pair.coarse.finer()?.element_energies(&pair.fine.last_correction.traces);
+    let round_off = ROUND_OFF * functional.magnitude(&pair.fine.coefficients)
         + pair.algebraic_error() * quotient(dot(&spread, &estimate.dual_sizes), norm(&spread));
     let absolute = CHANGE_SAFETY * change + SAFETY * extrapolated.max(parts.iter().sum()) + round_off;
     let quadrature: f64 = pair.data.iter().map(|data| data.goal_quadrature).sum();

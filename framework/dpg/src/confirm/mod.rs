@@ -1,4 +1,4 @@
-//! A bound on a solution's error, from a second solve at another order.
+//! A bound on a solution's error, from a second solve one order higher.
 //!
 //! The residual bounds the error only through a stability constant, and sees only the data that the test
 //! space does. So the two solves are compared, what the finer one may still lack is added from the rate at
@@ -66,7 +66,8 @@ struct Bound {
 impl Solution {
     /// Bounds the error of a goal, given with its estimate, or else of the primary and gradient fields.
     pub fn confirm(&self, goal: Option<(&Functional, &GoalEstimate)>) -> Result<Confirmation> {
-        let (pair, stability) = Pair::new(self, goal.map(|goal| goal.0))?;
+        let pair = Pair::new(self, goal.map(|goal| goal.0))?;
+        let stability = Stability::new(&self.skeleton, self.finer()?);
         let bound = match goal {
             Some((goal, estimate)) => goal::bound(&pair, goal, estimate)?,
             None => fields::bound(&pair, &stability),

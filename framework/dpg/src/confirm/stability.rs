@@ -16,11 +16,11 @@ use crate::solution::Coefficients;
 const ITERATIONS: usize = 3;
 
 /// A constant below this does no harm however it moves.
-const HARMLESS: f64 = 3.0;
-/// A larger one may grow with an order by this over itself, and at most double,
+const HARMLESS: f64 = 1.0;
+/// A larger one may grow with an order by this over itself,
 const GROWTH_TIMES_CONSTANT: f64 = 30.0;
-/// but by this at least.
-const LEAST_GROWTH: f64 = 0.02;
+/// within these shares. A resonance that the mesh does not resolve yet grows by a half or more.
+const GROWTH: [f64; 2] = [0.02, 0.25];
 
 /// How strongly a problem can amplify a residual.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,7 +56,7 @@ impl Stability {
 
     /// Whether the constant has stopped moving.
     pub fn is_settled(&self) -> bool {
-        let most = (GROWTH_TIMES_CONSTANT / self.constant).clamp(LEAST_GROWTH, 1.0);
+        let most = (GROWTH_TIMES_CONSTANT / self.constant).clamp(GROWTH[0], GROWTH[1]);
         // A finer space amplifies much less only if round-off has spoilt its solve.
         self.constant < HARMLESS || (0.5..=1.0 + most).contains(&self.growth)
     }

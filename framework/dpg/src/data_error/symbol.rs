@@ -3,11 +3,12 @@
 //! With frozen coefficients, the norm of a wave `v exp(i k . x)` is `v* M(k) v` for a small Hermitian
 //! matrix. A functional `(g, D v_c)` with the wave vector `k` then has the norm `|g| |D(k)| sqrt(M^-1_cc)`.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 use hpdpg_abi::{Derivative, TestOperand};
 use nalgebra::{Complex, DMatrix, DVector, Vector2};
 
+use super::Nature;
 use crate::element::{Local, LocalSide};
 use crate::quadrature::Unseen;
 use crate::{Origin, Result};
@@ -46,7 +47,14 @@ impl<'a> Symbol<'a> {
 
     /// The dual norm of `<g, operand>` over a side.
     pub fn on_side(&self, g: &Unseen, operand: TestOperand, side: &LocalSide) -> f64 {
-        g.norm * self.gain(operand, self.wave_along(side.index)) * trace_factor(side, self.waves())
+        let at = |shortening: f64| {
+            let wave = self.wave_along(side.index) / shortening;
+            self.gain(operand, wave) * trace_factor(side, self.waves() / shortening)
+        };
+        // A narrow peak's waves are about as long as it is wide, and in given values they count the more for it.
+        let is_peak = matches!(g.rough, Some((Nature::Peak, _)));
+        let narrowness = if is_peak { (g.spread * self.waves() / FRAC_PI_2).min(1.0) } else { 1.0 };
+        g.norm * at(1.0).max(at(narrowness))
     }
 
     /// The slowest wave that is orthogonal to the polynomials of the test degree turns by twice this along a side.
