@@ -9,7 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::manifest::Adapt;
 
-/// A stability constant above this is worth the user's attention even while it holds still.
+/// A stability constant above this is worth the user's attention while it grows,
+const AMPLIFYING: f64 = 10.0;
+/// and above this even while it holds still.
 const ILL_CONDITIONED: f64 = 1e6;
 
 /// The `result` of `run.json`.
@@ -102,7 +104,7 @@ impl Checked {
         let confirmation = self.confirmation.as_ref()?;
         let (solution, stability) = (&self.cycle.solution, confirmation.stability);
         let is_stuck = !matches!(stop, Stop::Cycles | Stop::Seconds);
-        let is_unstable = confirmation.doubt == Some(Doubt::Unstable);
+        let is_unstable = confirmation.doubt == Some(Doubt::Unstable) && stability.constant > AMPLIFYING;
         let near = Near(solution.place(confirmation.worst));
         let may_be_zero = self.value().is_some() && confirmation.relative.is_infinite();
         Some(if is_unstable || (is_stuck && stability.constant > ILL_CONDITIONED) {
@@ -135,6 +137,8 @@ impl Checked {
                 "a higher order does not lower the error {near}, where a layer or a singularity is not resolved; \
                  allow more cycles, or ask for a goal if the gradient is infinite there"
             )
+        } else if confirmation.doubt == Some(Doubt::Unstable) {
+            format!("the mesh is too coarse {near} to show that the problem is stable")
         } else if may_be_zero {
             format!(
                 "the goal's error, up to {:.1e}, may exceed its value; most of it arises {near}",
