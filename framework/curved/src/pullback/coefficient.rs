@@ -146,10 +146,21 @@ fn enclose_within(coefficient: &Coefficient, hull: Hull) -> Option<Enclosure> {
     let bounds = coefficient.enclose(&hull)?;
     let explodes = match size(bounds) {
         _ if bounds.peak == 0.0 => false,
-        f64::INFINITY => size_with(0.0)?.is_finite(),
+        f64::INFINITY => size_with(0.0)?.is_finite() || overflows_along(coefficient, hull),
         own => size_with(2.0 * hull.margin)? > EXPLOSION * own,
     };
     (!explodes).then_some(bounds)
+}
+
+/// Whether the margins of two corners make finite bounds infinite, where these are too far apart to share a pole.
+fn overflows_along(coefficient: &Coefficient, hull: Hull) -> bool {
+    let is_finite = |corner, margin| {
+        let bounds = coefficient.enclose(&Hull { corners: [corner; 4], margin, ..hull });
+        bounds.is_some_and(|bounds| bounds.low.is_finite() && bounds.high.is_finite())
+    };
+    let overflows = |&corner: &[f64; 2]| !is_finite(corner, hull.margin) && is_finite(corner, 0.0);
+    let corners: Vec<Vector> = hull.corners.into_iter().filter(overflows).map(Vector::from).collect();
+    corners.iter().any(|a| corners.iter().any(|b| (a - b).amax() > 2.0 * hull.margin))
 }
 
 /// A product in which 0 cancels an infinite bound.

@@ -112,7 +112,12 @@ impl Present {
 
     /// The change with the least sum of error and priced time.
     pub fn change(&self, log_price: f64) -> Change {
-        let resized = || cheapest(self.orders.clone().map(|order| self.resized(order, log_price)), log_price);
+        let resized = || {
+            let best = cheapest(self.orders.clone().map(|order| self.resized(order, log_price)), log_price);
+            // Nothing but thinning finds a layer.
+            let is_in_vain = self.is_in_unseen_layer() && best.error < self.log_error.exp();
+            if is_in_vain { self.with(Action::Resize(0.0)) } else { best }
+        };
         self.thinned(log_price).or_else(|| self.with_rings(log_price)).unwrap_or_else(resized)
     }
 
