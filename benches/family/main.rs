@@ -24,8 +24,8 @@ struct Options {
     /// The number of problems
     #[arg(long, default_value_t = 306)]
     count: usize,
-    /// Another seed gives other problems; the method was tuned on 0
-    #[arg(long, default_value_t = 1)]
+    /// Another seed gives other problems; the method was tuned on 0 to 3
+    #[arg(long, default_value_t = 4)]
     seed: u64,
     #[arg(long, value_delimiter = ',', default_values_t = [1e-2, 1e-5, 1e-8])]
     accuracies: Vec<f64>,

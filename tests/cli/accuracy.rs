@@ -218,6 +218,8 @@ fn deceptive_problems_of_the_family_are_reached_with_no_false_bound() {
         (2, 226, 4, 1e-2, "a resonance that the mesh does not resolve leaves little residual"),
         (0, 23, 2, 0.3, "a narrow peak in the boundary values holds most of the gradient"),
         (2, 176, 5, 1e-2, "one element of a coarse mesh has a narrow peak"),
+        (3, 37, 2, 0.3, "smaller elements promise a gain in a layer that only thinning finds"),
+        (0, 201, 5, 1e-5, "the formula of a layer overflows just beyond a curved wall"),
     ] {
         let problem = problems::problem(seed, index).starting_at(Some(order));
         let verdict = problem.judge(&problem.with(accuracy, None), &registry).unwrap();
@@ -231,7 +233,7 @@ fn a_slice_of_the_family_is_reached_with_no_false_bound() {
     // The last kind needs a plugin to be built.
     for index in 0..problems::KINDS.len() - 1 {
         let problem = problems::problem(2, index);
-        // Its value converges, but a source as sharp as this one's along a curved wall keeps the bound from following.
+        // Its flux converges, but a source as sharp as this one's along a curved wall keeps the bound from following.
         if problem.kind == "layer on an ellipse" {
             continue;
         }
