@@ -2,6 +2,7 @@
 
 mod adaptation;
 mod answer;
+mod curved;
 mod evaluate;
 mod fields;
 mod kernel;
@@ -66,6 +67,8 @@ enum Benchmark {
     Scaling,
     /// The element kernel against a large matrix product
     Kernel,
+    /// A solve on a disc against one on a square
+    Curved,
     /// A conservation law against its own plugin, and the drag of a cylinder against NGSolve
     Nonlinear,
     /// Values at a million points
@@ -85,6 +88,7 @@ impl Benchmark {
             Self::Remesher => remesher::run(&session),
             Self::Scaling => scaling::run(&session),
             Self::Kernel => kernel::run(&session),
+            Self::Curved => curved::run(&session),
             Self::Nonlinear => nonlinear::run(&session),
             Self::Evaluate => evaluate::run(&session),
             Self::Python => python::run(&session, !options.names.is_empty()),
