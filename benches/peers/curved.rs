@@ -1,21 +1,21 @@
 //! A solve on a disc, where every element is curved, beside one on a square.
 
 use crate::Result;
-use crate::session::{Session, total};
+use crate::session::Session;
 use crate::table::{Row, Target};
 
-/// Both have the area pi, and are meshed alike.
-const DOMAINS: [&str; 2] =
-    ["shape = 'disc'", "outline = [[0, 0], [1.7725, 0], [1.7725, 1.7725], [0, 1.7725]]"];
-
 pub fn run(session: &Session) -> Result {
-    for (order, size) in session.size([(2, 0.03), (4, 0.06), (8, 0.15)], [(2, 0.5), (4, 0.5), (8, 1.0)]) {
+    for order in [2, 4, 8] {
         let mut best = [f64::INFINITY; 2];
         for _ in 0..session.repeats {
-            for (best, domain) in best.iter_mut().zip(DOMAINS) {
-                std::fs::write(session.path("domain.toml"), manifest(domain, size, order))?;
-                let (_, history) = session.run("domain.toml", 1, &[])?;
-                *best = best.min(1e3 * total(&history, "seconds_solve")? / total(&history, "elements")?);
+            for (best, shape) in best.iter_mut().zip(["disc", "rectangle"]) {
+                std::fs::write(
+                    session.path("shape.toml"),
+                    manifest(shape, order, session.size(30_000, 500)),
+                )?;
+                let (_, history) = session.run("shape.toml", 1, &[])?;
+                let last = |name| history.column(name).pop().flatten().ok_or(format!("no `{name}`"));
+                *best = best.min(1e3 * last("seconds_solve")? / last("elements")?);
             }
         }
         let work = format!("Solve at p = {order}, per element: a disc against a square");
@@ -24,12 +24,15 @@ pub fn run(session: &Session) -> Result {
     Ok(())
 }
 
-fn manifest(domain: &str, size: f64, order: usize) -> String {
+/// The four triangles of a disc are all patches, and so is what adaptation makes of them. A `mesh.size` would leave
+/// the inside straight.
+fn manifest(shape: &str, order: usize, dofs: usize) -> String {
     format!(
-        r#"mesh = {{ {domain}, size = {size} }}
+        r#"mesh.shape = "{shape}"
 space.order = {order}
 pde = {{ plugin = "poisson", source = 1, boundary = [{{ on = "all", dirichlet = 0 }}] }}
-adapt.cycles = 0
+selection.plugin = "fixed"
+adapt = {{ cycles = 4, dofs = {dofs}, growth = 1 }}
 output = {{ fields = "none", report = false }}
 "#
     )
