@@ -24,8 +24,9 @@ const LARGEST_RATIO: f64 = 2.0;
 /// A stride is easy if it takes no more steps than this, and leaves the solution resolved.
 const EASY_STEPS: usize = 3;
 
-/// The relative estimate up to which a solution on the way counts as resolved.
-const RESOLVED: f64 = 3e-3;
+/// The relative estimate up to which a solution on the way counts as resolved. It is small, since a shock that has
+/// slipped by many of its widths leaves an estimate of only 1e-3, and is slow to come back.
+const RESOLVED: f64 = 1e-4;
 
 /// The most remeshings before one stride.
 const REMESHINGS: usize = 3;

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::manifest::Adapt;
 
 /// A stability constant above this is worth the user's attention while it grows,
-const AMPLIFYING: f64 = 10.0;
+const AMPLIFYING: f64 = 1e3;
 /// and above this even while it holds still.
 const ILL_CONDITIONED: f64 = 1e6;
 
@@ -138,7 +138,12 @@ impl Checked {
                  allow more cycles, or ask for a goal if the gradient is infinite there"
             )
         } else if confirmation.doubt == Some(Doubt::Unstable) {
-            format!("the mesh is too coarse {near} to show that the problem is stable")
+            format!(
+                "the mesh cannot show that the problem is stable: it amplifies a residual {:.1e} times, most of all \
+                 {}, and differently one order higher; raise `space.min_order`, or look for a resonance",
+                stability.constant,
+                Near(solution.place(stability.peak))
+            )
         } else if may_be_zero {
             format!(
                 "the goal's error, up to {:.1e}, may exceed its value; most of it arises {near}",
