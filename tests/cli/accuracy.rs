@@ -228,6 +228,17 @@ fn deceptive_problems_of_the_family_are_reached_with_no_false_bound() {
 }
 
 #[test]
+fn low_orders_far_from_a_layer_do_not_cost_its_bound() {
+    let sandbox = Sandbox::new();
+    let manifest = std::fs::read_to_string(repository("experiments/default/default-layer.toml")).unwrap();
+    run(&sandbox, &manifest, &["adapt.cycles=8", "output.report=false"]).succeeds();
+    let result = result(&sandbox);
+    let history = sandbox.history("out");
+    let error = column(&history, "relative_error_sigma").pop().unwrap();
+    assert!(result["relative_error"].as_f64().is_some_and(|bound| error <= bound && bound < 1e-2), "{result}");
+}
+
+#[test]
 fn a_slice_of_the_family_is_reached_with_no_false_bound() {
     let registry = Registry::load(&[]).unwrap();
     // The last kind needs a plugin to be built.

@@ -127,7 +127,12 @@ impl Space {
 
     /// The same spaces, one order higher and keeping moments.
     pub(crate) fn raised(&self) -> Self {
-        let orders = self.orders.iter().map(|order| order + 1).collect();
+        self.reordered(|order| order + 1)
+    }
+
+    /// The same spaces at other orders, keeping moments.
+    pub(crate) fn reordered(&self, new_order: impl Fn(usize) -> usize) -> Self {
+        let orders = self.orders.iter().copied().map(new_order).collect();
         Self::numbered(
             self.problem.clone(),
             self.domain.clone(),

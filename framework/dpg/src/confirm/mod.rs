@@ -23,6 +23,9 @@ const SAFETY: f64 = 2.0;
 /// A residual that falls by less than this with an order is treated as if it fell by this.
 const SLOWEST_RATIO: f64 = 0.985;
 
+/// A relative bound above this would be of no use once widened for low orders.
+const WORTH_A_SECOND_LOOK: f64 = 1e-3;
+
 /// What a second solve says about the error of the first.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Confirmation {
@@ -63,15 +66,30 @@ struct Bound {
     parts: Vec<f64>,
 }
 
+impl Bound {
+    fn widen(&mut self, factor: f64) {
+        self.absolute *= factor;
+        self.relative = relative(factor * self.relative, 1.0 + self.relative);
+    }
+}
+
 impl Solution {
     /// Bounds the error of a goal, given with its estimate, or else of the primary and gradient fields.
     pub fn confirm(&self, goal: Option<(&Functional, &GoalEstimate)>) -> Result<Confirmation> {
         let pair = Pair::new(self, goal.map(|goal| goal.0))?;
-        let stability = Stability::new(&self.skeleton, self.finer()?);
-        let bound = match goal {
+        let mut stability = Stability::new(&self.skeleton, self.finer()?);
+        let mut bound = match goal {
             Some((goal, estimate)) => goal::bound(&pair, goal, estimate)?,
             None => fields::bound(&pair, &stability),
         };
+        if !stability.is_settled()
+            && bound.is_resolved
+            && bound.relative < WORTH_A_SECOND_LOOK
+            && let Some((ample, factor)) = stability.at_ample_orders(&self.skeleton)?
+        {
+            stability = ample;
+            bound.widen(factor);
+        }
         let doubt = match (stability.is_settled(), bound.is_resolved) {
             (false, _) => Some(Doubt::Unstable),
             (_, false) => Some(Doubt::Unresolved),

@@ -7,10 +7,10 @@ use hpdpg_abi::FieldRole;
 use hpdpg_linalg::dense::norm;
 
 use super::{largest, quotient};
-use crate::Space;
 use crate::reference::dimension;
 use crate::skeleton::Skeleton;
 use crate::solution::Coefficients;
+use crate::{Result, Space};
 
 /// Each raises the share of the most amplified load by the square of its lead over the next.
 const ITERATIONS: usize = 3;
@@ -21,6 +21,11 @@ const HARMLESS: f64 = 1.0;
 const GROWTH_TIMES_CONSTANT: f64 = 30.0;
 /// within these shares. A resonance that the mesh does not resolve yet grows by a half or more.
 const GROWTH: [f64; 2] = [0.02, 0.25];
+
+/// Orders below this may be all that the solution needs, and still too low for the most amplified one.
+const AMPLE_ORDER: usize = 5;
+/// They are raised for a second look if the `ndof` grow by at most this factor.
+const AFFORDABLE: usize = 2;
 
 /// How strongly a problem can amplify a residual.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,6 +57,20 @@ impl Stability {
             growth: quotient(energy, coarse.energy(&coarse_mode.traces)),
             peak,
         }
+    }
+
+    /// Where low orders alone keep the constant from settling: its value without them, and the factor by which the
+    /// two solves may then understate the error. A load's response goes with the square of the constant, and they see
+    /// only the difference of theirs.
+    pub(super) fn at_ample_orders(&self, coarse: &Skeleton) -> Result<Option<(Self, f64)>> {
+        let (space, ndof) = (coarse.space.reordered(|order| order.max(AMPLE_ORDER)), coarse.space.ndof());
+        if self.growth <= 1.0 || space.ndof() == ndof || space.ndof() > AFFORDABLE * ndof {
+            return Ok(None);
+        }
+        let fine = Skeleton::new(space.raised(), coarse.accuracy)?;
+        let ample = Self::new(&Skeleton::new(space, coarse.accuracy)?, &fine);
+        let seen = self.constant.powi(2) * (1.0 - self.growth.powi(-2));
+        Ok(ample.is_settled().then(|| (ample, (ample.constant.powi(2) / seen).max(1.0))))
     }
 
     /// Whether the constant has stopped moving.
