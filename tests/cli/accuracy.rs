@@ -235,7 +235,10 @@ fn low_orders_far_from_a_layer_do_not_cost_its_bound() {
     let result = result(&sandbox);
     let history = sandbox.history("out");
     let error = column(&history, "relative_error_sigma").pop().unwrap();
-    assert!(result["relative_error"].as_f64().is_some_and(|bound| error <= bound && bound < 1e-2), "{result}");
+    assert!(
+        result["relative_error"].as_f64().is_some_and(|bound| error <= bound && bound < 1e-2),
+        "{result}"
+    );
 }
 
 #[test]

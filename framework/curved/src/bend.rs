@@ -1,5 +1,6 @@
 //! How an arc departs from its chord.
 
+use std::array::from_fn;
 use std::f64::consts::PI;
 
 use hpdpg_mesh::Point;
@@ -93,27 +94,38 @@ impl Bend {
     /// `k(z)` and its derivative.
     #[inline]
     pub fn at(&self, z: f64) -> (Vector, Vector) {
-        let (mut value, mut slope) = (Vector::zeros(), Vector::zeros());
-        // Each polynomial with its derivative, for this degree and the one before.
-        let (mut this, mut before) = ([1.0, 0.0], [0.0, 0.0]);
+        self.at_each([z])[0]
+    }
+
+    /// The same at several places, whose recurrences then run side by side.
+    #[inline]
+    pub fn at_each<const N: usize>(&self, z: [f64; N]) -> [(Vector, Vector); N] {
+        let (mut value, mut slope) = ([[0.0; N]; 2], [[0.0; N]; 2]);
+        // The polynomial and its derivative, for this degree and the one before.
+        let (mut this, mut before) = ([[1.0; N], [0.0; N]], [[0.0; N]; 2]);
         for term in &self.0 {
-            value += term * this[0];
-            slope += term * this[1];
-            let next = [2.0 * z * this[0] - before[0], 2.0 * (z * this[1] + this[0]) - before[1]];
+            for axis in 0..2 {
+                value[axis] = from_fn(|at| value[axis][at] + term[axis] * this[0][at]);
+                slope[axis] = from_fn(|at| slope[axis][at] + term[axis] * this[1][at]);
+            }
+            let next = [
+                from_fn(|at| 2.0 * z[at] * this[0][at] - before[0][at]),
+                from_fn(|at| 2.0 * (z[at] * this[1][at] + this[0][at]) - before[1][at]),
+            ];
             before = std::mem::replace(&mut this, next);
         }
-        (value, slope)
+        from_fn(|at| (Vector::new(value[0][at], value[1][at]), Vector::new(slope[0][at], slope[1][at])))
     }
 }
 
 /// The Chebyshev points of `[0, 1]`, from 1 down to 0.
 fn nodes() -> [f64; DEGREE + 1] {
-    std::array::from_fn(|node| 0.5 * (1.0 + (PI * node as f64 / DEGREE as f64).cos()))
+    from_fn(|node| 0.5 * (1.0 + (PI * node as f64 / DEGREE as f64).cos()))
 }
 
 /// The Chebyshev coefficients from degree 2 on of the arc with these points at the [`nodes`].
 fn chebyshev(points: &[Vector]) -> Vec<Vector> {
-    let cosines: [f64; 2 * DEGREE] = std::array::from_fn(|step| (PI * step as f64 / DEGREE as f64).cos());
+    let cosines: [f64; 2 * DEGREE] = from_fn(|step| (PI * step as f64 / DEGREE as f64).cos());
     // Taking the chord away changes only the degrees 0 and 1, and keeps the digits of a short arc.
     let (start, chord) = (points[DEGREE], points[0] - points[DEGREE]);
     let offset = |node: usize| points[node] - start - 0.5 * (1.0 + cosines[node]) * chord;

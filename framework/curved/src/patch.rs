@@ -68,18 +68,27 @@ impl Patch {
     /// The image of a point, and the Jacobian there.
     #[inline]
     pub fn at(&self, point: Vector) -> (Vector, Matrix) {
-        let coordinates = self.coordinates(point);
-        let (mut image, mut jacobian) = (point, Matrix::identity());
+        self.at_each([point])[0]
+    }
+
+    /// The same for several points, which is quicker than one by one.
+    #[inline]
+    pub fn at_each<const N: usize>(&self, points: [Vector; N]) -> [(Vector, Matrix); N] {
+        let coordinates = points.map(|point| self.coordinates(point));
+        let mut mapped = points.map(|point| (point, Matrix::identity()));
         for CurvedSide { index, bend, lean } in &self.sides {
             let corners = [*index, (index + 1) % 3, (index + 2) % 3];
-            let [a, b, c] = corners.map(|corner| coordinates[corner]);
             let [grad_a, grad_b, grad_c] = corners.map(|corner| self.gradients[corner]);
-            let (k, slope) = bend.at(b - a + lean * c);
-            image += a * b * k;
-            jacobian += k * (a * grad_b + b * grad_a).transpose();
-            jacobian += a * b * slope * (grad_b - grad_a + *lean * grad_c).transpose();
+            let [a, b, c] = corners;
+            let bends = bend.at_each(coordinates.map(|own| own[b] - own[a] + lean * own[c]));
+            for (((image, jacobian), (k, slope)), own) in mapped.iter_mut().zip(bends).zip(&coordinates) {
+                let (a, b) = (own[a], own[b]);
+                *image += a * b * k;
+                *jacobian += k * (a * grad_b + b * grad_a).transpose();
+                *jacobian += a * b * slope * (grad_b - grad_a + *lean * grad_c).transpose();
+            }
         }
-        (image, jacobian)
+        mapped
     }
 
     /// Whether a point is clear of every straight side, where alone the map is the identity.

@@ -1,5 +1,7 @@
 //! Coefficients of the true domain as coefficients of the reference polygon.
 
+use std::rc::Rc;
+
 use hpdpg_abi::abi_stable::std_types::{ROption, RSliceMut, RVec};
 use hpdpg_abi::{Coefficient, Enclosure, Function, Hull, Outcome, PluginError, PointMass, Points};
 
@@ -9,6 +11,10 @@ use crate::{Map, Matrix, Vector};
 
 /// A hull's image is taken to bulge by this multiple of what the middles of its sides and diagonals do.
 const MARGIN: f64 = 2.0;
+
+/// The pairs of a hull's corners midway between which the map is probed, the corners themselves first.
+const PROBES: [[usize; 2]; 10] =
+    [[0, 0], [1, 1], [2, 2], [3, 3], [0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]];
 
 /// Bounds that grow by this factor with twice the margin say nothing about the hull itself.
 const EXPLOSION: f64 = 1e3;
@@ -97,34 +103,47 @@ impl PulledBack {
                     }
                 }
             }
-            for (value, jacobian) in own.iter_mut().zip(images.iter().flat_map(|images| &images.jacobians)) {
-                *value *= factor.of(jacobian, points.normal);
+            if let Some(images) = images.as_ref().filter(|_| factor != Entry::One.into()) {
+                for (value, jacobian) in own.iter_mut().zip(&images.jacobians) {
+                    *value *= factor.of(jacobian, points.normal);
+                }
             }
             values.iter_mut().zip(&own).for_each(|(sum, value)| *sum += value);
         }
         Ok(())
     }
 
+    /// The map at a hull's [`PROBES`].
+    fn probes(&self, patch: &Patch, hull: &Hull) -> Rc<Images> {
+        let [x, y] =
+            [0, 1].map(|axis| PROBES.map(|[a, b]| 0.5 * (hull.corners[a][axis] + hull.corners[b][axis])));
+        let points = Points { x: x[..].into(), y: y[..].into(), normal: hull.normal, region: hull.region };
+        Images::of_probes(&self.map, patch, points)
+    }
+
     /// Bounds on one summand, on a hull in a patch.
-    fn bounds(patch: &Patch, hull: &Hull, coefficient: &Coefficient, factor: Factor) -> Option<Enclosure> {
-        let corners = hull.corners.map(Vector::from);
-        let images = corners.map(|corner| patch.at(corner));
+    fn bounds(
+        &self,
+        probes: &Images,
+        hull: &Hull,
+        coefficient: &Coefficient,
+        factor: Factor,
+    ) -> Option<Enclosure> {
         let (mut margin, mut factors) = (0.0_f64, [f64::INFINITY, f64::NEG_INFINITY]);
-        for (a, b) in (0..4).flat_map(|a| (a..4).map(move |b| (a, b))) {
-            let (middle, jacobian) = patch.at(0.5 * (corners[a] + corners[b]));
-            margin = margin.max((middle - 0.5 * (images[a].0 + images[b].0)).amax());
-            let value = factor.of(&jacobian, hull.normal);
+        for (at, ([a, b], jacobian)) in PROBES.into_iter().zip(&probes.jacobians).enumerate() {
+            margin = margin.max((probes.point(at) - 0.5 * (probes.point(a) + probes.point(b))).amax());
+            let value = factor.of(jacobian, hull.normal);
             factors = [factors[0].min(value), factors[1].max(value)];
         }
-        let image = |(_, jacobian): &(Vector, Matrix)| Hull {
-            corners: images.map(|(corner, _)| corner.into()),
+        let image = |jacobian: &Matrix| Hull {
+            corners: [0, 1, 2, 3].map(|corner| probes.point(corner).into()),
             margin: MARGIN * (margin + hull.margin),
             normal: true_normal(jacobian, hull.normal),
-            region: patch.region,
+            region: self.map.region(hull.region),
         };
         // A hull has one normal, so that of each corner of a curved side gets a hull of its own.
-        let turns = if hull.normal == [0.0; 2] { 1 } else { images.len() };
-        let each = images[..turns].iter().map(|corner| enclose_within(coefficient, image(corner)));
+        let turns = if hull.normal == [0.0; 2] { 1 } else { hull.corners.len() };
+        let each = probes.jacobians[..turns].iter().map(|corner| enclose_within(coefficient, image(corner)));
         let all = each.reduce(|a, b| Some(joined(a?, b?, |a, b| [a.min(b), a.max(b)])))??;
         let products = [all.low, all.high].map(|bound| factors.map(|factor| times(factor, bound)));
         let largest = factors[0].abs().max(factors[1].abs());
@@ -193,9 +212,9 @@ impl Function for PulledBack {
     }
 
     fn enclose(&self, hull: &Hull) -> ROption<Enclosure> {
-        let patch = self.map.patch(hull.region);
-        let mut summands = self.summands_on(hull.region).map(|(coefficient, _, factor)| match patch {
-            Some(patch) => Self::bounds(patch, hull, coefficient, factor),
+        let probes = self.map.patch(hull.region).map(|patch| self.probes(patch, hull));
+        let mut summands = self.summands_on(hull.region).map(|(coefficient, _, factor)| match &probes {
+            Some(probes) => self.bounds(probes, hull, coefficient, factor),
             None => coefficient.enclose(hull),
         });
         summands

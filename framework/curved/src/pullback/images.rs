@@ -4,16 +4,27 @@ use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
+use std::thread::LocalKey;
 
 use hpdpg_abi::abi_stable::std_types::{ROption, RSlice, RSliceMut};
 use hpdpg_abi::{Coefficient, Function, Outcome, PluginError, Points};
+use hpdpg_mesh::{Point, Tag};
 
 use crate::patch::Patch;
 use crate::{Map, Matrix, Vector};
 
+/// The points that are mapped at once.
+const LANES: usize = 4;
+
+type Latest = RefCell<Option<Rc<Images>>>;
+
 thread_local! {
-    /// All terms of an element ask for the same batch in turn.
-    static LATEST: RefCell<Option<Rc<Images>>> = const { RefCell::new(None) };
+    /// All terms of an element ask for the same batch in turn,
+    static LATEST: Latest = const { RefCell::new(None) };
+    /// and between those for bounds on the same hull.
+    static LATEST_PROBES: Latest = const { RefCell::new(None) };
+    /// A test norm asks all terms for their values at one point.
+    static LATEST_PREIMAGE: RefCell<Option<Preimage>> = const { RefCell::new(None) };
     /// The abscissae of the batch that is being evaluated, if it is its own image.
     static UNMOVED: Cell<*const f64> = const { Cell::new(std::ptr::null()) };
 }
@@ -31,30 +42,47 @@ pub(super) struct Images {
 
 impl Images {
     pub fn of(map: &Map, patch: &Patch, points: Points<'_>) -> Rc<Self> {
+        Self::kept_in(&LATEST, map, patch, points)
+    }
+
+    /// The same for points at which no coefficient is evaluated.
+    pub fn of_probes(map: &Map, patch: &Patch, points: Points<'_>) -> Rc<Self> {
+        Self::kept_in(&LATEST_PROBES, map, patch, points)
+    }
+
+    fn kept_in(latest: &'static LocalKey<Latest>, map: &Map, patch: &Patch, points: Points<'_>) -> Rc<Self> {
         let reference = [points.x.as_slice(), points.y.as_slice()];
         let is_same = |latest: &Rc<Self>| {
             Arc::ptr_eq(&latest.map.patches, &map.patches)
                 && (latest.tag, latest.normal) == (points.region, points.normal)
                 && latest.reference == reference
         };
-        LATEST.with_borrow_mut(|latest| {
-            let images = latest.take().filter(is_same).unwrap_or_else(|| {
-                let images = points.x.iter().zip(points.y).map(|(&x, &y)| patch.at(Vector::new(x, y)));
-                let (x, y, jacobians) =
-                    images.map(|(image, jacobian)| (image.x, image.y, jacobian)).collect();
-                let reference = reference.map(Vec::from);
-                Rc::new(Self {
-                    map: map.clone(),
-                    tag: points.region,
-                    reference,
-                    normal: points.normal,
-                    x,
-                    y,
-                    jacobians,
-                })
-            });
-            latest.insert(images).clone()
+        latest.with_borrow_mut(|latest| {
+            latest.take_if(|latest| !is_same(latest));
+            latest.get_or_insert_with(|| Rc::new(Self::new(map, patch, points))).clone()
         })
+    }
+
+    fn new(map: &Map, patch: &Patch, points: Points<'_>) -> Self {
+        let count = points.x.len();
+        let (mut x, mut y, mut jacobians) =
+            (Vec::with_capacity(count), Vec::with_capacity(count), Vec::with_capacity(count));
+        for (xs, ys) in points.x.chunks(LANES).zip(points.y.chunks(LANES)) {
+            let padded = |lane: usize| lane.min(xs.len() - 1);
+            let lanes = std::array::from_fn(|lane| Vector::new(xs[padded(lane)], ys[padded(lane)]));
+            for (image, jacobian) in &patch.at_each::<LANES>(lanes)[..xs.len()] {
+                x.push(image.x);
+                y.push(image.y);
+                jacobians.push(*jacobian);
+            }
+        }
+        let reference = [points.x.to_vec(), points.y.to_vec()];
+        Self { map: map.clone(), tag: points.region, reference, normal: points.normal, x, y, jacobians }
+    }
+
+    /// The image of one of the points.
+    pub fn point(&self, index: usize) -> Vector {
+        Vector::new(self.x[index], self.y[index])
     }
 
     /// The true points in batches of one normal each: all at once inside an element, and singly on a side.
@@ -112,6 +140,22 @@ impl Map {
     }
 }
 
+/// A result of [`Map::in_patch`].
+struct Preimage {
+    map: Map,
+    image: Point,
+    found: Option<(Point, Tag)>,
+}
+
+impl Preimage {
+    fn of(map: &Map, image: Point) -> Option<(Point, Tag)> {
+        LATEST_PREIMAGE.with_borrow_mut(|latest| {
+            latest.take_if(|latest| latest.image != image || !Arc::ptr_eq(&latest.map.patches, &map.patches));
+            latest.get_or_insert_with(|| Self { map: map.clone(), image, found: map.in_patch(image) }).found
+        })
+    }
+}
+
 struct PushedForward {
     map: Map,
     reference: Coefficient,
@@ -128,7 +172,7 @@ impl PushedForward {
         }
         for (at, value) in values.chunks_mut(1).enumerate() {
             let image = [points.x[at], points.y[at]];
-            let ([x, y], region) = self.map.in_patch(image).unwrap_or((image, points.region));
+            let ([x, y], region) = Preimage::of(&self.map, image).unwrap_or((image, points.region));
             let point = Points { x: RSlice::from_ref(&x), y: RSlice::from_ref(&y), region, ..points };
             self.reference.evaluate(point, value)?;
         }
