@@ -29,12 +29,18 @@ fn result(sandbox: &Sandbox) -> Value {
 
 #[track_caller]
 fn assert_reaches(manifest: &str, exact: f64, accuracy: f64) {
+    assert_reaches_rounded(manifest, exact, 0.0, accuracy);
+}
+
+/// The same for a reference value that is off by up to `rounding`.
+#[track_caller]
+fn assert_reaches_rounded(manifest: &str, exact: f64, rounding: f64, accuracy: f64) {
     let sandbox = Sandbox::new();
     run(&sandbox, manifest, &["output.report=false"]).succeeds();
     let result = result(&sandbox);
     let bound = result["relative_error"].as_f64().unwrap();
     assert!(result["reached"] == true && bound <= accuracy && result["reason"].is_null(), "{result}");
-    assert_close(result["value"].as_f64().unwrap(), exact, bound.max(1e-13));
+    assert_close(result["value"].as_f64().unwrap(), exact, bound.max(1e-13) + rounding / exact.abs());
 }
 
 /// Asserts the exit status 3, the files of a whole run, and these words in the reason and on the terminal.
@@ -104,7 +110,7 @@ fn thin_layers_and_jumping_data_are_resolved() {
 #[ignore = "takes some seconds"]
 fn stokes_flow_in_a_long_channel_and_around_a_stiff_block() {
     assert_reaches(&case("stokes-long-channel"), 0.5, 1e-6);
-    assert_reaches(&case("stokes-sinker"), -2.044_354_6e-3, 1e-4);
+    assert_reaches_rounded(&case("stokes-sinker"), -2.044_354_6e-3, 5e-11, 1e-4);
 }
 
 #[test]
