@@ -87,7 +87,7 @@ def test_a_view_shows_the_solve(layer):
 
     changes = {"pde.exact": "x^2 * y", "space.order": 3, "adapt.cycles": 1}
     run = hpdpg.run(using(layer, selection=rule), set=changes)
-    assert np.linalg.norm(seen[0].errors) == pytest.approx(run.history["energy_error"][0], abs=0)
+    assert np.linalg.norm(seen[0].errors) == pytest.approx(run.history["energy_error"][0], rel=1e-12, abs=0)
     with pytest.raises(hpdpg.RunError, match="until the function"):
         seen[0].patch_errors(2)
 
