@@ -6,18 +6,12 @@ use crate::table::{Row, Target};
 
 pub fn run(session: &Session) -> Result {
     for order in [2, 4, 8] {
-        let mut best = [f64::INFINITY; 2];
-        for _ in 0..session.repeats {
-            for (best, shape) in best.iter_mut().zip(["disc", "rectangle"]) {
-                std::fs::write(
-                    session.path("shape.toml"),
-                    manifest(shape, order, session.size(30_000, 500)),
-                )?;
-                let (_, history) = session.run("shape.toml", 1, &[])?;
-                let last = |name| history.column(name).pop().flatten().ok_or(format!("no `{name}`"));
-                *best = best.min(1e3 * last("seconds_solve")? / last("elements")?);
-            }
-        }
+        let best = session.least(["disc", "rectangle"], |shape| {
+            std::fs::write(session.path("shape.toml"), manifest(shape, order, session.size(30_000, 500)))?;
+            let (_, history) = session.run("shape.toml", 1, &[])?;
+            let last = |name| history.last(name).ok_or(format!("no `{name}`"));
+            Ok(1e3 * last("seconds_solve")? / last("elements")?)
+        })?;
         let work = format!("Solve at p = {order}, per element: a disc against a square");
         session.print(Row::ratio(work, best, "ms", Target::AtMost(2.0)));
     }

@@ -52,12 +52,8 @@ fn varying_coefficients(session: &Session, norm: &str, bound: f64) -> Result {
     let constant = [&*norm_setting, "pde.source=1"];
     let varying =
         [&constant[..], &["pde.diffusion='eps * (1 + x * y)'", "pde.velocity=['1 + y', '1 - x']"]].concat();
-    let mut best = [f64::INFINITY; 2];
-    for _ in 0..session.repeats {
-        for (best, sets) in best.iter_mut().zip([&varying[..], &constant]) {
-            *best = best.min(total(&session.run(&manifest, 1, sets)?.1, "seconds_solve")?);
-        }
-    }
+    let seconds = |sets: &&[&str]| total(&session.run(&manifest, 1, sets)?.1, "seconds_solve");
+    let best = session.least([&varying[..], &constant], seconds)?;
     let work = format!("Solve at p = 4 in `{norm}`: varying coefficients against constant ones");
     session.print(Row::ratio(work, best, "s", Target::AtMost(bound)));
     Ok(())

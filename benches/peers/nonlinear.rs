@@ -25,13 +25,10 @@ pub fn run(session: &Session) -> Result {
 
 fn law(session: &Session) -> Result {
     let cycles = session.size(14, 2);
-    let mut least = [f64::INFINITY; 2];
-    for _ in 0..session.repeats {
-        for (least, pde) in least.iter_mut().zip(STATEMENTS) {
-            std::fs::write(session.path("law.toml"), format!("{LAYER}\n{pde}"))?;
-            *least = least.min(session.run("law.toml", 1, &[&format!("adapt.cycles={cycles}")])?.0.seconds);
-        }
-    }
+    let least = session.least(STATEMENTS, |pde| {
+        std::fs::write(session.path("law.toml"), format!("{LAYER}\n{pde}"))?;
+        Ok(session.run("law.toml", 1, &[&format!("adapt.cycles={cycles}")])?.0.seconds)
+    })?;
     let work = format!("Boundary layer, {cycles} cycles: `conservation-law` against `convection-diffusion`");
     session.print(Row::ratio(work, least, "s", Target::AtMost(2.0)));
     Ok(())

@@ -70,6 +70,17 @@ impl Session {
         Ok((cost, hpdpg_host::read_history(out.path())?))
     }
 
+    /// The least measure of each side, as the two run in turn.
+    pub fn least<T>(&self, sides: [T; 2], measure: impl Fn(&T) -> Result<f64>) -> Result<[f64; 2]> {
+        let mut least = [f64::INFINITY; 2];
+        for _ in 0..self.repeats {
+            for (least, side) in least.iter_mut().zip(&sides) {
+                *least = least.min(measure(side)?);
+            }
+        }
+        Ok(least)
+    }
+
     /// `hpdpg remesh`.
     pub fn remesh(&self, mesh: &str, metric: &str, out: &str) -> Result<Cost> {
         Ok(process::finish(self.command(PROGRAM).args(["remesh", mesh, "--metric", metric, "--out", out]))?.0)

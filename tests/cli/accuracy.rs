@@ -6,7 +6,7 @@ mod problems;
 use hpdpg_host::Registry;
 use serde_json::Value;
 
-use crate::support::{Outcome, Sandbox, assert_close, column, repository};
+use crate::support::{Outcome, Sandbox, assert_close, column, last, repository};
 
 /// A manifest of `tests/cases` without its `goal.exact`.
 fn case(name: &str) -> String {
@@ -239,8 +239,7 @@ fn low_orders_far_from_a_layer_do_not_cost_its_bound() {
     let manifest = std::fs::read_to_string(repository("experiments/default/default-layer.toml")).unwrap();
     run(&sandbox, &manifest, &["adapt.cycles=8", "output.report=false"]).succeeds();
     let result = result(&sandbox);
-    let history = sandbox.history("out");
-    let error = column(&history, "relative_error_sigma").pop().unwrap();
+    let error = last(&sandbox.history("out"), "relative_error_sigma");
     assert!(
         result["relative_error"].as_f64().is_some_and(|bound| error <= bound && bound < 1e-2),
         "{result}"

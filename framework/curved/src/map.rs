@@ -78,6 +78,10 @@ impl Map {
         if mesh.regions.iter().any(|&region| self.bends(region)) { self.clone() } else { Self::default() }
     }
 
+    pub(crate) fn is_clone_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.patches, &other.patches)
+    }
+
     pub(crate) fn patch(&self, region: Tag) -> Option<&Patch> {
         self.patches.get(usize::try_from(region.checked_sub(self.first_tag)?).ok()?)
     }

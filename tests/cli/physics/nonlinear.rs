@@ -66,7 +66,7 @@ fn a_shock_converges_exponentially_on_stretched_elements() {
 #[ignore = "slow"]
 fn a_continuation_keeps_a_shock_in_its_place_on_the_way_to_an_accuracy() {
     let history = experiment("burgers").set("adapt.accuracy=1e-6").run();
-    let (error, bound) = (last(&history, "l2_error"), history.column("error_bound").pop().flatten().unwrap());
+    let (error, bound) = (last(&history, "l2_error"), history.last("error_bound").unwrap());
     // The solution's norm exceeds 1.
     assert!(error <= bound && bound <= 1e-6, "{}", history.to_csv());
 }

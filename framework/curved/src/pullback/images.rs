@@ -3,7 +3,6 @@
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
-use std::sync::Arc;
 use std::thread::LocalKey;
 
 use hpdpg_abi::abi_stable::std_types::{ROption, RSlice, RSliceMut};
@@ -53,7 +52,7 @@ impl Images {
     fn kept_in(latest: &'static LocalKey<Latest>, map: &Map, patch: &Patch, points: Points<'_>) -> Rc<Self> {
         let reference = [points.x.as_slice(), points.y.as_slice()];
         let is_same = |latest: &Rc<Self>| {
-            Arc::ptr_eq(&latest.map.patches, &map.patches)
+            latest.map.is_clone_of(map)
                 && (latest.tag, latest.normal) == (points.region, points.normal)
                 && latest.reference == reference
         };
@@ -150,7 +149,7 @@ struct Preimage {
 impl Preimage {
     fn of(map: &Map, image: Point) -> Option<(Point, Tag)> {
         LATEST_PREIMAGE.with_borrow_mut(|latest| {
-            latest.take_if(|latest| latest.image != image || !Arc::ptr_eq(&latest.map.patches, &map.patches));
+            latest.take_if(|latest| latest.image != image || !latest.map.is_clone_of(map));
             latest.get_or_insert_with(|| Self { map: map.clone(), image, found: map.in_patch(image) }).found
         })
     }
