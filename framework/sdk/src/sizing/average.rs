@@ -92,7 +92,7 @@ impl ShapeMean {
 ///
 /// On the hyperboloid the mean `m` of points `p` is parallel to the sum of `weight p d / sinh d`, where
 /// `d` is the distance from `m` to `p`.
-pub fn mean_stretch(weighted: &[(Stretch, f64)]) -> Stretch {
+fn mean_stretch(weighted: &[(Stretch, f64)]) -> Stretch {
     let points: Vec<_> =
         weighted.iter().map(|&(stretch, weight)| (Hyperboloid::lift(stretch), weight)).collect();
     let mut mean = Hyperboloid::centroid(points.iter().copied());
@@ -108,12 +108,19 @@ pub fn mean_stretch(weighted: &[(Stretch, f64)]) -> Stretch {
 /// The shape on the shortest way from one to another that has an aspect ratio of at most `exp(most)` where the
 /// first is round.
 pub fn stretch_towards(from: Stretch, to: Stretch, most: f64) -> Stretch {
+    stretch_along(from, to, |distance| distance.min(most))
+}
+
+/// A shape on the geodesic from one through another. `length` says how far it is from the first, given how far the
+/// second is. A distance is the logarithm of one shape's aspect ratio where the other is round.
+pub fn stretch_along(from: Stretch, to: Stretch, length: impl FnOnce(f64) -> f64) -> Stretch {
     let [start, end] = [from, to].map(Hyperboloid::lift);
     let distance = start.sinh_distance(end).asinh();
-    if distance <= most {
+    let length = length(distance);
+    if length == distance || distance == 0.0 {
         return to;
     }
-    Hyperboloid(((distance - most).sinh() * start.0 + most.sinh() * end.0) / distance.sinh()).stretch()
+    Hyperboloid(((distance - length).sinh() * start.0 + length.sinh() * end.0) / distance.sinh()).stretch()
 }
 
 /// The shape with the stretch `r e`, for a unit vector `e`, as the point `(cosh r, e sinh r)`.

@@ -9,7 +9,7 @@ mod budget;
 mod model;
 mod prediction;
 
-pub use average::{ShapeMean, mean_stretch, stretch_towards, vertex_means};
+pub use average::{ShapeMean, stretch_along, stretch_towards, vertex_means};
 pub use budget::{BudgetFit, Remeshed};
 pub use model::{SizeModel, Target, UNIT_AREA, own_metric};
 pub use prediction::{Candidate, Prediction};

@@ -1,17 +1,19 @@
 //! The recommended scheme. `docs/strategies.md` names the problems that its defaults were tuned on.
 
 mod control;
+mod doubling;
 mod focus;
 mod plan;
 mod refit;
 mod relocate;
 mod spare;
 
-use hpdpg_sdk::sizing::{SizeModel, ndof};
+use hpdpg_sdk::sizing::SizeModel;
 use hpdpg_sdk::{Given, Mesh, OptionSpec, Plugin, Result, Scheme, Setup, Solved, Step, View};
 
 use crate::meshing::Meshing;
 use control::StepControl;
+use doubling::Doubling;
 use plan::Plan;
 use refit::Refit;
 use spare::Spare;
@@ -29,7 +31,8 @@ pub struct Guarded {
     model: SizeModel,
     meshing: Meshing,
     focus: f64,
-    doubling_spread: f64,
+    overshoot: f64,
+    doubling: Doubling,
     refit: Refit,
     control: StepControl,
 }
@@ -42,13 +45,14 @@ impl Plugin for Guarded {
     fn options() -> Vec<OptionSpec> {
         let focus = "How far the size at the vertex nearest to a singular element's error moves from the mean to that \
             element's own.";
-        let spread = "If the error is spread over more than this share of the domain, a coarser mesh of twice the \
-            orders is tried too. 1 never tries it.";
+        let overshoot = "An element of order 3 or more that is to get thinner goes this many times as far as the \
+            anisotropy asks.";
         let own = vec![
             OptionSpec::new("focus", "number from 0 to 2", focus).with_default(1),
-            OptionSpec::new("doubling_spread", "number from 0 to 1", spread).with_default(0.2),
+            OptionSpec::new("overshoot", "number from 1 to 4", overshoot).with_default(1.6),
         ];
-        [SizeModel::options(), Meshing::options(), own, Refit::options(), StepControl::options()].concat()
+        let parts = [Doubling::options(), Refit::options(), StepControl::options()];
+        [SizeModel::options(), Meshing::options(), own, parts.concat()].concat()
     }
 }
 
@@ -58,14 +62,15 @@ impl Scheme for Guarded {
             model: SizeModel::new(setup)?,
             meshing: Meshing::new(setup)?,
             focus: setup.get::<Given>("focus")?.within(0.0..=2.0)?,
-            doubling_spread: setup.get::<Given>("doubling_spread")?.within(0.0..=1.0)?,
+            overshoot: setup.get::<Given>("overshoot")?.within(1.0..=4.0)?,
+            doubling: Doubling::new(setup)?,
             refit: Refit::new(setup)?,
             control: StepControl::new(setup)?,
         })
     }
 
     fn adapt(&self, step: &Step, present: Solved) -> Result<Solved> {
-        let plan = Plan::new(step, &present, &self.model)?;
+        let plan = Plan::new(step, &present, &self.model, self.overshoot)?;
         let attempt = |length: f64| self.attempt(step, &plan, length);
         if control::applies(step, &present) {
             return self.control.best_step(step, present, attempt);
@@ -92,22 +97,13 @@ impl Guarded {
             Ok(solved) => solved,
             failed => return Ok(failed),
         };
-        if length == 1.0 && plan.spread.min(1.0) > self.doubling_spread {
-            solved = self.try_doubling(step, plan, solved)?;
+        if length == 1.0 {
+            solved = self.doubling.improve(step, &self.meshing, plan, solved)?;
         }
         if step.refit() {
             solved = self.refit.improve(step, solved)?;
         }
         Ok(Ok(solved))
-    }
-
-    /// Where nothing is resolved, one more order gains nothing, so the size model takes low orders. That is right
-    /// for a layer, which small elements reach, but wrong for a wave, which fills the domain.
-    fn try_doubling(&self, step: &Step, plan: &Plan, solved: Solved) -> Result<Solved> {
-        let Some(targets) = plan.with_doubled_orders(step) else { return Ok(solved) };
-        let (mesh, orders) = self.meshing.follow(step, &plan.mesh, &targets)?;
-        let is_affordable = ndof(&orders) <= step.budget().max(ndof(solved.orders()));
-        if is_affordable { better(step, solved, &mesh, &orders) } else { Ok(solved) }
     }
 }
 
@@ -119,12 +115,11 @@ fn trial(step: &Step, mesh: &Mesh, orders: &[usize]) -> Result<Trial> {
     }
 }
 
-/// The better of a solve and the one on another mesh and orders.
-fn better(step: &Step, solved: Solved, mesh: &Mesh, orders: &[usize]) -> Result<Solved> {
+/// The solve on another mesh and orders if its merit is below `to_beat`, and else this one.
+fn better(step: &Step, to_beat: f64, solved: Solved, mesh: &Mesh, orders: &[usize]) -> Result<Solved> {
     if mesh == solved.mesh() && orders == solved.orders() {
         return Ok(solved);
     }
-    let to_beat = merit(&solved);
     let spare = Spare::Kept(solved).set_aside();
     let other = trial(step, mesh, orders)?.ok().filter(|other| merit(other) < to_beat);
     other.map_or_else(|| spare.take_up(step), Ok)

@@ -40,13 +40,13 @@ impl Refit {
         let predictions = predictions_in_place(step, &solved)?;
         let orders = cheapest_orders(&predictions, step.budget());
         let mesh = solved.mesh().clone();
-        let mut best = better(step, solved, &mesh, &orders)?;
+        let mut best = better(step, merit(&solved), solved, &mesh, &orders)?;
         for _ in 0..self.relocations {
             let before = merit(&best);
             let orders = best.orders().to_vec();
             let mesh =
                 self.relocation.moved(best.mesh(), &orders, &error_terms(&best, &predictions), &predictions);
-            best = better(step, best, &mesh, &orders)?;
+            best = better(step, before, best, &mesh, &orders)?;
             if merit(&best) >= self.relocation_gain * before {
                 break;
             }
