@@ -21,13 +21,13 @@ pub struct Doubling {
 
 impl Doubling {
     pub fn options() -> Vec<OptionSpec> {
-        let spread = "If the error is spread over more than this share of the domain, a coarser mesh of twice the \
-            orders is tried too. 1 never tries it.";
-        let gain = "That mesh is taken if it has at most this share of the other's error. Few large elements follow \
-            a front badly, so a narrow win is lost in the next cycles.";
+        let spread = "If the error is spread over more than this share of the domain, and a new mesh gains nothing, a \
+            coarser one of twice the orders is tried too. 1 never tries it.";
+        let gain = "There, either mesh counts as a gain if it lowers the error to this share. Few large elements follow a \
+            front badly, so a narrower win is lost in the next cycles.";
         vec![
             OptionSpec::new("doubling_spread", "number from 0 to 1", spread).with_default(0.2),
-            OptionSpec::new("doubling_gain", "number from 0 to 1", gain).with_default(0.7),
+            OptionSpec::new("doubling_gain", "number from 0 to 1", gain).with_default(0.8),
         ]
     }
 
@@ -36,9 +36,10 @@ impl Doubling {
         Ok(Self { least_spread: share("doubling_spread")?, gain: share("doubling_gain")? })
     }
 
-    /// The solve with doubled orders if that is clearly better than this one, which followed the plan.
+    /// The solve with doubled orders, if that gains where this one, which followed the plan, did not.
     pub fn improve(&self, step: &Step, meshing: &Meshing, plan: &Plan, solved: Solved) -> Result<Solved> {
-        let targets = (plan.spread.min(1.0) > self.least_spread).then(|| doubled(step, plan));
+        let has_stalled = merit(&solved) > self.gain * plan.present_merit;
+        let targets = (has_stalled && plan.spread.min(1.0) > self.least_spread).then(|| doubled(step, plan));
         let Some(targets) = targets.flatten() else { return Ok(solved) };
         let (mesh, orders) = meshing.follow(step, &plan.mesh, &targets)?;
         if ndof(&orders) > step.budget().max(ndof(solved.orders())) {

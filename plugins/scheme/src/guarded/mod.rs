@@ -93,15 +93,18 @@ impl Guarded {
         let mut metric = self.meshing.vertex_metric(&plan.mesh, &targets);
         focus::sharpen(&mut metric, &plan.mesh, &targets, &plan.foci, self.focus);
         let (mesh, orders) = self.meshing.follow_metric(step, &plan.mesh, &targets, &metric)?;
+        let refit = |solved| if step.refit() { self.refit.improve(step, solved) } else { Ok(solved) };
         let mut solved = match trial(step, &mesh, &orders)? {
-            Ok(solved) => solved,
+            Ok(solved) => refit(solved)?,
             failed => return Ok(failed),
         };
         if length == 1.0 {
+            // After the refit, whose gain shows that the size model works.
+            let before = merit(&solved);
             solved = self.doubling.improve(step, &self.meshing, plan, solved)?;
-        }
-        if step.refit() {
-            solved = self.refit.improve(step, solved)?;
+            if merit(&solved) < before {
+                solved = refit(solved)?;
+            }
         }
         Ok(Ok(solved))
     }

@@ -22,6 +22,7 @@ pub struct Plan {
     /// The share of the domain that holds the error: `(sum e)^2 / (area sum e^2 / a)`, where the elements have
     /// the indicators `e` and the areas `a`.
     pub spread: f64,
+    pub present_merit: f64,
 }
 
 impl Plan {
@@ -40,6 +41,7 @@ impl Plan {
             orders: present.orders().to_vec(),
             foci: Focus::all(present, &predictions, &targets)?,
             spread: spread(present),
+            present_merit: super::merit(present),
             predictions,
             targets,
         })
