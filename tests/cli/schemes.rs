@@ -150,3 +150,22 @@ fn the_default_takes_high_orders_for_a_wave_that_it_cannot_resolve_yet() {
         stepwise.to_csv()
     );
 }
+
+#[test]
+fn the_default_keeps_its_orders_for_fronts_that_fill_the_domain() {
+    for jitter in ["mesh.jitter=0", "mesh.jitter=2"] {
+        let history = run_shipped("default/default-flux-goal", &[jitter, "adapt.cycles=11"]);
+        let orders = column(&history, "p_avg");
+        assert!(orders.windows(2).all(|pair| pair[1] < pair[0] + 1.5), "{orders:?}");
+    }
+}
+
+#[test]
+fn overshooting_the_shapes_resolves_a_thin_layer_sooner() {
+    let error = |sets: &[&str]| {
+        let history = run_shipped("default/default-thin-layer", &[sets, &["adapt.cycles=14"]].concat());
+        last(&history, "l2_error")
+    };
+    let (overshot, plain) = (error(&[]), error(&["scheme.overshoot=1"]));
+    assert!(3.0 * overshot < plain, "{overshot:e} against {plain:e}");
+}

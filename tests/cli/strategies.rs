@@ -36,6 +36,13 @@ fn the_default_finds_a_layer_of_width_1e_5() {
 }
 
 #[test]
+#[ignore = "slow"]
+fn the_default_finds_a_layer_of_width_1e_7() {
+    let history = run_shipped("default/default-thin-layer", &["constants.eps=1e-7", "adapt.cycles=30"]);
+    assert!(last(&history, "l2_error") < 1e-7, "{}", history.to_csv());
+}
+
+#[test]
 fn the_default_beats_the_papers_l_shape_and_never_doubles_its_error() {
     let history = run_shipped("default/default-l-shape", &[]);
     let [energy, l2, ndof] = ["energy_error", "l2_error", "ndof"].map(|name| column(&history, name));
