@@ -1,7 +1,8 @@
 //! Trying a coarser mesh of twice the orders.
 //!
 //! Where nothing is resolved, one more order gains nothing, so the size model takes low orders. That is right for a
-//! layer, which small elements reach, but wrong for a wave, which fills the domain.
+//! layer, which small elements reach, but wrong for a wave, which fills the domain. And a smooth solution would take
+//! many cycles to reach its orders one at a time. Between the two, as on fronts, single steps do better.
 
 use hpdpg_sdk::mesh::LogMetric;
 use hpdpg_sdk::sizing::{Prediction, Target, cost, ndof};
@@ -14,6 +15,10 @@ use crate::meshing::Meshing;
 /// Doubling must raise the orders by this much on average, or single steps get there as soon.
 const LEAST_RISE: f64 = 1.5;
 
+/// A step that leaves less than this share of the error shows a smooth solution. On the flux goal's fronts a step
+/// leaves about half.
+const SMOOTH_SHARE: f64 = 0.25;
+
 pub struct Doubling {
     least_spread: f64,
     gain: f64,
@@ -21,8 +26,8 @@ pub struct Doubling {
 
 impl Doubling {
     pub fn options() -> Vec<OptionSpec> {
-        let spread = "If the error is spread over more than this share of the domain, and a new mesh gains nothing, a \
-            coarser one of twice the orders is tried too. 1 never tries it.";
+        let spread = "If the error is spread over more than this share of the domain, and a new mesh gains nothing or \
+            very much, a coarser one of twice the orders is tried too. 1 never tries it.";
         let gain = "There, either mesh counts as a gain if it lowers the error to this share. Few large elements follow a \
             front badly, so a narrower win is lost in the next cycles.";
         vec![
@@ -36,10 +41,11 @@ impl Doubling {
         Ok(Self { least_spread: share("doubling_spread")?, gain: share("doubling_gain")? })
     }
 
-    /// The solve with doubled orders, if that gains where this one, which followed the plan, did not.
+    /// The solve with doubled orders, if that gains on this one, which followed the plan.
     pub fn improve(&self, step: &Step, meshing: &Meshing, plan: &Plan, solved: Solved) -> Result<Solved> {
-        let has_stalled = merit(&solved) > self.gain * plan.present_merit;
-        let targets = (has_stalled && plan.spread.min(1.0) > self.least_spread).then(|| doubled(step, plan));
+        let share = merit(&solved) / plan.present_merit;
+        let may_pay = share > self.gain || share < SMOOTH_SHARE;
+        let targets = (may_pay && plan.spread.min(1.0) > self.least_spread).then(|| doubled(step, plan));
         let Some(targets) = targets.flatten() else { return Ok(solved) };
         let (mesh, orders) = meshing.follow(step, &plan.mesh, &targets)?;
         if ndof(&orders) > step.budget().max(ndof(solved.orders())) {

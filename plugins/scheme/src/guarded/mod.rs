@@ -99,7 +99,7 @@ impl Guarded {
             failed => return Ok(failed),
         };
         if length == 1.0 {
-            // After the refit, whose gain shows that the size model works.
+            // After the refit, since doubled orders would often beat a mesh that has had none.
             let before = merit(&solved);
             solved = self.doubling.improve(step, &self.meshing, plan, solved)?;
             if merit(&solved) < before {
