@@ -15,13 +15,10 @@ use crate::meshing::Meshing;
 /// Doubling must raise the orders by this much on average, or single steps get there as soon.
 const LEAST_RISE: f64 = 1.5;
 
-/// A step that leaves less than this share of the error shows a smooth solution. On the flux goal's fronts a step
-/// leaves about half.
-const SMOOTH_SHARE: f64 = 0.25;
-
 pub struct Doubling {
     least_spread: f64,
     gain: f64,
+    smooth_share: f64,
 }
 
 impl Doubling {
@@ -30,21 +27,27 @@ impl Doubling {
             very much, a coarser one of twice the orders is tried too. 1 never tries it.";
         let gain = "There, either mesh counts as a gain if it lowers the error to this share. Few large elements follow a \
             front badly, so a narrower win is lost in the next cycles.";
+        let smooth = "A mesh gains very much, which shows a smooth solution, if it leaves less than this share of the error.";
         vec![
             OptionSpec::new("doubling_spread", "number from 0 to 1", spread).with_default(0.2),
             OptionSpec::new("doubling_gain", "number from 0 to 1", gain).with_default(0.8),
+            OptionSpec::new("smooth_share", "number from 0 to 1", smooth).with_default(0.25),
         ]
     }
 
     pub fn new(setup: &Setup) -> Result<Self> {
         let share = |key| setup.get::<Given>(key)?.within(0.0..=1.0);
-        Ok(Self { least_spread: share("doubling_spread")?, gain: share("doubling_gain")? })
+        Ok(Self {
+            least_spread: share("doubling_spread")?,
+            gain: share("doubling_gain")?,
+            smooth_share: share("smooth_share")?,
+        })
     }
 
     /// The solve with doubled orders, if that gains on this one, which followed the plan.
     pub fn improve(&self, step: &Step, meshing: &Meshing, plan: &Plan, solved: Solved) -> Result<Solved> {
         let share = merit(&solved) / plan.present_merit;
-        let may_pay = share > self.gain || share < SMOOTH_SHARE;
+        let may_pay = share > self.gain || share < self.smooth_share;
         let targets = (may_pay && plan.spread.min(1.0) > self.least_spread).then(|| doubled(step, plan));
         let Some(targets) = targets.flatten() else { return Ok(solved) };
         let (mesh, orders) = meshing.follow(step, &plan.mesh, &targets)?;

@@ -51,8 +51,15 @@ impl Plugin for Guarded {
             OptionSpec::new("focus", "number from 0 to 2", focus).with_default(1),
             OptionSpec::new("overshoot", "number from 1 to 4", overshoot).with_default(1.6),
         ];
-        let parts = [Doubling::options(), Refit::options(), StepControl::options()];
-        [SizeModel::options(), Meshing::options(), own, parts.concat()].concat()
+        [
+            SizeModel::options(),
+            Meshing::options(),
+            own,
+            Doubling::options(),
+            Refit::options(),
+            StepControl::options(),
+        ]
+        .concat()
     }
 }
 
