@@ -146,7 +146,7 @@ impl Method {
             watch.begin(Activity::Solving(space.ndof()));
             match origin {
                 Some(origin) => origin.solve(&space, &mut state.memory.start),
-                None => Ok(Solution::new(space, self.goal.is_some())?),
+                None => Ok(Solution::new(space)?),
             }
         };
         let solution = timed(&mut seconds.solve, solve)?;

@@ -175,7 +175,7 @@ fn solve(coarse: &Solution, space: Space) -> Result<Solution> {
             let brief = Nonlinear { max_steps: TRIAL_STEPS, ..problem.clone() };
             brief.solve(&space, Some(coarse.iterate().carried_to(&space)?))
         }
-        None => coarse.in_space(space),
+        None => Solution::in_space(space),
     }
 }
 

@@ -70,7 +70,7 @@ impl Stability {
         if space.ndof() == ndof || space.ndof() > AFFORDABLE * ndof {
             return Ok(());
         }
-        let raised = coarse.in_space(space)?;
+        let raised = Solution::in_space(space)?;
         let ample = Self::new(&raised, raised.finer()?, &raised.finer()?.most_amplified()?)?;
         if ample.is_settled() {
             let factor = ample.constant.powi(2) / (self.constant.powi(2) * (1.0 - self.growth.powi(-2)));

@@ -8,7 +8,7 @@ use hpdpg_linalg::Matrix;
 use hpdpg_linalg::dense::axpy;
 use hpdpg_mesh::{Locator, Point};
 
-use crate::element::Condensed;
+use crate::element::{Condensed, Demand};
 use crate::reference::dimension;
 use crate::skeleton::Skeleton;
 use crate::solution::Coefficients;
@@ -99,7 +99,7 @@ impl Pin {
             let Some(&element) = piece.iter().max_by(|a, b| area(a).total_cmp(&area(b))) else { continue };
             for moment in space.moments_on(&piece) {
                 let condensed = &elements[element];
-                let mut row = condensed.extension.times(&moment.on(space, element)?);
+                let mut row = condensed.eliminate(Demand::Functional(&moment.on(space, element)?)).gradient;
                 row.pop();
                 // As heavy as the element's own rows, in the column where it weighs most.
                 let relative =

@@ -33,7 +33,6 @@ mod watch;
 pub use amplification::Mode;
 pub use balance::Imbalance;
 pub use data_error::{DataError, Datum, Nature, Rough, Spike};
-pub use element::KernelBenchmark;
 pub use error::{DpgError, Origin};
 pub use gauge::Freedom;
 pub use goal::{DiscreteGoal, GoalEstimate};

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use hpdpg_abi::{BoundaryCondition, Square, Structure, System, TestNormBox, TestOperand, TraceSpace};
 use hpdpg_mesh::Tag;
 
+use crate::element::Pivot;
 use crate::geometry::Geometry;
 use crate::{DpgError, Freedom, Origin, Result, Triangulation, validate};
 
@@ -20,6 +21,7 @@ pub struct Problem {
     first_components: Vec<usize>,
     /// The ranges of test components that the norm couples: the Gram matrix's diagonal blocks.
     pub(crate) blocks: Vec<Range<usize>>,
+    pub(crate) pivots: Vec<Pivot>,
     /// For each trace, the number of continuous ones before it; then their number.
     continuous_before: Vec<usize>,
     /// The same for the fluxes that are one degree above their edge.
@@ -62,11 +64,13 @@ impl Problem {
             squares,
             first_components,
             blocks: Vec::new(),
+            pivots: Vec::new(),
             raised_before: vec![0; continuous_before.len()],
             continuous_before,
             conditions,
         };
         problem.blocks = problem.coupled_ranges();
+        problem.pivots = Pivot::all(&problem.system, &problem.structure, |test| problem.component(test));
         Ok(problem)
     }
 

@@ -42,7 +42,7 @@ impl Solution {
     pub fn residual_polynomials(&self, element: usize) -> Result<Vec<Vec<f64>>> {
         self.space().watch.check()?;
         let local = self.space().local(element);
-        let terms = local.norm_terms(&local.test_function(self.whitened_residual(element)?)?)?;
+        let terms = local.norm_terms(&self.representative(element))?;
         Ok(terms.iter().map(|term| local.tables.taylor().transpose_times(term)).collect())
     }
 }

@@ -5,7 +5,7 @@ use hpdpg_linalg::{SparseCholesky, Symbolic};
 use rayon::prelude::*;
 
 use crate::dirichlet::Prescribed;
-use crate::element::{Accuracy, Condensed};
+use crate::element::{Condensed, Demand, Eliminated};
 use crate::gauge::{Gauge, Pin};
 use crate::solution::Coefficients;
 use crate::{DpgError, Result, Space};
@@ -38,7 +38,6 @@ pub(crate) struct Correction {
 /// The condensed elements and the factor of their sum.
 pub(crate) struct Skeleton {
     pub space: Space,
-    pub accuracy: Accuracy,
     pub elements: Vec<Condensed>,
     pub prescribed: Prescribed,
     pub gauges: Vec<Gauge>,
@@ -48,14 +47,14 @@ pub(crate) struct Skeleton {
 }
 
 impl Skeleton {
-    pub fn new(space: Space, accuracy: Accuracy) -> Result<Self> {
+    pub fn new(space: Space) -> Result<Self> {
         let cliques: Vec<_> = (0..space.orders.len()).map(|element| space.clique(element)).collect();
         let centres: Vec<_> =
             (0..cliques.len()).map(|element| space.domain.mesh.triangle(element).centroid()).collect();
         let prescribed = Prescribed::new(&space)?;
         let (symbolic, elements) = rayon::join(
             || Symbolic::new(&space.block_sizes(), &prescribed.fixed, &cliques, &centres),
-            || space.map_elements(|element| space.local(element).condensed(accuracy)),
+            || space.map_elements(|element| space.local(element).condensed()),
         );
         let elements = elements?;
         let pins = Pin::all(&space, &elements)?;
@@ -68,7 +67,6 @@ impl Skeleton {
         let is_well_conditioned = factor.least_pivot_ratio() > SAFE_PIVOT_RATIO;
         let mut skeleton = Self {
             space,
-            accuracy,
             elements,
             prescribed,
             gauges: Vec::new(),
@@ -90,20 +88,26 @@ impl Skeleton {
         self.refine(vec![0.0; right.len()], 0.0, right).0
     }
 
-    /// The change of fields and traces that removes the most of this whitened residual, to a few digits. It takes
-    /// no new factorisation, whatever load the residual comes from. The elements must be kept for dual solutions.
-    pub fn answer_to(&self, residuals: &[Vec<f64>]) -> Coefficients {
+    /// Each element's demand with its fields eliminated. Their descent is added to a right-hand side of the traces.
+    pub fn eliminate<'a>(&self, demand: impl Fn(usize) -> Demand<'a> + Sync, right: &mut [f64]) -> Vec<Eliminated> {
+        let elements = self.elements.par_iter().enumerate();
+        let all: Vec<_> = elements.map(|(element, condensed)| condensed.eliminate(demand(element))).collect();
+        all.iter().enumerate().for_each(|(element, own)| self.space.scatter(element, -1.0, &own.gradient, right));
+        all
+    }
+
+    /// The change of fields and traces that removes the most of a further residual, to a few digits, and the size of
+    /// that residual. It takes no new factorisation, whatever load the residual comes from.
+    pub fn answer_to(&self, residuals: &[Vec<f64>]) -> (Coefficients, f64) {
         let mut right = vec![0.0; self.space.skeleton_size()];
-        for (element, (condensed, residual)) in self.elements.iter().zip(residuals).enumerate() {
-            self.space.scatter(element, -1.0, &condensed.residual.pull_back(residual), &mut right);
-        }
-        let mut change = Coefficients::extend(self, self.correction(&right), 0.0);
-        let elements = change.fields.par_iter_mut().zip(&self.elements).zip(residuals);
-        elements.for_each(|((fields, condensed), residual)| {
-            axpy(fields, -1.0, &condensed.nearest_fields(residual))
+        let demands = self.eliminate(|element| Demand::Residual(&residuals[element]), &mut right);
+        let traces = self.correction(&right);
+        let fields = self.elements.par_iter().zip(&demands).enumerate().map(|(element, (condensed, demand))| {
+            condensed.interior(&self.space.gather(element, &traces, 0.0), demand).fields
         });
+        let mut change = Coefficients { fields: fields.collect(), traces };
         self.gauges.iter().for_each(|gauge| gauge.normalise(&mut change));
-        change
+        (change, demands.iter().map(|demand| demand.energy).sum::<f64>().sqrt())
     }
 
     fn refine(&self, mut traces: Vec<f64>, load: f64, right: &[f64]) -> (Vec<f64>, Correction) {

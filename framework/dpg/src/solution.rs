@@ -6,14 +6,11 @@ use hpdpg_linalg::dense::{axpy, dot, norm};
 use hpdpg_mesh::Point;
 use rayon::prelude::*;
 
-use crate::element::Accuracy;
+use crate::element::Demand;
 use crate::nonlinear::Iteration;
 use crate::reference::{basis_at, dimension};
 use crate::skeleton::{Correction, Skeleton};
 use crate::{DataError, DpgError, Result, Space};
-
-/// Beyond this many elements, memory counts for more than building an element again to choose its shape.
-const MANY_ELEMENTS: usize = 4096;
 
 /// A last correction below this share of the residual says all that is needed about round-off.
 const NEGLIGIBLE_CORRECTION: f64 = 0.01;
@@ -37,21 +34,14 @@ impl Coefficients {
     pub fn extend(skeleton: &Skeleton, traces: Vec<f64>, load: f64) -> Self {
         let elements = skeleton.elements.par_iter().enumerate();
         let fields = elements
-            .map(|(element, condensed)| condensed.fields(&skeleton.space.gather(element, &traces, load)));
+            .map(|(element, condensed)| condensed.best(&skeleton.space.gather(element, &traces, load)).fields);
         Self { fields: fields.collect(), traces }
     }
 
     /// As a functional, what it gives each trace together with the fields that go best with it.
     pub fn condensed(&self, skeleton: &Skeleton) -> Vec<f64> {
         let mut right = self.traces.clone();
-        for (element, condensed) in skeleton.elements.iter().enumerate() {
-            skeleton.space.scatter(
-                element,
-                -1.0,
-                &condensed.extension.times(&self.fields[element]),
-                &mut right,
-            );
-        }
+        skeleton.eliminate(|element| Demand::Functional(&self.fields[element]), &mut right);
         right
     }
 
@@ -113,17 +103,15 @@ pub struct Solution {
 }
 
 impl Solution {
-    /// Assembles, solves and estimates. `for_goal` keeps what [`Solution::estimate_goal`] needs.
-    pub fn new(space: Space, for_goal: bool) -> Result<Self> {
-        let primal = if space.orders.len() > MANY_ELEMENTS { Accuracy::Compact } else { Accuracy::Fields };
-        let accuracy = if for_goal { Accuracy::Dual } else { primal };
-        let skeleton = Skeleton::new(space, accuracy)?;
+    /// Assembles, solves and estimates.
+    pub fn new(space: Space) -> Result<Self> {
+        let skeleton = Skeleton::new(space)?;
         match skeleton.check_unique() {
             Ok(()) => Self::on(skeleton),
             Err(DpgError::NotUnique { variable, near }) if skeleton.space.enrichment == 1 => {
                 let mut larger = skeleton.space;
                 larger.enrichment = 2;
-                Skeleton::new(larger, accuracy)?.check_unique()?;
+                Skeleton::new(larger)?.check_unique()?;
                 Err(DpgError::SmallTestSpace { variable, near })
             }
             Err(error) => Err(error),
@@ -145,10 +133,9 @@ impl Solution {
         if solution.energy_error().is_finite() { Ok(solution) } else { Err(DpgError::Overflow) }
     }
 
-    /// The solution in other spaces, to compare with this one. It has no dual solutions.
-    pub fn in_space(&self, space: Space) -> Result<Self> {
-        let accuracy = if space.orders.len() > MANY_ELEMENTS { Accuracy::Compact } else { Accuracy::Fields };
-        Self::on(Skeleton::new(space, accuracy)?)
+    /// The solution in spaces of a problem that is known to have just one.
+    pub fn in_space(space: Space) -> Result<Self> {
+        Self::on(Skeleton::new(space)?)
     }
 
     /// The solution of the same linear problem one order higher, which a goal's estimate and a bound share.
@@ -159,7 +146,7 @@ impl Solution {
         let space = self.space().reordered(|order| order + 1);
         let finer = Self {
             iteration: self.iteration.clone(),
-            ..Self::on(Skeleton::new(space, self.skeleton.accuracy)?)?
+            ..Self::in_space(space)?
         };
         Ok(self.finer.get_or_init(|| Box::new(finer)))
     }
@@ -260,15 +247,8 @@ impl Solution {
         self.space().gather(element, &self.coefficients.traces, -1.0)
     }
 
-    fn kept_residual(&self, element: usize) -> Vec<f64> {
-        self.skeleton.elements[element].residual.at(&self.traces_of(element))
-    }
-
-    /// `W [U; -1]`.
-    pub(crate) fn whitened_residual(&self, element: usize) -> Result<Vec<f64>> {
-        if self.skeleton.accuracy != Accuracy::Compact {
-            return Ok(self.kept_residual(element));
-        }
-        Ok(self.space().local(element).condensed(Accuracy::Residual)?.residual.at(&self.traces_of(element)))
+    /// The test function that represents the residual on an element.
+    pub(crate) fn representative(&self, element: usize) -> Vec<f64> {
+        self.skeleton.elements[element].best(&self.traces_of(element)).function
     }
 }

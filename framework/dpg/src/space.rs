@@ -127,6 +127,8 @@ pub struct Space {
     pub(crate) keeps_moments: bool,
     /// The weights of the norm's squares on each element in turn, if the norm gives them all at once.
     pub(crate) norm_weights: Option<Arc<[f64]>>,
+    /// Whether elements eliminate their gradient fields where they can.
+    pub(crate) is_reduced: bool,
     pub(crate) watch: Watch,
 }
 
@@ -151,6 +153,7 @@ impl Space {
             load_sizes: Vec::new(),
             keeps_moments: false,
             norm_weights: None,
+            is_reduced: true,
             watch: Watch::default(),
         };
         space.numbered().with_problem(problem)
@@ -160,6 +163,11 @@ impl Space {
     /// reaches a goal only in second order.
     pub fn keeping_moments(self, keeps_moments: bool) -> Self {
         Self { keeps_moments, ..self }
+    }
+
+    /// The same spaces, whose elements all take the general path. It is slower, and checks the other.
+    pub fn unreduced(self) -> Self {
+        Self { is_reduced: false, ..self }
     }
 
     /// The same spaces. All work on them, and on those made from them, follows this watch.

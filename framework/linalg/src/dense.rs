@@ -3,18 +3,14 @@
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor as llt;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::linalg::qr::no_pivoting::factor as qr;
 use faer::reborrow::ReborrowMut;
 use faer::{Accum, MatMut, MatRef, Par};
 
-pub use crate::compress::compress;
+pub use crate::householder::{dependent_column, triangularise};
 use crate::{Matrix, strips};
 
 /// From this many entries in the right factor on, faer's packing pays.
 const LARGE_FACTOR: usize = 200 * 200;
-
-/// Below this ratio of a diagonal entry to its column, a QR factor is singular.
-const LEAST_RANK_RATIO: f64 = 1e-14;
 
 /// Runs an inlined closure with the widest vector instructions of this processor.
 #[inline(always)]
@@ -88,6 +84,21 @@ fn multiply(
     triangular::matmul(target, part, Accum::Add, left, full, right, full, factor, Par::Seq);
 }
 
+/// `target += factor * source`, for matrices with contiguous columns.
+pub fn add_multiple(target: MatMut<'_, f64>, factor: f64, source: MatRef<'_, f64>) {
+    let (Some(mut target), Some(source)) = (target.try_as_col_major_mut(), source.try_as_col_major()) else {
+        unreachable!("the columns are contiguous");
+    };
+    vectorised(
+        #[inline(always)]
+        || {
+            for at in 0..target.ncols() {
+                axpy(target.rb_mut().col_mut(at).as_slice_mut(), factor, source.col(at).as_slice());
+            }
+        },
+    );
+}
+
 /// `left * right`.
 pub fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Matrix {
     let mut product = Matrix::zeros(left.nrows(), right.ncols());
@@ -118,29 +129,6 @@ pub fn cholesky(matrix: &mut Matrix) -> f64 {
         return 0.0;
     }
     diagonal.iter().enumerate().map(|(at, entry)| matrix[(at, at)].powi(2) / entry).fold(1.0, f64::min)
-}
-
-/// Overwrites the upper triangle of a matrix with the `R` of its QR factorisation, and returns the first of
-/// its leading columns that depends on earlier ones.
-pub fn dependent_column(matrix: &mut Matrix, leading: usize) -> Option<usize> {
-    if matrix.rows() < leading {
-        return Some(matrix.rows());
-    }
-    let lengths: Vec<f64> = (0..leading).map(|column| norm(matrix.column(column))).collect();
-    triangularise(matrix);
-    let is_independent = |at: usize| matrix[(at, at)].abs() > LEAST_RANK_RATIO * lengths[at];
-    (0..leading).find(|&at| !is_independent(at))
-}
-
-/// Overwrites the upper triangle of a matrix with the `R` of its QR factorisation.
-pub fn triangularise(matrix: &mut Matrix) {
-    let (rows, columns) = (matrix.rows(), matrix.columns());
-    let block = qr::recommended_block_size::<f64>(rows, columns);
-    let mut reflectors = faer::Mat::zeros(block, rows.min(columns));
-    let mut buffer =
-        MemBuffer::new(qr::qr_in_place_scratch::<f64>(rows, columns, block, Par::Seq, Default::default()));
-    let stack = MemStack::new(&mut buffer);
-    qr::qr_in_place(matrix.view_mut(), reflectors.as_mut(), Par::Seq, stack, Default::default());
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! An owned matrix with contiguous columns.
 
-use std::ops::{Index, IndexMut};
+use std::ops::{Index, IndexMut, Range};
 
 use faer::{MatMut, MatRef};
 
@@ -25,15 +25,8 @@ impl Matrix {
         Self { rows, columns, values: (0..rows * columns).map(|at| entry(at % rows, at / rows)).collect() }
     }
 
-    /// A copy of a range of rows.
-    pub fn copy_rows(&self, rows: std::ops::Range<usize>) -> Self {
-        let mut values = Vec::with_capacity(rows.len() * self.columns);
-        (0..self.columns).for_each(|column| values.extend_from_slice(&self.column(column)[rows.clone()]));
-        Self { rows: rows.len(), columns: self.columns, values }
-    }
-
     /// A copy of a range of columns.
-    pub fn copy_columns(&self, columns: std::ops::Range<usize>) -> Self {
+    pub fn copy_columns(&self, columns: Range<usize>) -> Self {
         let values = self.values[columns.start * self.rows..columns.end * self.rows].to_vec();
         Self { rows: self.rows, columns: columns.len(), values }
     }
@@ -56,36 +49,24 @@ impl Matrix {
         result
     }
 
-    /// The sum of some matrices of this size with these factors.
+    /// The sum of the leading columns of some matrices with this many rows, with these factors.
     pub fn combination<'a>(
         rows: usize,
         columns: usize,
         terms: impl IntoIterator<Item = (&'a Self, f64)>,
     ) -> Self {
         let mut sum = Self::zeros(rows, columns);
-        sum.add_combination([0, 0], terms);
+        sum.add_combination(terms);
         sum
     }
 
-    /// Adds some matrices with these factors to the block that starts at this row and column.
-    pub fn add_combination<'a>(
-        &mut self,
-        [row, column]: [usize; 2],
-        terms: impl IntoIterator<Item = (&'a Self, f64)>,
-    ) {
-        let block = &mut self.values[column * self.rows + row..];
-        let height = self.rows;
+    /// Adds such a sum.
+    pub fn add_combination<'a>(&mut self, terms: impl IntoIterator<Item = (&'a Self, f64)>) {
         for (matrix, factor) in terms.into_iter().filter(|&(_, factor)| factor != 0.0) {
-            // Columns of the full height follow each other without a gap.
-            let [run, step] =
-                if matrix.rows == height { [matrix.values.len(); 2] } else { [matrix.rows, height] };
+            assert!(matrix.rows == self.rows && matrix.columns >= self.columns);
             vectorised(
                 #[inline(always)]
-                || {
-                    for (target, source) in block.chunks_mut(step).zip(matrix.values.chunks(run)) {
-                        axpy(target, factor, source);
-                    }
-                },
+                || axpy(&mut self.values, factor, &matrix.values),
             );
         }
     }
@@ -95,28 +76,6 @@ impl Matrix {
         for column in self.values.chunks_exact_mut(self.rows) {
             column.iter_mut().zip(factors).for_each(|(entry, factor)| *entry *= factor);
         }
-    }
-
-    /// The Euclidean length of each row.
-    pub fn row_lengths(&self) -> Vec<f64> {
-        let mut squares = vec![0.0; self.rows];
-        vectorised(
-            #[inline(always)]
-            || {
-                for column in 0..self.columns {
-                    squares
-                        .iter_mut()
-                        .zip(self.column(column))
-                        .for_each(|(sum, entry)| *sum += entry * entry);
-                }
-            },
-        );
-        squares.into_iter().map(f64::sqrt).collect()
-    }
-
-    /// The transpose of the leading upper triangle of this size.
-    pub fn transposed_triangle(&self, size: usize) -> Self {
-        Self::from_fn(size, size, |row, column| if column <= row { self[(column, row)] } else { 0.0 })
     }
 
     /// Values in columns of this height, for a kernel.
@@ -161,32 +120,57 @@ impl Matrix {
         MatMut::from_column_major_slice_mut(&mut self.values, self.rows, self.columns)
     }
 
+    /// Some rows and columns, for a kernel.
+    #[inline]
+    pub fn part_mut(&mut self, rows: Range<usize>, columns: Range<usize>) -> MatMut<'_, f64> {
+        self.view_mut().submatrix_mut(rows.start, columns.start, rows.len(), columns.len())
+    }
+
     /// The product of the leading columns with a vector.
     pub fn times(&self, vector: &[f64]) -> Vec<f64> {
         let mut product = vec![0.0; self.rows];
+        self.add_times(&mut product, 1.0, vector);
+        product
+    }
+
+    /// Adds a multiple of that product, or of its leading rows.
+    pub fn add_times(&self, target: &mut [f64], factor: f64, vector: &[f64]) {
+        let rows = self.rows.min(target.len());
+        let (target, (fours, rest)) = (&mut target[..rows], vector.as_chunks::<4>());
         vectorised(
             #[inline(always)]
             || {
-                for (column, &factor) in vector.iter().enumerate() {
-                    axpy(&mut product, factor, self.column(column));
+                for (at, entries) in fours.iter().enumerate() {
+                    let [a, b, c, d] = [0, 1, 2, 3].map(|step| &self.column(4 * at + step)[..rows]);
+                    let [p, q, r, s] = entries.map(|entry| factor * entry);
+                    for row in 0..rows {
+                        target[row] += (p * a[row] + q * b[row]) + (r * c[row] + s * d[row]);
+                    }
+                }
+                for (at, entry) in rest.iter().enumerate() {
+                    axpy(target, factor * entry, self.column(4 * fours.len() + at));
                 }
             },
         );
-        product
     }
 
     /// The product of the transpose of the leading rows with a vector.
     pub fn transpose_times(&self, vector: &[f64]) -> Vec<f64> {
         let mut product = vec![0.0; self.columns];
+        self.add_transpose_times(&mut product, 1.0, vector);
+        product
+    }
+
+    /// Adds a multiple of that product, or of its leading entries.
+    pub fn add_transpose_times(&self, target: &mut [f64], factor: f64, vector: &[f64]) {
         vectorised(
             #[inline(always)]
             || {
-                for (column, entry) in product.iter_mut().enumerate() {
-                    *entry = dot(self.column(column), vector);
+                for (column, entry) in target.iter_mut().enumerate().take(self.columns) {
+                    *entry += factor * dot(self.column(column), vector);
                 }
             },
         );
-        product
     }
 }
 

@@ -16,7 +16,7 @@ type Columns<'a> = MatRef<'a, f64, usize, usize, ContiguousFwd>;
 type ColumnsMut<'a> = MatMut<'a, f64, usize, usize, ContiguousFwd>;
 
 /// One column of a strip.
-type Vectors<S, const HEIGHT: usize> = [<S as Simd>::f64s; HEIGHT];
+pub(crate) type Vectors<S, const HEIGHT: usize> = [<S as Simd>::f64s; HEIGHT];
 
 /// Work that treats each row on its own.
 pub(crate) trait RowWise {
@@ -164,7 +164,7 @@ fn products<S: Simd, const HEIGHT: usize>(
 }
 
 #[inline(always)]
-fn zero<S: Simd, const HEIGHT: usize>(simd: S) -> Vectors<S, HEIGHT> {
+pub(crate) fn zero<S: Simd, const HEIGHT: usize>(simd: S) -> Vectors<S, HEIGHT> {
     [simd.splat_f64s(0.0); HEIGHT]
 }
 
@@ -193,7 +193,7 @@ fn store<S: Simd, const HEIGHT: usize>(column: &mut [f64], vectors: Vectors<S, H
 }
 
 #[inline(always)]
-fn plus_multiple<S: Simd, const HEIGHT: usize>(
+pub(crate) fn plus_multiple<S: Simd, const HEIGHT: usize>(
     simd: S,
     mut sum: Vectors<S, HEIGHT>,
     factor: f64,

@@ -14,11 +14,6 @@ pub fn solve_rows(lower: &Matrix, rows: MatMut<'_, f64>) {
     divide(rows, lower.view().transpose());
 }
 
-/// `rows = rows L^-1`: each row becomes `L^-T` times itself.
-pub fn solve_rows_transposed(lower: &Matrix, rows: MatMut<'_, f64>) {
-    divide(rows.reverse_cols_mut(), lower.view().reverse_rows_and_cols());
-}
-
 /// `rows = rows upper^-1`.
 fn divide(rows: MatMut<'_, f64>, upper: MatRef<'_, f64>) {
     if upper.nrows() <= LARGEST_WHOLE {
@@ -81,15 +76,9 @@ mod tests {
             });
             let expected = Matrix::from_fn(count, size, |i, j| if j < i / 4 { 0.0 } else { entry(j, i) });
             let sum = |term: &dyn Fn(usize) -> f64| (0..size).map(term).sum();
-            let mut found = [
-                Matrix::from_fn(count, size, |i, j| sum(&|k| expected[(i, k)] * lower[(j, k)])),
-                Matrix::from_fn(count, size, |i, j| sum(&|k| expected[(i, k)] * lower[(k, j)])),
-            ];
-            solve_rows(&lower, found[0].view_mut());
-            solve_rows_transposed(&lower, found[1].view_mut());
-            for found in found {
-                assert!((found.view() - expected.view()).norm_max() < 1e-12, "size {size}");
-            }
+            let mut found = Matrix::from_fn(count, size, |i, j| sum(&|k| expected[(i, k)] * lower[(j, k)]));
+            solve_rows(&lower, found.view_mut());
+            assert!((found.view() - expected.view()).norm_max() < 1e-12, "size {size}");
             let mut vector = lower.times(&lower.transpose_times(&vec![1.0; size]));
             solve_both(&lower, &mut vector);
             assert!(vector.iter().all(|value| (value - 1.0).abs() < 1e-12), "size {size}");

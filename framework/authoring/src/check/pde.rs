@@ -91,7 +91,7 @@ fn errors<'s>(subject: &Subject<'s>, mesh: &Mesh, order: usize) -> Result<Vec<(&
     let errors = Space::new(method.problem.clone(), domain, orders, method.settings.enrichment)
         .and_then(|space| match &method.nonlinear {
             Some(nonlinear) => nonlinear.solve(&space, None)?.errors(),
-            None => Solution::new(space, false)?.errors(),
+            None => Solution::new(space)?.errors(),
         })
         .map_err(|error| subject.judge(error))?;
     let system = method.problem.system();

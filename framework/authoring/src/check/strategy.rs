@@ -62,7 +62,7 @@ fn without_data(subject: &Subject) -> Result<Cycle, Box<dyn std::error::Error>> 
         Arc::new(Triangulation::new(state.mesh.clone())),
     );
     let space = Space::new(problem, domain, state.orders.clone(), method.settings.enrichment)?;
-    let solution = Solution::new(space, method.goal.is_some())?;
+    let solution = Solution::new(space)?;
     let goal = method.goal.as_ref().map(|goal| solution.estimate_goal(goal)).transpose()?;
     Ok(Cycle { state, solution, goal, seconds: Seconds::default(), extra_solves: 0, stages: 0 })
 }

@@ -1,145 +1,155 @@
-//! Eliminating the fields from `W = [W_f | W_s | l]` in the least-squares sense.
+//! Eliminating the remaining fields in the least-squares sense, and finding all fields again.
+//!
+//! With the reduced norm `F F^T`, a QR factorisation of `F^-1 [B_u | B_traces | l]` gives the triangle
+//!
+//! ```text
+//! [ T  0 ]
+//! [ Y  R ]
+//! ```
+//!
+//! For `x = [traces; -1]` the best fields are `-T^-T Y^T x`, and the energy error is `|R^T x|`. Any other load, and any
+//! functional of the fields, is a [`Demand`], which takes only products with vectors.
 
 use std::sync::OnceLock;
 
-use hpdpg_linalg::Matrix;
-use hpdpg_linalg::dense::{add_product, axpy, cholesky, compress, dependent_column, product, square};
-use hpdpg_linalg::triangular::{solve_both, solve_rows, solve_rows_transposed};
+use hpdpg_linalg::dense::{axpy, dependent_column, triangularise};
+use hpdpg_linalg::{Lower, Matrix};
 
 use super::Local;
+use super::form::Form;
+use super::reduction::{Interior, Reduction};
 use crate::quadrature::{Projection, Unseen};
 use crate::reference::dimension;
 use crate::{DpgError, Result};
 
-/// What the condensed element is needed for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Accuracy {
-    /// The residual only, which is of second order in the fields' round-off.
-    Residual,
-    /// The fields too.
-    Fields,
-    /// The same in half the memory: the residual keeps its length, but not its test function.
-    Compact,
-    /// The fields, and solutions for other loads and for dual problems.
-    Dual,
-}
-
-impl Accuracy {
-    /// The pivot ratio below which the normal equations give way to QR.
-    fn least_pivot_ratio(self) -> f64 {
-        if self == Self::Residual { 1e-7 } else { 1e-4 }
-    }
-}
-
-/// `W [U; -1]` with the best fields, as a linear function of `x = [skeleton unknowns; -1]`. Its matrix has a
-/// row for each entry of `x`.
+/// `R`.
 #[derive(Clone)]
-pub(crate) struct Residual(Matrix);
+pub(crate) struct Residual(Lower);
 
 impl Residual {
-    /// The residual, whose length is the energy error.
-    pub fn at(&self, traces: &[f64]) -> Vec<f64> {
-        self.0.transpose_times(traces)
+    /// `R^T x`, whose length is the energy error.
+    pub fn at(&self, x: &[f64]) -> Vec<f64> {
+        self.0.transpose_times(x)
     }
 
     /// The gradient of half its square.
-    pub fn gradient(&self, traces: &[f64]) -> Vec<f64> {
-        self.pull_back(&self.at(traces))
-    }
-
-    /// The transpose of [`Residual::at`].
-    pub fn pull_back(&self, residual: &[f64]) -> Vec<f64> {
-        self.0.times(residual)
+    pub fn gradient(&self, x: &[f64]) -> Vec<f64> {
+        self.0.times(&self.at(x))
     }
 
     /// The Hessian of half its square, without the load, in full.
     pub fn stiffness(&self) -> Matrix {
-        let rows = self.0.view().subrows(0, self.0.rows() - 1);
-        product(rows, rows.transpose())
+        self.0.square(self.0.rows() - 1)
     }
 }
 
 /// An element's system as a function of `x`.
 pub(crate) struct Condensed {
     pub residual: Residual,
-    /// `-extension^T x` are the best fields.
-    pub extension: Matrix,
+    /// `[T; Y]`.
+    fields: Lower,
+    reduction: Reduction,
     /// What the test space misses of each load that varies, with the load's index.
     pub unseen_loads: Box<[(usize, Unseen)]>,
-    /// `W_f^T` and the factor of `W_f^T W_f`, kept for other loads.
-    fields: Option<Box<[Matrix; 2]>>,
     weights: OnceLock<Vec<f64>>,
 }
 
+/// What changes the element's problem to the least of `|B U + r|^2 / 2 - j.U`.
+#[derive(Clone, Copy)]
+pub(crate) enum Demand<'a> {
+    /// `r`, which is added to the residual.
+    Residual(&'a [f64]),
+    /// `j`, on the fields.
+    Functional(&'a [f64]),
+}
+
+/// A [`Demand`] after the elimination of the fields.
+#[derive(Default)]
+pub(crate) struct Eliminated {
+    residual: Option<Vec<f64>>,
+    functional: Option<Vec<f64>>,
+    /// Its part in the rows of `T`.
+    head: Vec<f64>,
+    /// What it adds to the gradient in `x`.
+    pub gradient: Vec<f64>,
+    /// The square of `r` in the dual of the reduced norm.
+    pub energy: f64,
+}
+
 impl Condensed {
+    pub fn form(&self) -> &Form {
+        &self.reduction.form
+    }
+
     /// The length of the residual that each entry of `x` makes on its own.
     pub fn weights(&self) -> &[f64] {
-        self.weights.get_or_init(|| self.residual.0.row_lengths())
+        self.weights.get_or_init(|| self.residual.0.row_lengths(self.residual.0.rows()))
     }
 
-    pub fn fields(&self, traces: &[f64]) -> Vec<f64> {
-        let mut fields = self.extension.transpose_times(traces);
-        fields.iter_mut().for_each(|value| *value = -*value);
-        fields
+    pub fn eliminate(&self, demand: Demand) -> Eliminated {
+        let (reduction, form) = (&self.reduction, self.form());
+        let mut own = match demand {
+            Demand::Residual(given) => Eliminated { residual: Some(given.to_vec()), ..Eliminated::default() },
+            Demand::Functional(given) => {
+                let changed = form.change.as_ref().map(|change| change.pull_back(form.bases, given));
+                Eliminated { functional: Some(changed.unwrap_or_else(|| given.to_vec())), ..Eliminated::default() }
+            }
+        };
+        let (mut vector, functional) = (vec![0.0; self.fields.rows()], own.functional.as_deref());
+        let (head, tail) = vector.split_at_mut(self.fields.columns());
+        if functional.is_none_or(|functional| reduction.is_shifted_by(functional)) {
+            let right = own.residual.clone().unwrap_or_else(|| vec![0.0; form.load.len()]);
+            let Interior { function, energy, .. } = reduction.interior(right, functional, &[]);
+            let moments = reduction.against_remaining(&function);
+            head.iter_mut().zip(reduction.remaining(&moments)).for_each(|(entry, moment)| *entry = moment);
+            form.add_to_traces(&function, tail);
+            own.energy = energy;
+        }
+        let given = functional.into_iter().flat_map(|functional| reduction.remaining(functional));
+        head.iter_mut().zip(given).for_each(|(entry, given)| *entry -= given);
+        self.fields.solve(&mut vector);
+        own.gradient = vector.split_off(self.fields.columns());
+        Eliminated { head: vector, ..own }
     }
 
-    /// The fields `f` for which `W_f f` is nearest to a whitened load.
-    pub fn nearest_fields(&self, load: &[f64]) -> Vec<f64> {
-        let [rows, lower] = self.fields.as_deref().expect("the element was condensed for other loads");
-        let mut fields = rows.times(load);
-        solve_both(lower, &mut fields);
-        fields
+    /// The best fields for `x`, and the representative of the residual that they leave.
+    pub fn interior(&self, x: &[f64], demand: &Eliminated) -> Interior {
+        let (form, count) = (self.form(), self.fields.columns());
+        let mut unknowns = vec![0.0; count];
+        axpy(&mut unknowns, -1.0, &demand.head);
+        unknowns.extend_from_slice(x);
+        self.fields.solve_transposed(&mut unknowns);
+        let mut right = form.of_traces(x);
+        demand.residual.iter().for_each(|residual| axpy(&mut right, 1.0, residual));
+        let mut interior = self.reduction.interior(right, demand.functional.as_deref(), &unknowns[..count]);
+        if let Some(change) = &form.change {
+            interior.fields = change.backward(form.bases, &interior.fields);
+        }
+        interior
     }
 
-    /// `W w` for a dual solution with these traces and this functional of the fields.
-    pub fn dual_residual(&self, traces: &[f64], functional: &[f64]) -> Vec<f64> {
-        let [rows, lower] = self.fields.as_deref().expect("the element was condensed for dual solutions");
-        let mut fields = functional.to_vec();
-        solve_both(lower, &mut fields);
-        let mut whitened = self.residual.at(traces);
-        axpy(&mut whitened, 1.0, &rows.transpose_times(&fields));
-        whitened
+    /// The same without a demand.
+    pub fn best(&self, x: &[f64]) -> Interior {
+        self.interior(x, &Eliminated::default())
     }
 }
 
 impl Local<'_> {
-    pub fn condensed(&self, accuracy: Accuracy) -> Result<Condensed> {
-        self.condensed_with(accuracy, &self.loads()?)
+    pub fn condensed(&self) -> Result<Condensed> {
+        self.condensed_with(&self.loads()?)
     }
 
     /// The same, given [`Local::loads`] of this test degree or a higher one.
-    pub fn condensed_with(&self, accuracy: Accuracy, loads: &[Projection]) -> Result<Condensed> {
-        let whitened = self.whitened(loads)?;
-        let (count, rows) = (self.field_columns(), whitened.rows());
-        let mut residual = whitened.copy_rows(count..rows);
-        let of_fields = whitened.view().subrows(0, count);
-        let mut lower = square(of_fields);
-        let mut extension;
-        if cholesky(&mut lower) > accuracy.least_pivot_ratio() {
-            extension = product(residual.view(), of_fields.transpose());
-            solve_rows(&lower, extension.view_mut());
-        } else {
-            let mut upper = whitened.transposed();
-            if let Some(column) = dependent_column(&mut upper, count) {
-                let variable =
-                    self.problem.system().fields[column / dimension(self.layout.order)].name.to_string();
-                return Err(DpgError::NotUnique { variable, near: self.geometry.triangle.centroid() });
-            }
-            lower = upper.transposed_triangle(count);
-            extension = Matrix::from_fn(rows - count, count, |i, j| upper[(j, count + i)]);
+    pub fn condensed_with(&self, loads: &[Projection]) -> Result<Condensed> {
+        let (reduction, matrix) = self.reduced(self.form(loads)?)?;
+        let (factor, size) = (triangularise(&matrix, &reduction.factors), dimension(self.layout.order));
+        if let Some(column) = dependent_column(&factor, reduction.fields.len() * size) {
+            let variable = self.problem.system().fields[reduction.fields[column / size]].name.to_string();
+            return Err(DpgError::NotUnique { variable, near: self.geometry.triangle.centroid() });
         }
-        solve_rows_transposed(&lower, extension.view_mut());
-        add_product(residual.view_mut(), -1.0, extension.view(), of_fields);
-        let fields = (accuracy == Accuracy::Dual).then(|| Box::new([whitened.copy_rows(0..count), lower]));
-        let residual = if accuracy == Accuracy::Compact { compress(&residual) } else { residual };
+        let [fields, residual] = factor.split(reduction.fields.len() * size);
         let unseen = loads.iter().map(|load| load.unseen).enumerate();
         let unseen_loads = unseen.filter(|(_, unseen)| unseen.norm > 0.0).collect();
-        Ok(Condensed {
-            residual: Residual(residual),
-            extension,
-            unseen_loads,
-            fields,
-            weights: OnceLock::new(),
-        })
+        Ok(Condensed { residual: Residual(residual), fields, reduction, unseen_loads, weights: OnceLock::new() })
     }
 }

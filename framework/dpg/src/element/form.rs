@@ -1,15 +1,69 @@
-//! The element's `[B | l]` from the system's terms.
+//! The element's operator `B` and its load `l`, from the system's terms.
 
-use std::collections::BTreeMap;
+use std::borrow::Cow;
 
 use hpdpg_abi::{Coefficient, Derivative, EdgeTerm, TestOperand, TraceSpace, VolumeTerm};
 use hpdpg_linalg::Matrix;
-use hpdpg_linalg::dense::{add_product, axpy, product};
+use hpdpg_linalg::dense::{add_product, axpy, dot, product};
 
+use super::block::{Bases, Block, Integral};
+use super::pivots::Change;
+use super::side::Columns;
 use super::{Local, LocalSide, Part};
 use crate::quadrature::{Projection, SideRule};
 use crate::reference::{Grid, Integrand, Operator, dimension, legendre};
 use crate::{Origin, Result};
+
+/// The terms in a compact shape: what is constant is a multiple of a reference table.
+pub(crate) struct Form {
+    pub(super) bases: Bases,
+    /// In the fields that `change` leads to.
+    pub(super) blocks: Vec<Block>,
+    pub(super) change: Option<Change>,
+    pub(super) sides: Vec<SideBlock>,
+    pub(super) load: Vec<f64>,
+}
+
+/// The integrals along a side of a trace against a test component.
+pub(super) struct SideBlock {
+    pub component: usize,
+    pub columns: Columns,
+    pub scale: f64,
+    pub table: Cow<'static, Matrix>,
+}
+
+impl Form {
+    /// `B [fields; traces] - l`, where `x` is the traces followed by -1.
+    pub fn residual(&self, fields: &[f64], x: &[f64]) -> Vec<f64> {
+        let mut residual = self.of_traces(x);
+        let changed = self.change.as_ref().map(|change| change.forward(self.bases, fields));
+        self.bases.add_columns(&self.blocks, 1.0, changed.as_deref().unwrap_or(fields), &mut residual);
+        residual
+    }
+
+    /// `[B_traces | l] x`.
+    pub(super) fn of_traces(&self, x: &[f64]) -> Vec<f64> {
+        let mut test: Vec<f64> = self.load.iter().map(|entry| entry * x[x.len() - 1]).collect();
+        let mut own = Vec::new();
+        for side in &self.sides {
+            own.clear();
+            own.extend(side.columns.iter().map(|(column, sign)| sign * x[column]));
+            side.table.add_times(&mut test[self.bases.component(side.component)], side.scale, &own);
+        }
+        test
+    }
+
+    /// Adds the transpose of that, applied to a test function.
+    pub(super) fn add_to_traces(&self, test: &[f64], x: &mut [f64]) {
+        x[x.len() - 1] += dot(&self.load, test);
+        for side in &self.sides {
+            let function = &test[self.bases.component(side.component)];
+            for (at, (column, sign)) in side.columns.iter().enumerate() {
+                x[column] += sign * side.scale * dot(side.table.column(at), function);
+            }
+        }
+    }
+}
 
 impl Local<'_> {
     /// The Gauss points in each direction for a coefficient that varies.
@@ -32,84 +86,66 @@ impl Local<'_> {
             .collect()
     }
 
-    pub(super) fn form(&self, loads: &[Projection]) -> Result<Matrix> {
+    /// The form, given [`Local::loads`] of this test degree or a higher one.
+    pub fn form(&self, loads: &[Projection]) -> Result<Form> {
         let system = self.problem.system();
-        let load_column = self.field_columns() + self.skeleton_columns(3);
-        let mut matrix = Matrix::zeros(self.problem.components() * self.test_size(), load_column + 1);
-        self.add_volume_terms(&mut matrix)?;
+        let mut form = Form {
+            bases: Bases { tables: self.tables, order: self.layout.order },
+            blocks: Vec::with_capacity(system.volume_terms.len()),
+            change: None,
+            sides: Vec::with_capacity(3 * system.edge_terms.len()),
+            load: vec![0.0; self.problem.components() * self.test_size()],
+        };
+        for term in &system.volume_terms {
+            if let Some(integral) = self.integral(term)? {
+                let component = self.problem.component(term.test);
+                Block { component, field: term.field, integral }.add_to(&mut form.blocks);
+            }
+        }
         for side in self.sides() {
             for term in &system.edge_terms {
-                self.add_edge_term(term, &side, &mut matrix)?;
+                self.add_edge_term(term, &side, &mut form)?;
             }
         }
         for (load, projection) in system.loads.iter().zip(loads) {
-            let rows = self.rows(&mut matrix, load.test, load_column);
-            let moments = &projection.moments[..self.test_size()];
+            let (rows, moments) = (self.rows(&mut form.load, load.test), &projection.moments[..self.test_size()]);
             match load.test.derivative {
                 Derivative::None => axpy(rows, 1.0, moments),
                 derivative => {
-                    axpy(rows, 1.0, &self.tables.operator(self.geometry.operator(derivative)).times(moments))
+                    let operators = self.tables.operators.iter().zip(self.geometry.operator(derivative));
+                    operators.skip(1).for_each(|(table, factor)| table.add_times(rows, factor, moments));
                 }
             }
         }
-        let balances = (0..system.tests.len()).filter(|&variable| self.problem.is_balance(variable));
-        for variable in balances {
-            let first = self.problem.first_component(variable) * self.test_size();
-            let dropped = first + usize::from(self.layout.has_balances)..first + self.test_size();
-            (0..=load_column).for_each(|column| matrix.column_mut(column)[dropped.clone()].fill(0.0));
-        }
-        Ok(matrix)
+        let is_curved = self.problem.area_ratio(self.geometry.region).is_some();
+        form.change = Change::make(&self.problem.pivots, &mut form.blocks, is_curved);
+        form.blocks.sort_by_key(Block::place);
+        Ok(form)
     }
 
-    /// The rows of one test component in one column.
-    fn rows<'m>(&self, matrix: &'m mut Matrix, test: TestOperand, column: usize) -> &'m mut [f64] {
-        &mut matrix.column_mut(column)[self.problem.component(test) * self.test_size()..][..self.test_size()]
+    /// The rows of one test component.
+    fn rows<'v>(&self, column: &'v mut [f64], test: TestOperand) -> &'v mut [f64] {
+        &mut column[self.problem.component(test) * self.test_size()..][..self.test_size()]
     }
 
-    fn add_volume_terms(&self, matrix: &mut Matrix) -> Result<()> {
-        let order = self.layout.order;
-        // The smooth terms of each block are integrated together.
-        let mut smooth = BTreeMap::<[usize; 2], Operator>::new();
-        for term in &self.problem.system().volume_terms {
-            let operator =
-                self.geometry.operator(term.test.derivative).map(|factor| self.geometry.determinant * factor);
-            if let Some(constant) = self.geometry.constant(&term.coefficient) {
-                self.add_constant_term(term, operator.map(|factor| constant * factor), matrix);
-                continue;
-            }
-            let corner =
-                [self.problem.component(term.test) * self.test_size(), term.field * dimension(order)];
-            let summands = [&term.coefficient];
-            let sampler = self.sampler(Origin::Pde, &summands);
-            if sampler.is_rough() {
-                let mass = self.weighted_mass(&term.coefficient, order)?;
-                matrix.add_combination(
-                    corner,
-                    [(&product(self.tables.operator(operator).view(), mass.view()), 1.0)],
-                );
-            } else {
-                let values = sampler.grid(self.coefficient_points())?.values;
-                self.tables.grid().add_term(smooth.entry(corner).or_default(), &values, operator);
-            }
+    /// There is none if the term is 0 here.
+    fn integral(&self, term: &VolumeTerm) -> Result<Option<Integral>> {
+        let mixture = self.geometry.operator(term.test.derivative).map(|factor| self.geometry.determinant * factor);
+        if let Some(constant) = self.geometry.constant(&term.coefficient) {
+            return Ok((constant != 0.0).then(|| Integral::Constant(mixture.map(|factor| constant * factor))));
         }
-        for (corner, operator) in smooth {
-            let integrals = self.tables.grid().matrix(&Integrand::against_values(operator), order);
-            matrix.add_combination(corner, [(&integrals, 1.0)]);
+        let summands = [&term.coefficient];
+        let sampler = self.sampler(Origin::Pde, &summands);
+        if sampler.is_rough() {
+            let mass = self.weighted_mass(&term.coefficient, self.layout.order)?;
+            return Ok(Some(Integral::Dense(product(self.tables.operator(mixture).view(), mass.view()))));
         }
-        Ok(())
-    }
-
-    fn add_constant_term(&self, term: &VolumeTerm, operator: [f64; 3], matrix: &mut Matrix) {
-        let size = dimension(self.layout.order);
-        for (table, factor) in self.tables.operators.iter().zip(operator).filter(|term| term.1 != 0.0) {
-            for function in 0..size {
-                axpy(
-                    self.rows(matrix, term.test, term.field * size + function),
-                    factor,
-                    table.column(function),
-                );
-            }
-        }
+        let values = sampler.grid(self.coefficient_points())?.values;
+        let scaled = |factor: f64| match factor {
+            0.0 => Vec::new(),
+            _ => values.iter().map(|value| factor * value).collect(),
+        };
+        Ok(Some(Integral::Smooth(mixture.map(scaled))))
     }
 
     /// The reference integrals of a PDE's coefficient times each test function (rows) and each
@@ -135,7 +171,7 @@ impl Local<'_> {
         Ok(mass)
     }
 
-    fn add_edge_term(&self, term: &EdgeTerm, side: &LocalSide, matrix: &mut Matrix) -> Result<()> {
+    fn add_edge_term(&self, term: &EdgeTerm, side: &LocalSide, form: &mut Form) -> Result<()> {
         let scale = side.length * term.normal.of(side.normal);
         if scale == 0.0 {
             return Ok(());
@@ -145,26 +181,33 @@ impl Local<'_> {
         for part in side.parts(term.trace) {
             if let Part::Data(data) = part {
                 let rule = SideRule::new(side, &[own, (Origin::Pde, data)], degree)?;
-                let moments = legendre_table.times(&rule.moments(TraceSpace::Flux, degree + 1, |_| 1.0));
-                axpy(self.rows(matrix, term.test, matrix.columns() - 1), -scale, &moments);
+                let moments = rule.moments(TraceSpace::Flux, degree + 1, |_| 1.0);
+                legendre_table.add_times(self.rows(&mut form.load, term.test), -scale, &moments);
                 continue;
             }
             let constant = (std::iter::once(own).chain(part.factor()))
                 .map(|(_, factor)| self.geometry.constant(factor))
                 .product::<Option<f64>>();
-            let varying;
             let (table, scale) = match (part, constant) {
                 (Part::Unknowns(trace, _), Some(constant)) => {
-                    (self.tables.side(side.index, side.space_of(trace)), scale * constant)
+                    (Cow::Borrowed(self.tables.side(side.index, side.space_of(trace))), scale * constant)
                 }
                 _ => {
                     let factors: Vec<_> = std::iter::once(own).chain(part.factor()).collect();
-                    varying = self.varying_side_table(side, part, &SideRule::new(side, &factors, degree)?);
-                    (&varying, scale)
+                    let rule = SideRule::new(side, &factors, degree)?;
+                    (Cow::Owned(self.varying_side_table(side, part, &rule)), scale)
                 }
             };
-            for (function, (column, sign)) in side.columns(part).into_iter().enumerate() {
-                axpy(self.rows(matrix, term.test, column), sign * scale, table.column(function));
+            let component = self.problem.component(term.test);
+            match part {
+                Part::Unknowns(trace, _) | Part::Slope(trace, _) if scale != 0.0 => {
+                    form.sides.push(SideBlock { component, columns: side.trace_columns(trace), scale, table });
+                }
+                Part::Field(field, _) => {
+                    let matrix = Matrix::combination(table.rows(), table.columns(), [(&*table, scale)]);
+                    form.blocks.push(Block { component, field, integral: Integral::Dense(matrix) });
+                }
+                _ => {}
             }
         }
         Ok(())

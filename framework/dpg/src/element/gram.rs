@@ -7,11 +7,11 @@
 use std::ops::Range;
 
 use hpdpg_abi::{Square, TestSpace};
-use hpdpg_linalg::Matrix;
-use hpdpg_linalg::dense::{axpy, cholesky, dependent_column, product};
-use hpdpg_linalg::triangular::solve_transposed;
+use hpdpg_linalg::dense::{add_multiple, add_product, add_square, axpy, cholesky, dependent_column, product, triangularise};
+use hpdpg_linalg::{Lower, MatRef, Matrix};
 
 use super::Local;
+use super::block::Mixture;
 use crate::quadrature::Cell;
 use crate::reference::{Integrand, Operator, Tables};
 use crate::{Origin, Result};
@@ -25,179 +25,234 @@ const AREA_FLOOR: f64 = 1e-8;
 /// or very thin elements. The factor then comes from a QR factorisation of `C`.
 const LEAST_PIVOT_RATIO: f64 = 1e-9;
 
+/// A square whose coefficients are constant, as an operator on each of its components.
+pub(super) type ConstantSquare = Vec<(usize, Mixture)>;
+
+/// `c D v`, with `c` on the Gauss grid.
+pub(super) struct Summand {
+    pub component: usize,
+    operator: Mixture,
+    coefficient: Cell,
+}
+
+/// The squares on one element, in reference coordinates and scaled by their weights.
+#[derive(Default)]
+pub(super) struct Squares {
+    pub constant: Vec<ConstantSquare>,
+    pub varying: Vec<Vec<Summand>>,
+}
+
+/// A further square, as a sum of multiples of matrices. Each has a row for each kept function of its component.
+pub(super) type Image<'a> = Vec<(usize, MatRef<'a, f64>, f64)>;
+
+/// The basis functions of a test component that are kept, and the row of the first.
+#[derive(Clone)]
+pub(super) struct Span {
+    pub functions: Range<usize>,
+    pub row: usize,
+}
+
+impl Span {
+    pub fn rows(&self) -> Range<usize> {
+        self.row..self.row + self.functions.len()
+    }
+}
+
 impl Local<'_> {
-    /// The first row and the lower factor of each diagonal block.
-    pub(super) fn gram_factors(&self) -> Result<Vec<(usize, Matrix)>> {
-        let weights = self.norm_weights()?;
-        let factor = |components: &Range<usize>| {
-            let lower = self.gram_factor(&self.block(components, &weights)?, components)?;
-            Ok((components.start * self.test_size(), lower))
-        };
-        self.problem.blocks.iter().map(factor).collect()
-    }
-
-    /// The test function `L^-T whitened`.
-    pub fn test_function(&self, mut whitened: Vec<f64>) -> Result<Vec<f64>> {
-        for (first, lower) in self.gram_factors()? {
-            solve_transposed(&lower, &mut whitened[first..][..lower.rows()]);
-        }
-        Ok(whitened)
-    }
-
-    fn gram_factor(&self, block: &Block, components: &Range<usize>) -> Result<Matrix> {
-        let mut gram = block.gram();
-        let floors = self.floors(components, &gram);
-        for &(at, extra) in &floors {
-            gram[(at, at)] += extra;
-        }
-        if cholesky(&mut gram) > LEAST_PIVOT_RATIO {
-            return Ok(gram);
-        }
-        let mut root = block.root(&floors);
-        if dependent_column(&mut root, gram.rows()).is_some() {
-            let [x, y] = self.geometry.triangle.centroid();
-            let fault = format!("the norm is not positive definite on the element at x = {x}, y = {y}");
-            return Err(Origin::TestNorm.fault(fault));
-        }
-        Ok(root.transposed_triangle(gram.rows()))
-    }
-
-    /// The diagonal entries that [`AREA_FLOOR`] raises, and by how much.
-    fn floors(&self, components: &Range<usize>, gram: &Matrix) -> Vec<(usize, f64)> {
-        let excess = AREA_FLOOR * self.space.domain.area / (0.5 * self.geometry.determinant) - 1.0;
-        let mut floors = Vec::new();
-        for (variable, test) in self.problem.system().tests.iter().enumerate() {
-            let component = self.problem.first_component(variable);
-            if excess > 0.0 && test.space == TestSpace::H1 && components.contains(&component) {
-                let constant = (component - components.start) * self.test_size();
-                floors.push((constant, excess * gram[(constant, constant)]));
+    pub(super) fn squares(&self) -> Result<Squares> {
+        let mut squares = Squares::default();
+        for (square, weight) in self.problem.squares.iter().zip(self.norm_weights()?) {
+            if weight > 0.0 {
+                self.add_square(&mut squares, square, weight)?;
             }
         }
-        floors
+        Ok(squares)
     }
 
-    /// The squares that act on these components, in reference coordinates.
-    fn block(&self, components: &Range<usize>, weights: &[f64]) -> Result<Block> {
-        let mut block = Block {
-            tables: self.tables,
-            components: components.len(),
-            constant: Vec::new(),
-            varying: Vec::new(),
-        };
-        for (square, &weight) in self.problem.squares.iter().zip(weights) {
-            let first = square.summands.first().map(|summand| self.problem.component(summand.test));
-            if weight > 0.0 && first.is_some_and(|first| components.contains(&first)) {
-                self.add_square(&mut block, square, weight, components.start)?;
-            }
-        }
-        Ok(block)
-    }
-
-    fn add_square(&self, block: &mut Block, square: &Square, weight: f64, first: usize) -> Result<()> {
+    fn add_square(&self, squares: &mut Squares, square: &Square, weight: f64) -> Result<()> {
         let scale = (weight * self.geometry.determinant).sqrt();
         let summands = square.summands.iter().map(|summand| {
             let operator = self.geometry.operator(summand.test.derivative).map(|factor| scale * factor);
-            (self.problem.component(summand.test) - first, operator, &summand.coefficient)
+            (self.problem.component(summand.test), operator, &summand.coefficient)
         });
-        let mut sum = vec![[0.0; 3]; block.components];
+        let mut sum = ConstantSquare::new();
         let is_constant = summands.clone().all(|(component, operator, coefficient)| {
-            let constant = self.geometry.constant(coefficient);
-            constant.map(|constant| axpy(&mut sum[component], constant, &operator)).is_some()
+            let Some(constant) = self.geometry.constant(coefficient) else { return false };
+            match sum.iter_mut().find(|known| known.0 == component) {
+                Some(known) => axpy(&mut known.1, constant, &operator),
+                None if constant != 0.0 => sum.push((component, operator.map(|factor| constant * factor))),
+                None => {}
+            }
+            true
         });
         if is_constant {
-            block.constant.push(sum);
+            squares.constant.extend((!sum.is_empty()).then_some(sum));
             return Ok(());
         }
         let sampled = summands.map(|(component, operator, coefficient)| {
             let grid = self.sampler(Origin::TestNorm, &[coefficient]).grid(self.coefficient_points())?;
             Ok(Summand { component, operator, coefficient: grid })
         });
-        block.varying.push(sampled.collect::<Result<_>>()?);
+        squares.varying.push(sampled.collect::<Result<_>>()?);
         Ok(())
+    }
+
+    /// The factor of the diagonal block of these components, whose rows follow each other.
+    pub(super) fn gram_factor(&self, components: &[usize], spans: &[Span], squares: &Squares, images: &[Image]) -> Result<Lower> {
+        let is_inside = |component: &usize| components.contains(component);
+        let block = Block {
+            tables: self.tables,
+            components,
+            spans,
+            constant: squares.constant.iter().filter(|square| is_inside(&square[0].0)).collect(),
+            varying: squares.varying.iter().filter(|square| is_inside(&square[0].component)).collect(),
+            images: images.iter().filter(|image| image.first().is_some_and(|part| is_inside(&part.0))).collect(),
+        };
+        let mut gram = block.gram();
+        let floors = self.floors(&block, &gram);
+        floors.iter().for_each(|&(at, extra)| gram[(at, at)] += extra);
+        block.add_images(&mut gram);
+        if cholesky(&mut gram) > LEAST_PIVOT_RATIO {
+            return Ok(Lower::of(&gram));
+        }
+        let factor = triangularise(&block.root(&floors).transposed(), &[]);
+        if dependent_column(&factor, gram.rows()).is_some() {
+            let [x, y] = self.geometry.triangle.centroid();
+            let fault = format!("the norm is not positive definite on the element at x = {x}, y = {y}");
+            return Err(Origin::TestNorm.fault(fault));
+        }
+        Ok(factor)
+    }
+
+    /// The diagonal entries that [`AREA_FLOOR`] raises, and by how much.
+    fn floors(&self, block: &Block, gram: &Matrix) -> Vec<(usize, f64)> {
+        let excess = AREA_FLOOR * self.space.domain.area / (0.5 * self.geometry.determinant) - 1.0;
+        let mut floors = Vec::new();
+        for (variable, test) in self.problem.system().tests.iter().enumerate() {
+            let component = self.problem.first_component(variable);
+            if excess > 0.0 && test.space == TestSpace::H1 && block.components.contains(&component) {
+                let constant = block.rows(component).start;
+                floors.push((constant, excess * gram[(constant, constant)]));
+            }
+        }
+        floors
     }
 }
 
-/// A combination of the identity, `d/dxi` and `d/deta`.
-type Mixture = [f64; 3];
-
-/// `c D v`, with `c` on the Gauss grid.
-struct Summand {
-    component: usize,
-    operator: Mixture,
-    coefficient: Cell,
-}
-
-/// The squares of one diagonal block, scaled by their weights.
-struct Block {
+/// The squares of one diagonal block.
+struct Block<'a> {
     tables: &'static Tables,
-    components: usize,
-    /// Each square whose coefficients are constant, as an operator on each component.
-    constant: Vec<Vec<Mixture>>,
-    varying: Vec<Vec<Summand>>,
+    components: &'a [usize],
+    spans: &'a [Span],
+    constant: Vec<&'a ConstantSquare>,
+    varying: Vec<&'a Vec<Summand>>,
+    images: Vec<&'a Image<'a>>,
 }
 
-impl Block {
-    /// The lower triangle of `G`.
+impl Block<'_> {
+    fn rows(&self, component: usize) -> Range<usize> {
+        let (own, first) = (self.spans[component].rows(), self.spans[self.components[0]].row);
+        own.start - first..own.end - first
+    }
+
+    fn size(&self) -> usize {
+        self.components.iter().map(|&component| self.spans[component].functions.len()).sum()
+    }
+
+    /// The rows of a component's kept functions.
+    fn kept<'m>(&self, component: usize, matrix: MatRef<'m, f64>) -> MatRef<'m, f64> {
+        let functions = &self.spans[component].functions;
+        matrix.subrows(functions.start, functions.len())
+    }
+
+    /// The lower triangle of `G`, without the images.
     fn gram(&self) -> Matrix {
-        let size = self.tables.size();
-        let operators: Vec<_> = self.varying.iter().map(|square| self.operators(square)).collect();
-        let mut gram = Matrix::zeros(self.components * size, self.components * size);
-        for column in 0..self.components {
-            for row in column..self.components {
-                let corner = [row * size, column * size];
-                gram.add_combination(corner, self.tabulated(row, column));
+        let mut gram = Matrix::zeros(self.size(), self.size());
+        for (at, &column) in self.components.iter().enumerate() {
+            for &row in &self.components[at..] {
+                let mut add = |matrix: &Matrix, factor: f64| {
+                    let part = self.kept(column, self.kept(row, matrix.view()).transpose()).transpose();
+                    add_multiple(gram.part_mut(self.rows(row), self.rows(column)), factor, part);
+                };
+                let tabulated = self.tables.products.as_flattened().iter().zip(self.factors(row, column));
+                tabulated.filter(|term| term.1 != 0.0).for_each(|(matrix, factor)| add(matrix, factor));
                 let mut integrand = Integrand::default();
-                operators.iter().for_each(|square| integrand.add(&square[row], &square[column]));
+                for square in &self.varying {
+                    integrand.add(&self.operator(square, row), &self.operator(square, column));
+                }
                 if !integrand.is_zero() {
-                    let integrals = self.tables.grid().matrix(&integrand, self.tables.degree);
-                    gram.add_combination(corner, [(&integrals, 1.0)]);
+                    add(&self.tables.grid().matrix(&integrand, self.tables.degree), 1.0);
                 }
             }
         }
         gram
     }
 
-    /// What the constant squares give two components: each product of two operators, with its factor.
-    fn tabulated(&self, row: usize, column: usize) -> impl Iterator<Item = (&Matrix, f64)> {
-        let products = self.tables.products.as_flattened().iter().enumerate();
-        products.map(move |(at, product)| {
-            (product, self.constant.iter().map(|square| square[row][at / 3] * square[column][at % 3]).sum())
-        })
-    }
-
-    /// A varying square as an operator on each component.
-    fn operators(&self, square: &[Summand]) -> Vec<Operator> {
-        let mut operators = vec![Operator::default(); self.components];
-        for summand in square {
-            let sum = &mut operators[summand.component];
-            self.tables.grid().add_term(sum, &summand.coefficient.values, summand.operator);
+    /// What the constant squares give two components: the factor of each product of two operators.
+    fn factors(&self, row: usize, column: usize) -> [f64; 9] {
+        let mut factors = [0.0; 9];
+        for square in &self.constant {
+            let of = |component| square.iter().find(|own| own.0 == component).map(|own| own.1);
+            if let Some((left, right)) = of(row).zip(of(column)) {
+                (0..9).for_each(|at| factors[at] += left[at / 3] * right[at % 3]);
+            }
         }
-        operators
+        factors
     }
 
-    /// `C`. It has a row for each floor, for each basis function in a constant square, and for each point
-    /// in a varying one.
+    /// What a varying square does to a component.
+    fn operator(&self, square: &[Summand], component: usize) -> Operator {
+        let mut operator = Operator::default();
+        for summand in square.iter().filter(|summand| summand.component == component) {
+            self.tables.grid().add_term(&mut operator, &summand.coefficient.values, summand.operator);
+        }
+        operator
+    }
+
+    fn add_images(&self, gram: &mut Matrix) {
+        for image in &self.images {
+            for (at, &(row, left, first)) in image.iter().enumerate() {
+                for (other, &(column, right, second)) in image.iter().enumerate().filter(|(_, own)| own.0 <= row) {
+                    let target = gram.part_mut(self.rows(row), self.rows(column));
+                    match at == other {
+                        true => add_square(target, first * second, left),
+                        false => add_product(target, first * second, left, right.transpose()),
+                    }
+                }
+            }
+        }
+    }
+
+    /// `C^T`. It has a column for each floor, for each basis function in a constant square, for each point
+    /// in a varying one, and those of the images.
     fn root(&self, floors: &[(usize, f64)]) -> Matrix {
         let size = self.tables.size();
         let points = self.varying.first().map_or(0, |square| square[0].coefficient.values.len());
-        let rows = floors.len() + self.constant.len() * size + self.varying.len() * points;
-        let mut root = Matrix::zeros(rows, self.components * size);
-        for (row, &(column, extra)) in floors.iter().enumerate() {
+        let of_images: usize = self.images.iter().map(|image| image[0].1.ncols()).sum();
+        let columns = floors.len() + self.constant.len() * size + self.varying.len() * points + of_images;
+        let mut root = Matrix::zeros(self.size(), columns);
+        for (column, &(row, extra)) in floors.iter().enumerate() {
             root[(row, column)] = extra.sqrt();
         }
-        let mut first_row = floors.len();
+        let mut add = |component: usize, first: usize, factor: f64, part: MatRef<'_, f64>| {
+            add_multiple(root.part_mut(self.rows(component), first..first + part.ncols()), factor, part);
+        };
+        let mut first = floors.len();
         for square in &self.constant {
-            for (component, &operator) in square.iter().enumerate() {
-                let images = self.tables.operator(operator).transposed();
-                root.add_combination([first_row, component * size], [(&images, 1.0)]);
+            for &(component, operator) in square.iter() {
+                add(component, first, 1.0, self.kept(component, self.tables.operator(operator).view()));
             }
-            first_row += size;
+            first += size;
         }
         for square in &self.varying {
-            for summand in square {
-                root.add_combination([first_row, summand.component * size], [(&self.sampled(summand), 1.0)]);
+            for own in square.iter() {
+                add(own.component, first, 1.0, self.kept(own.component, self.sampled(own).transposed().view()));
             }
-            first_row += points;
+            first += points;
+        }
+        for image in &self.images {
+            image.iter().for_each(|&(component, part, factor)| add(component, first, factor, part));
+            first += image[0].1.ncols();
         }
         root
     }

@@ -1,24 +1,31 @@
-//! One element's system: `G = L L^T`, `W = L^-1 [B | l]`, and its static condensation.
+//! One element's system, and its static condensation.
 //!
-//! Rows are the test components in turn. Columns are the fields in turn, the three vertices'
-//! unknowns, the three edges' unknowns, and the load.
+//! The element adds `|B U - l|^2` to the residual, in the dual of the test norm, whose matrix is `G`. Rows are the test
+//! components in turn. Columns are the fields in turn, the three vertices' unknowns, the three edges' unknowns, and the load.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `form`, `block`, `side` | `B` and `l` |
+//! | `pivots` | Gradient fields that meet a test component through the identity |
+//! | `gram` | `G`, and its factor |
+//! | `reduction` | The smaller problem without those fields |
+//! | `condense` | The problem in the traces alone, and the way back |
 
-mod benchmark;
+mod block;
 mod condense;
 mod form;
 mod gram;
-mod residual;
+mod pivots;
+mod reduction;
 mod side;
 
-pub use benchmark::KernelBenchmark;
-pub(crate) use condense::{Accuracy, Condensed, Residual};
+pub(crate) use condense::{Condensed, Demand, Eliminated, Residual};
 use hpdpg_abi::Functional;
-use hpdpg_linalg::Matrix;
-use hpdpg_linalg::triangular::solve_rows;
+pub(crate) use pivots::Pivot;
 pub(crate) use side::{LocalSide, Part};
 
 use crate::geometry::Geometry;
-use crate::quadrature::{Projection, Sampler};
+use crate::quadrature::Sampler;
 use crate::reference::{Tables, dimension};
 use crate::{Origin, Problem, Result, Space};
 
@@ -88,15 +95,6 @@ impl<'a> Local<'a> {
 
     pub fn sampler<'b>(&'b self, origin: Origin, summands: &'b [&'b hpdpg_abi::Coefficient]) -> Sampler<'b> {
         Sampler { geometry: &self.geometry, origin, summands }
-    }
-
-    /// `W^T`, since the kernels work on rows.
-    fn whitened(&self, loads: &[Projection]) -> Result<Matrix> {
-        let mut matrix = self.form(loads)?.transposed();
-        for (first, lower) in self.gram_factors()? {
-            solve_rows(&lower, matrix.view_mut().subcols_mut(first, lower.rows()));
-        }
-        Ok(matrix)
     }
 
     /// Evaluates each coefficient on a coarse grid, and each boundary condition on its sides.

@@ -37,6 +37,25 @@ pub(crate) enum Part<'a> {
     Data(&'a Coefficient),
 }
 
+/// The unknowns of a trace on a side, among the element's skeleton unknowns.
+#[derive(Clone, Copy)]
+pub(crate) struct Columns {
+    /// Those of the vertices, if it is continuous.
+    ends: Option<[usize; 2]>,
+    own: [usize; 2],
+    forward: bool,
+}
+
+impl Columns {
+    /// For each function of the trace's basis in `t`: its unknown, and the sign that accounts for the edge's direction.
+    pub fn iter(self) -> impl Iterator<Item = (usize, f64)> {
+        let own = (self.own[0]..self.own[1]).enumerate().map(move |(degree, column)| {
+            (column, if self.forward || (degree % 2 == 0) == self.ends.is_some() { 1.0 } else { -1.0 })
+        });
+        self.ends.into_iter().flatten().map(|column| (column, 1.0)).chain(own)
+    }
+}
+
 impl Local<'_> {
     pub fn side(&self, index: usize) -> LocalSide<'_> {
         let (domain, triangle) = (&self.space.domain, &self.geometry.triangle);
@@ -140,17 +159,18 @@ impl<'a> LocalSide<'a> {
         self.basis(part, parameters).transpose_times(&own)
     }
 
-    /// For each function of a trace's basis in `t`: its skeleton unknown in the element, and the sign
-    /// that accounts for the edge's direction.
-    pub fn unknowns(&self, trace: usize) -> impl Iterator<Item = (usize, f64)> + use<> {
+    /// The unknowns of a trace.
+    pub fn trace_columns(&self, trace: usize) -> Columns {
         let (problem, continuous) = (self.local.problem, self.space_of(trace) == TraceSpace::Continuous);
         let ends = [self.index, (self.index + 1) % 3]
-            .map(|corner| (corner * problem.vertex_size() + problem.vertex_offset(trace), 1.0));
-        let (first, forward) = (self.local.skeleton_columns(self.index), self.forward);
-        let own = problem.edge_span(trace, self.order()).enumerate().map(move |(degree, offset)| {
-            (first + offset, if forward || (degree % 2 == 0) == continuous { 1.0 } else { -1.0 })
-        });
-        ends.into_iter().take(if continuous { 2 } else { 0 }).chain(own)
+            .map(|corner| corner * problem.vertex_size() + problem.vertex_offset(trace));
+        let (first, own) = (self.local.skeleton_columns(self.index), problem.edge_span(trace, self.order()));
+        Columns { ends: continuous.then_some(ends), own: [first + own.start, first + own.end], forward: self.forward }
+    }
+
+    /// The same, [one by one](Columns::iter).
+    pub fn unknowns(&self, trace: usize) -> impl Iterator<Item = (usize, f64)> + use<> {
+        self.trace_columns(trace).iter()
     }
 
     /// The product of some coefficients at these parameters.

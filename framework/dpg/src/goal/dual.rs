@@ -1,40 +1,38 @@
-//! The DPG* solution: `A w = j` with the primal factorisation, and `z = L^-T W w` on each element.
+//! The DPG* solution: `A w = j` with the primal factorisation, and `z = G^-1 B w` on each element.
 
-use hpdpg_linalg::dense::{dot, norm};
+use hpdpg_linalg::dense::dot;
 use rayon::prelude::*;
 
 use super::Discrete;
-use crate::Result;
+use crate::element::{Condensed, Demand};
 use crate::skeleton::Skeleton;
 
 pub(super) struct Dual<'a> {
     skeleton: &'a Skeleton,
     functional: &'a Discrete,
-    /// `W w` on each element.
-    whitened: Vec<Vec<f64>>,
+    /// `z` on each element.
+    pub functions: Vec<Vec<f64>>,
+    /// Its test norm on each element.
+    pub sizes: Vec<f64>,
+    /// On each element, `R^T w`, and minus the goal of the best fields as a functional of `x`.
+    residuals: Vec<(Vec<f64>, Vec<f64>)>,
 }
 
 impl<'a> Dual<'a> {
     pub fn new(skeleton: &'a Skeleton, functional: &'a Discrete) -> Self {
         let (space, weights) = (&skeleton.space, &functional.weights);
-        let traces = skeleton.solve_homogeneous(&weights.condensed(skeleton));
-        let elements = skeleton.elements.par_iter().enumerate();
-        let whitened = elements.map(|(element, condensed)| {
-            condensed.dual_residual(&space.gather(element, &traces, 0.0), &weights.fields[element])
-        });
-        Self { skeleton, functional, whitened: whitened.collect() }
-    }
-
-    /// `z` on each element.
-    pub fn functions(&self) -> Result<Vec<Vec<f64>>> {
-        self.skeleton.space.map_elements(|element| {
-            self.skeleton.space.local(element).test_function(self.whitened[element].clone())
-        })
-    }
-
-    /// The test norm of `z` on each element.
-    pub fn sizes(&self) -> Vec<f64> {
-        self.whitened.iter().map(|whitened| norm(whitened)).collect()
+        let mut right = weights.traces.clone();
+        let demands = skeleton.eliminate(|element| Demand::Functional(&weights.fields[element]), &mut right);
+        let traces = skeleton.solve_homogeneous(&right);
+        let elements = skeleton.elements.par_iter().zip(demands).enumerate();
+        let (functions, (sizes, residuals)) = elements
+            .map(|(element, (condensed, demand))| {
+                let x = space.gather(element, &traces, 0.0);
+                let interior = condensed.interior(&x, &demand);
+                (interior.function, (interior.energy.sqrt(), (condensed.residual.at(&x), demand.gradient)))
+            })
+            .unzip();
+        Self { skeleton, functional, functions, sizes, residuals }
     }
 
     /// `J(U) + l(z) - b(U, z)` for the trial function `U` with these traces, which must hold the
@@ -47,10 +45,9 @@ impl<'a> Dual<'a> {
 
     /// Each element's part of [`Dual::corrected`], besides that of the goal's boundary terms.
     pub fn terms(&self, traces: &[f64]) -> Vec<f64> {
-        let of_element = |(element, condensed): (usize, &crate::element::Condensed)| {
-            let local = self.skeleton.space.gather(element, traces, -1.0);
-            let of_fields = dot(&self.functional.weights.fields[element], &condensed.fields(&local));
-            of_fields - dot(&self.whitened[element], &condensed.residual.at(&local))
+        let of_element = |(element, condensed): (usize, &Condensed)| {
+            let (x, (own, of_fields)) = (self.skeleton.space.gather(element, traces, -1.0), &self.residuals[element]);
+            -dot(of_fields, &x) - dot(own, &condensed.residual.at(&x))
         };
         self.skeleton.elements.par_iter().enumerate().map(of_element).collect()
     }

@@ -35,7 +35,7 @@ impl Richer {
         let richer = &solution.finer()?.skeleton;
         let functional = Discrete::new(richer, goal)?;
         let dual = Dual::new(richer, &functional);
-        let richer_functions = dual.functions()?;
+        let richer_functions = &dual.functions;
         let changes = richer.space.map_elements(|element| {
             let (local, mut difference) = (richer.space.local(element), richer_functions[element].clone());
             let own = functions[element].chunks(functions[element].len() / local.problem.components());
@@ -73,7 +73,7 @@ impl Richer {
             terms: dual.terms(&traces),
             dual_errors,
             dual_changes,
-            dual_sizes: dual.sizes(),
+            dual_sizes: dual.sizes.clone(),
             dual_heights: richer_functions.iter().map(height).collect(),
         })
     }

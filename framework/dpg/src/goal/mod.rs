@@ -38,22 +38,19 @@ pub struct GoalEstimate {
 
 impl Solution {
     /// Evaluates a goal and solves its dual problem, here and one order higher.
-    ///
-    /// # Panics
-    /// If the solution was not made for a goal.
     pub fn estimate_goal(&self, goal: &Functional) -> Result<GoalEstimate> {
         validate::functional(self.space().problem.system(), goal)?;
         let functional = Discrete::new(&self.skeleton, goal)?;
         let dual = Dual::new(&self.skeleton, &functional);
-        let (value, functions) = (functional.apply(&self.coefficients), dual.functions()?);
-        let richer = dwr::Richer::new(self, goal, &functions)?;
+        let (value, functions) = (functional.apply(&self.coefficients), &dual.functions);
+        let richer = dwr::Richer::new(self, goal, functions)?;
         let own_terms = dual.terms(&self.coefficients.traces);
         self.space().watch.check()?;
         Ok(GoalEstimate {
             value,
             value_from_dual: dual.value(),
             dwr: richer.corrected_value - value,
-            indicators: indicator::indicators(self.space(), &functions, goal)?,
+            indicators: indicator::indicators(self.space(), functions, goal)?,
             dwr_terms: richer.terms.iter().zip(own_terms).map(|(richer, own)| richer - own).collect(),
             dual_errors: richer.dual_errors,
             dual_sizes: richer.dual_sizes,

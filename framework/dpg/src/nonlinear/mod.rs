@@ -86,7 +86,7 @@ impl Solution {
         // The step then also shows what the margins do.
         let margins = margins.iter().zip(&anchor.margins).map(|(own, last)| own.min(0.25 * last)).collect();
         let anchor = Anchor { margins, ..anchor.clone() };
-        self.in_space(self.space().linearised(&*problem.equations, &iterate, &anchor)?).map(Some)
+        Self::in_space(self.space().linearised(&*problem.equations, &iterate, &anchor)?).map(Some)
     }
 }
 

@@ -126,7 +126,7 @@ fn has_arrived(step: &Step, trial: Option<&Trial>, last: Progress) -> Result<boo
     let (linear, length) = (&step.linear, step.length());
     linear.space().watch.check()?;
     let full = trial.filter(|trial| trial.damping == 1.0);
-    let remainder = full.map_or(Ok(f64::INFINITY), |full| step.remainder(full))?;
+    let remainder = full.map_or(f64::INFINITY, |full| full.remainder);
     let is_exact = remainder <= linear.total_round_off()
         || length <= NEGLIGIBLE * step.size_of(&step.anchor.iterate.fields);
     let has_converged = length <= step.resolution() && remainder <= CONVERGED * linear.energy_error();

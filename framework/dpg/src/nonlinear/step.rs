@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hpdpg_linalg::dense::{axpy, norm};
+use hpdpg_linalg::dense::axpy;
 
 use super::iterate::{is_solved_for, sum};
 use super::{Anchor, Equations, Iterate};
@@ -28,8 +28,8 @@ pub(super) struct Trial {
     pub iterate: Arc<Iterate>,
     /// Holds the problem linearised about it.
     pub space: Space,
-    /// Its residual `R` in the nonlinear problem on each element, whitened.
-    residuals: Vec<Vec<f64>>,
+    /// The norm of what the linearised problem misses of its residual.
+    pub remainder: f64,
     /// `e`, the step that the same linearised problem takes from it. Were the problem linear, that would be `(1 - t) d`.
     pub correction: Vec<Vec<f64>>,
 }
@@ -48,7 +48,7 @@ impl Space {
 
 impl<'a> Step<'a> {
     pub fn new(equations: &'a dyn Equations, space: &Space, anchor: Anchor) -> Result<Self> {
-        let linear = Solution::new(space.linearised(equations, &anchor.iterate, &anchor)?, true)?;
+        let linear = Solution::new(space.linearised(equations, &anchor.iterate, &anchor)?)?;
         let change = sum(&linear.coefficients.fields, -1.0, &anchor.iterate.fields);
         Ok(Self { equations, traces: traces_beside(&linear, &anchor.iterate)?, anchor, linear, change })
     }
@@ -74,30 +74,24 @@ impl<'a> Step<'a> {
         axpy(&mut traces, damping, &self.linear.coefficients.traces);
         // At the point of linearisation, the linear residual is the nonlinear one.
         let space = self.linear.space().linearised(self.equations, &iterate, &self.anchor)?;
-        let residuals = space.map_elements(|element| {
-            let unknowns = [iterate.fields[element].clone(), space.gather(element, &traces, -1.0)].concat();
-            space.local(element).residual(&unknowns)
+        let remainders = space.map_elements(|element| {
+            let (local, fields) = (space.local(element), &iterate.fields[element]);
+            let x = space.gather(element, &traces, -1.0);
+            let mut remainder = local.form(&local.loads()?)?.residual(fields, &x);
+            axpy(&mut remainder, -1.0, &self.linear.skeleton.elements[element].form().residual(fields, &x));
+            Ok(remainder)
         })?;
-        let correction = self.linear.skeleton.answer_to(&residuals).fields;
+        let (answer, remainder) = self.linear.skeleton.answer_to(&remainders);
+        let correction = sum(&answer.fields, 1.0 - damping, &self.change);
         let is_finite = self.size_of(&correction).is_finite();
         is_finite
-            .then_some(Trial { damping, iterate, space, residuals, correction })
+            .then_some(Trial { damping, iterate, space, remainder, correction })
             .ok_or(DpgError::Overflow)
     }
 
     /// `|e - (1 - t) d|`, which grows like `t^2`.
     pub fn deviation(&self, trial: &Trial) -> f64 {
         self.size_of(&sum(&trial.correction, trial.damping - 1.0, &self.change))
-    }
-
-    /// The norm of what the linearised problem misses of the residual after a full step.
-    pub fn remainder(&self, full: &Trial) -> Result<f64> {
-        let remainders = full.space.map_elements(|element| {
-            let mut remainder = self.linear.whitened_residual(element)?;
-            axpy(&mut remainder, -1.0, &full.residuals[element]);
-            Ok(norm(&remainder))
-        })?;
-        Ok(norm(&remainders))
     }
 }
 

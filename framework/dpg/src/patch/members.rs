@@ -7,7 +7,7 @@ use hpdpg_linalg::Matrix;
 use hpdpg_mesh::Point;
 
 use super::Patches;
-use crate::element::{Accuracy, Residual};
+use crate::element::Residual;
 use crate::quadrature::Projection;
 use crate::{Result, try_map};
 
@@ -82,11 +82,11 @@ impl Patches<'_> {
         }
         let usual = self.usual_order(element);
         if order > usual {
-            return Ok(local.condensed(Accuracy::Residual)?.residual);
+            return Ok(local.condensed()?.residual);
         }
         let slot = self.with_kept(element, |kept| kept.loads.get_or_insert_default().clone());
         let loads = slot.get_or_init(|| self.local(element, usual).loads().map(Arc::new)).clone()?;
-        Ok(local.condensed_with(Accuracy::Residual, &loads)?.residual)
+        Ok(local.condensed_with(&loads)?.residual)
     }
 
     /// The highest order at which an element is needed if every patch goes one order up.

@@ -36,6 +36,7 @@ pub(crate) struct Integrand([[Values; 3]; 3]);
 pub(crate) struct Grid {
     degree: usize,
     rule: &'static Gauss,
+    weights: Values,
     /// Row `k + (degree + 1) i` is `L_k L_i` times the weight of each `a`, with or without each derivative.
     pairs: [[Matrix; 2]; 2],
     /// For each product, a row per basis function with its factor at each `b`.
@@ -93,14 +94,31 @@ impl Grid {
                 |b: usize, at: usize| rule.weights[b] * (1.0 - rule.nodes[b]) * factor[(b, sorted[at])];
             Matrix::from_fn(points, sorted.len(), entry)
         };
+        let across = rule.weights.iter().zip(&rule.nodes).map(|(weight, b)| weight * (1.0 - b));
         Self {
             degree,
             rule,
+            weights: across.flat_map(|across| rule.weights.iter().map(move |along| along * across)).collect(),
             pairs: legendres.each_ref().map(|row| legendres.each_ref().map(|column| pair(row, column))),
             rows: factors.each_ref().map(Matrix::transposed),
             columns: factors.each_ref().map(weighted),
             legendre_degrees: (0..count).flat_map(|total| 0..=total).collect(),
         }
+    }
+
+    /// The values of a polynomial, whose coefficients may go beyond its degree with zeros.
+    pub fn values(&self, degree: usize, coefficients: &[f64]) -> Values {
+        let mut values = vec![0.0; self.weights.len()];
+        Factors::gauss(self.rule.nodes.len()).add_values(degree, 1.0, coefficients, &mut values);
+        values
+    }
+
+    /// The integrals of a function against the basis up to a degree.
+    pub fn moments(&self, degree: usize, mut values: Values) -> Vec<f64> {
+        values.iter_mut().zip(&self.weights).for_each(|(value, weight)| *value *= weight);
+        let mut moments = vec![0.0; dimension(degree)];
+        Factors::gauss(self.rule.nodes.len()).add_moments(degree, &values, &mut moments);
+        moments
     }
 
     /// Adds a coefficient times a combination of the identity, `d/dxi` and `d/deta`.

@@ -110,7 +110,7 @@ impl Stated {
         for _ in 0..SIZING_SOLVES {
             let problem = Arc::new(self.problem(self.system.clone(), None, &units)?);
             let space = Space::new(problem, first.clone(), vec![1; first.mesh.triangles.len()], 2)?;
-            let Ok(solution) = Solution::new(space, false) else { break };
+            let Ok(solution) = Solution::new(space) else { break };
             units = Units::of(&system, &self.structure, first, Some(&solution.iterate()))?;
         }
         self.problem(self.system.clone(), None, &units)
