@@ -65,7 +65,7 @@ enum Benchmark {
     Remesher,
     /// Ten times the elements
     Scaling,
-    /// The element kernel against a large matrix product
+    /// The elimination of the gradient fields against the general path, and varying coefficients
     Kernel,
     /// A solve on a disc against one on a square
     Curved,

@@ -3,6 +3,7 @@
 mod accuracy;
 mod authoring;
 mod data;
+mod elimination;
 mod eval;
 mod init;
 mod manifests;

@@ -146,7 +146,8 @@ impl Method {
             watch.begin(Activity::Solving(space.ndof()));
             match origin {
                 Some(origin) => origin.solve(&space, &mut state.memory.start),
-                None => Ok(Solution::new(space)?),
+                None if self.goal.is_some() => Ok(Solution::new(space)?),
+                None => Ok(Solution::new(space.for_one_load())?),
             }
         };
         let solution = timed(&mut seconds.solve, solve)?;

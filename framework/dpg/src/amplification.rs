@@ -2,6 +2,7 @@
 
 use hpdpg_abi::{Field, FieldRole};
 use hpdpg_linalg::dense::norm;
+use rayon::prelude::*;
 
 use crate::reference::dimension;
 use crate::skeleton::Skeleton;
@@ -33,7 +34,8 @@ impl Solution {
         for _ in 0..ITERATIONS {
             space.watch.check()?;
             load = unit_load(space, &mode);
-            mode = response(&self.skeleton, load.clone());
+            mode = roughly_extended(&self.skeleton, response(&self.skeleton, load.clone()));
+            self.skeleton.gauges.iter().for_each(|gauge| gauge.normalise(&mut mode));
         }
         let height = |element: &usize| {
             primary(space, *element)
@@ -58,8 +60,7 @@ impl Solution {
 
     /// The [`Mode::energy`] that the load of a mode has here. It must be of this mesh, and of no lower orders.
     pub fn energy_under(&self, mode: &Mode) -> f64 {
-        let response = response(&self.skeleton, truncated(&mode.load, self.space()));
-        norm(&self.skeleton.element_energies(&response.traces))
+        norm(&self.skeleton.element_energies(&response(&self.skeleton, truncated(&mode.load, self.space()))))
     }
 }
 
@@ -112,10 +113,16 @@ fn truncated(load: &Coefficients, space: &Space) -> Coefficients {
     lower
 }
 
-/// The solution of the normal equations for a load on the fields, to a few digits.
-fn response(skeleton: &Skeleton, mut load: Coefficients) -> Coefficients {
+/// The traces that solve the normal equations for a load on the fields, to a few digits and up to a null vector.
+fn response(skeleton: &Skeleton, mut load: Coefficients) -> Vec<f64> {
     skeleton.gauges.iter().for_each(|gauge| gauge.project(&mut load));
-    let mut response = Coefficients::extend(skeleton, skeleton.correction(&load.condensed(skeleton)), 0.0);
-    skeleton.gauges.iter().for_each(|gauge| gauge.normalise(&mut response));
-    response
+    skeleton.correction(&load.condensed(skeleton))
+}
+
+/// The traces with their rough fields. A mode matters only where it is large beside its residual.
+fn roughly_extended(skeleton: &Skeleton, traces: Vec<f64>) -> Coefficients {
+    let elements = skeleton.elements.par_iter().enumerate();
+    let fields = elements
+        .map(|(element, condensed)| condensed.fields(&skeleton.space.gather(element, &traces, 0.0), true));
+    Coefficients { fields: fields.collect(), traces }
 }

@@ -15,7 +15,7 @@ use crate::{DpgError, Freedom, Origin, Result, Triangulation, validate};
 pub struct Problem {
     system: System,
     structure: Structure,
-    norm: TestNormBox,
+    norm: Arc<TestNormBox>,
     pub(crate) squares: Vec<Square>,
     /// The first scalar component of each test variable, then their number.
     first_components: Vec<usize>,
@@ -39,6 +39,19 @@ impl Problem {
 
     /// Checks that the system and the norm make sense together.
     pub fn new(system: System, structure: Structure, norm: TestNormBox) -> Result<Self> {
+        Self::with_norm(system, structure, Arc::new(norm))
+    }
+
+    /// Another system in the same variables, with this problem's norm and units.
+    pub fn restated(&self, mut system: System) -> Result<Self> {
+        system.fields.iter_mut().zip(&self.system.fields).for_each(|(own, known)| own.scale = known.scale);
+        system.traces.iter_mut().zip(&self.system.traces).for_each(|(own, known)| own.scale = known.scale);
+        system.tests.iter_mut().zip(&self.system.tests).for_each(|(own, known)| own.scale = known.scale);
+        let problem = Self::with_norm(system, self.structure.clone(), self.norm.clone())?;
+        Ok(Self { freedoms: self.freedoms.clone(), raised_before: self.raised_before.clone(), ..problem })
+    }
+
+    fn with_norm(system: System, structure: Structure, norm: Arc<TestNormBox>) -> Result<Self> {
         Self::validate(&system, &structure)?;
         let squares = norm.squares().into_result().map_err(norm_error)?.into_vec();
         validate::squares(&system, &squares)?;

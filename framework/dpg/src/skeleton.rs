@@ -65,15 +65,8 @@ impl Skeleton {
         };
         let factor = SparseCholesky::new(symbolic?, &matrix, &|| space.watch.is_stopped())?;
         let is_well_conditioned = factor.least_pivot_ratio() > SAFE_PIVOT_RATIO;
-        let mut skeleton = Self {
-            space,
-            elements,
-            prescribed,
-            gauges: Vec::new(),
-            pins,
-            factor,
-            is_well_conditioned,
-        };
+        let mut skeleton =
+            Self { space, elements, prescribed, gauges: Vec::new(), pins, factor, is_well_conditioned };
         skeleton.gauges = Gauge::all(&skeleton, &skeleton.pins)?;
         Ok(skeleton)
     }
@@ -89,10 +82,16 @@ impl Skeleton {
     }
 
     /// Each element's demand with its fields eliminated. Their descent is added to a right-hand side of the traces.
-    pub fn eliminate<'a>(&self, demand: impl Fn(usize) -> Demand<'a> + Sync, right: &mut [f64]) -> Vec<Eliminated> {
+    pub fn eliminate<'a>(
+        &self,
+        demand: impl Fn(usize) -> Demand<'a> + Sync,
+        right: &mut [f64],
+    ) -> Vec<Eliminated> {
         let elements = self.elements.par_iter().enumerate();
         let all: Vec<_> = elements.map(|(element, condensed)| condensed.eliminate(demand(element))).collect();
-        all.iter().enumerate().for_each(|(element, own)| self.space.scatter(element, -1.0, &own.gradient, right));
+        all.iter()
+            .enumerate()
+            .for_each(|(element, own)| self.space.scatter(element, -1.0, &own.gradient, right));
         all
     }
 
@@ -102,9 +101,10 @@ impl Skeleton {
         let mut right = vec![0.0; self.space.skeleton_size()];
         let demands = self.eliminate(|element| Demand::Residual(&residuals[element]), &mut right);
         let traces = self.correction(&right);
-        let fields = self.elements.par_iter().zip(&demands).enumerate().map(|(element, (condensed, demand))| {
-            condensed.interior(&self.space.gather(element, &traces, 0.0), demand).fields
-        });
+        let fields =
+            self.elements.par_iter().zip(&demands).enumerate().map(|(element, (condensed, demand))| {
+                condensed.interior(&self.space.gather(element, &traces, 0.0), demand).fields
+            });
         let mut change = Coefficients { fields: fields.collect(), traces };
         self.gauges.iter().for_each(|gauge| gauge.normalise(&mut change));
         (change, demands.iter().map(|demand| demand.energy).sum::<f64>().sqrt())

@@ -6,7 +6,7 @@ use hpdpg_linalg::dense::{axpy, dot, norm};
 use hpdpg_mesh::Point;
 use rayon::prelude::*;
 
-use crate::element::Demand;
+use crate::element::{Demand, Eliminated};
 use crate::nonlinear::Iteration;
 use crate::reference::{basis_at, dimension};
 use crate::skeleton::{Correction, Skeleton};
@@ -33,8 +33,9 @@ impl Coefficients {
     /// The traces with the fields that go best with them; `load` is -1 with the load and 0 without.
     pub fn extend(skeleton: &Skeleton, traces: Vec<f64>, load: f64) -> Self {
         let elements = skeleton.elements.par_iter().enumerate();
-        let fields = elements
-            .map(|(element, condensed)| condensed.best(&skeleton.space.gather(element, &traces, load)).fields);
+        let fields = elements.map(|(element, condensed)| {
+            condensed.fields(&skeleton.space.gather(element, &traces, load), false)
+        });
         Self { fields: fields.collect(), traces }
     }
 
@@ -144,10 +145,7 @@ impl Solution {
             return Ok(finer);
         }
         let space = self.space().reordered(|order| order + 1);
-        let finer = Self {
-            iteration: self.iteration.clone(),
-            ..Self::in_space(space)?
-        };
+        let finer = Self { iteration: self.iteration.clone(), ..Self::in_space(space)? };
         Ok(self.finer.get_or_init(|| Box::new(finer)))
     }
 
@@ -249,6 +247,6 @@ impl Solution {
 
     /// The test function that represents the residual on an element.
     pub(crate) fn representative(&self, element: usize) -> Vec<f64> {
-        self.skeleton.elements[element].best(&self.traces_of(element)).function
+        self.skeleton.elements[element].interior(&self.traces_of(element), &Eliminated::default()).function
     }
 }

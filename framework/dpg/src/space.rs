@@ -16,6 +16,9 @@ use crate::problem::running_sum;
 use crate::reference::dimension;
 use crate::{DpgError, MAX_ENRICHMENT, MAX_ORDER, Origin, Problem, Result, Watch, try_map, validate};
 
+/// Beyond this many unknowns, half the memory counts for more than a twentieth of the time.
+const MANY_UNKNOWNS: usize = 40_000;
+
 /// A valid mesh with its topology.
 pub struct Triangulation {
     /// The mesh.
@@ -129,6 +132,8 @@ pub struct Space {
     pub(crate) norm_weights: Option<Arc<[f64]>>,
     /// Whether elements eliminate their gradient fields where they can.
     pub(crate) is_reduced: bool,
+    /// Whether they drop the factors of their norms, which are half their memory, and make them again for each use.
+    pub(crate) saves_memory: bool,
     pub(crate) watch: Watch,
 }
 
@@ -154,6 +159,7 @@ impl Space {
             keeps_moments: false,
             norm_weights: None,
             is_reduced: true,
+            saves_memory: false,
             watch: Watch::default(),
         };
         space.numbered().with_problem(problem)
@@ -163,6 +169,11 @@ impl Space {
     /// reaches a goal only in second order.
     pub fn keeping_moments(self, keeps_moments: bool) -> Self {
         Self { keeps_moments, ..self }
+    }
+
+    /// The same spaces, in which only one load will be solved for.
+    pub fn for_one_load(self) -> Self {
+        Self { saves_memory: self.unknowns() > MANY_UNKNOWNS, ..self }
     }
 
     /// The same spaces, whose elements all take the general path. It is slower, and checks the other.
@@ -247,15 +258,20 @@ impl Space {
         self.problem.system().fields.len() * self.ndof() + self.skeleton_size()
     }
 
-    /// About the bytes of the element matrices of a solve and of its confirmation.
+    /// About the bytes of the matrices of a solve and of its confirmation.
     pub fn bytes_to_confirm(&self) -> f64 {
         let entries = (0..self.orders.len()).map(|element| self.local(element)).map(|local| {
-            self.problem.components()
-                * local.test_size()
-                * (local.field_columns() + local.skeleton_columns(3))
+            let of_fields = if self.problem.pivots.is_empty() { 1.0 } else { 0.4 };
+            let (rows, fields) =
+                ((self.problem.components() * local.test_size()) as f64, local.field_columns() as f64);
+            let traces = local.skeleton_columns(3) as f64;
+            // Its two triangles, and its share of the global factor.
+            0.5 * (of_fields * fields + traces).powi(2)
+                + 0.25 * (of_fields * rows).powi(2)
+                + 2.0 * traces * traces
         });
         // The finer solve holds about half as much again as the coarser.
-        2.5 * (size_of::<f64>() * entries.sum::<usize>()) as f64
+        2.5 * size_of::<f64>() as f64 * entries.sum::<f64>()
     }
 
     /// Evaluates every coefficient where a solve would, coarsely and without solving.

@@ -1,12 +1,11 @@
 //! Dense kernels.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt::factor as llt;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::reborrow::ReborrowMut;
 use faer::{Accum, MatMut, MatRef, Par};
 
 pub use crate::householder::{dependent_column, triangularise};
+pub use crate::triangular::cholesky;
 use crate::{Matrix, strips};
 
 /// From this many entries in the right factor on, faer's packing pays.
@@ -111,24 +110,6 @@ pub fn square(rows: MatRef<'_, f64>) -> Matrix {
     let mut square = Matrix::zeros(rows.nrows(), rows.nrows());
     add_square(square.view_mut(), 1.0, rows);
     square
-}
-
-/// Overwrites a lower triangle with its Cholesky factor.
-///
-/// Returns the least ratio of a squared pivot to its diagonal entry, which tells how many digits
-/// cancelled; 0 if the matrix is not positive definite.
-pub fn cholesky(matrix: &mut Matrix) -> f64 {
-    let size = matrix.rows();
-    let diagonal: Vec<f64> = (0..size).map(|at| matrix[(at, at)]).collect();
-    let mut buffer =
-        MemBuffer::new(llt::cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default()));
-    let stack = MemStack::new(&mut buffer);
-    if llt::cholesky_in_place(matrix.view_mut(), Default::default(), Par::Seq, stack, Default::default())
-        .is_err()
-    {
-        return 0.0;
-    }
-    diagonal.iter().enumerate().map(|(at, entry)| matrix[(at, at)].powi(2) / entry).fold(1.0, f64::min)
 }
 
 #[cfg(test)]

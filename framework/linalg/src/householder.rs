@@ -55,19 +55,15 @@ impl WithSimd for Factorisation<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) -> Lower {
-        let tallest = match S::F64_LANES {
-            8 => 2,
-            4 => 3,
-            _ => 4,
-        };
+        // With 16 registers, a third vector would leave a sum in memory and halve the speed.
+        let tallest = if S::F64_LANES < GROUP { 4 } else { 2 };
         let mut store = vec![simd.splat_f64s(0.0); tallest * self.matrix.rows()];
         for first in (0..self.matrix.columns()).step_by(tallest * S::F64_LANES) {
             let count = (self.matrix.columns() - first).next_multiple_of(GROUP);
             match count.div_ceil(S::F64_LANES).min(tallest) {
                 1 => self.strip::<S, 1>(simd, &mut store, first),
                 2 => self.strip::<S, 2>(simd, &mut store, first),
-                3 if tallest > 2 => self.strip::<S, 3>(simd, &mut store, first),
-                _ if tallest > 3 => self.strip::<S, 4>(simd, &mut store, first),
+                _ if tallest == 4 => self.strip::<S, 4>(simd, &mut store, first),
                 _ => unreachable!("no strip is taller than the tallest"),
             }
         }
@@ -92,7 +88,11 @@ impl Factorisation<'_> {
         }
         for pivot in (first..(first + width).min(self.factor.columns())).step_by(GROUP) {
             let lines = cast_slice::<_, f64>(strip[pivot..].as_flattened()).chunks_exact(width);
-            let group = Reflections::new(lines.map(|line| line.as_chunks().0[(pivot - first) / GROUP]).collect());
+            let mut panel = vec![[0.0; GROUP]; rows - pivot];
+            for (row, line) in panel.iter_mut().zip(lines) {
+                *row = line.as_chunks().0[(pivot - first) / GROUP];
+            }
+            let group = Reflections::new(panel);
             group.apply(simd, &mut strip[pivot..]);
             self.reflections.push(group);
         }
@@ -121,7 +121,8 @@ impl Reflections {
             };
             // `v = x + shift e`, so that nothing cancels.
             let shift = products[at].sqrt().copysign(pivot[at]);
-            let with_vector: [f64; GROUP] = std::array::from_fn(|other| products[other] + shift * pivot[other]);
+            let with_vector: [f64; GROUP] =
+                std::array::from_fn(|other| products[other] + shift * pivot[other]);
             (scales[at], overlaps[at]) = (with_vector[at].recip(), with_vector);
             pivot[at] += shift;
             std::array::from_fn(|other| if other > at { scales[at] * with_vector[other] } else { 0.0 })
@@ -160,7 +161,10 @@ impl Reflections {
 /// Takes these multiples of column `DONE` from the columns, and clears column `NEXT` above its pivot. Returns the
 /// products of that column with all four.
 #[inline(always)]
-fn subtract<const DONE: usize, const NEXT: usize>(rows: &mut [[f64; GROUP]], shares: [f64; GROUP]) -> [f64; GROUP] {
+fn subtract<const DONE: usize, const NEXT: usize>(
+    rows: &mut [[f64; GROUP]],
+    shares: [f64; GROUP],
+) -> [f64; GROUP] {
     let (above, rows) = rows.split_at_mut(NEXT.min(rows.len()));
     above.iter_mut().for_each(|row| row[NEXT] = 0.0);
     let step = |row: &mut [f64; GROUP], sums: &mut [f64; GROUP]| {
@@ -182,7 +186,8 @@ fn subtract<const DONE: usize, const NEXT: usize>(rows: &mut [[f64; GROUP]], sha
 #[inline(always)]
 fn whiten<S: Simd, const HEIGHT: usize>(simd: S, lower: &Lower, strip: &mut [Vectors<S, HEIGHT>]) {
     // Most of an element's unknowns meet only some test components.
-    let is_zero = |line: &&Vectors<S, HEIGHT>| cast_slice::<_, f64>(&line[..]).iter().all(|&value| value == 0.0);
+    let is_zero =
+        |line: &&Vectors<S, HEIGHT>| cast_slice::<_, f64>(&line[..]).iter().all(|&value| value == 0.0);
     for first in (strip.iter().take_while(is_zero).count()..strip.len()).step_by(GROUP) {
         let count = GROUP.min(strip.len() - first);
         let (own, later) = strip[first..].split_at_mut(count);
@@ -225,7 +230,10 @@ fn interleave(matrix: &Matrix, first: usize, width: usize, lines: &mut [f64]) {
         }
     }
     for at in count - count % GROUP..count {
-        lines.chunks_exact_mut(width).zip(matrix.column(first + at)).for_each(|(line, value)| line[at] = *value);
+        lines
+            .chunks_exact_mut(width)
+            .zip(matrix.column(first + at))
+            .for_each(|(line, value)| line[at] = *value);
     }
 }
 
@@ -243,11 +251,15 @@ mod tests {
         for (rows, columns) in [(1, 1), (3, 9), (9, 3), (12, 12), (13, 25), (45, 18), (41, 70), (90, 37)] {
             let whitening = [rows / 2, rows / 3].map(|size| {
                 let entries = wavy(size, size);
-                Lower::of(&Matrix::from_fn(size, size, |i, j| entries[(i, j)] + 9.0 * f64::from(i == j)))
+                Lower::of(
+                    Matrix::from_fn(size, size, |i, j| entries[(i, j)] + 9.0 * f64::from(i == j)).view(),
+                )
             });
             let mut matrix = wavy(rows, columns);
             // Zeros in front, and a column of nothing else.
-            (0..columns).for_each(|at| matrix.column_mut(at)[..if at == 5 { rows } else { rows.min(at / 3) }].fill(0.0));
+            (0..columns).for_each(|at| {
+                matrix.column_mut(at)[..if at == 5 { rows } else { rows.min(at / 3) }].fill(0.0)
+            });
             let found = triangularise(&matrix, &whitening).square(columns);
             for column in 0..columns {
                 whitening[0].solve(&mut matrix.column_mut(column)[..rows / 2]);
@@ -261,13 +273,17 @@ mod tests {
     #[test]
     fn a_combination_that_nearly_cancels_keeps_its_length() {
         for (rows, count) in [(3, 2), (20, 7), (45, 18)] {
-            let (first, mut weights) = (wavy(rows, count), (0..count).map(|at| (at as f64).cos()).collect::<Vec<_>>());
+            let (first, mut weights) =
+                (wavy(rows, count), (0..count).map(|at| (at as f64).cos()).collect::<Vec<_>>());
             let last = first.times(&weights);
-            let entry = |i: usize, j: usize| if j < count { first[(i, j)] } else { last[i] + 1e-10 * (i as f64).cos() };
+            let entry = |i: usize, j: usize| {
+                if j < count { first[(i, j)] } else { last[i] + 1e-10 * (i as f64).cos() }
+            };
             let matrix = Matrix::from_fn(rows, count + 1, entry);
             weights.push(-1.0);
             let factor = triangularise(&matrix, &[]);
-            let [whole, found] = [matrix.times(&weights), factor.transpose_times(&weights)].map(|own| norm(&own));
+            let [whole, found] =
+                [matrix.times(&weights), factor.transpose_times(&weights)].map(|own| norm(&own));
             assert!((found / whole - 1.0).abs() < 1e-4, "{found:e} is not {whole:e}");
             assert_eq!(dependent_column(&factor, count + 1), None);
         }

@@ -9,7 +9,7 @@ mod lower;
 mod matrix;
 mod sparse;
 mod strips;
-pub mod triangular;
+mod triangular;
 
 pub use faer::{MatMut, MatRef};
 pub use lower::Lower;

@@ -1,7 +1,7 @@
 //! A lower trapezoid, stored without its zeros.
 
-use crate::Matrix;
 use crate::dense::{add_product, axpy, dot, vectorised, zeros};
+use crate::{MatRef, Matrix};
 
 /// [`Lower::square`] works on this many columns at a time.
 const SQUARED_COLUMNS: usize = 16;
@@ -19,12 +19,13 @@ impl Lower {
         Self { rows, columns, values: zeros(start(rows, columns)) }
     }
 
-    /// The lower triangle of a square matrix.
-    pub fn of(matrix: &Matrix) -> Self {
-        let size = matrix.rows();
-        let mut values = Vec::with_capacity(start(size, size));
-        (0..size).for_each(|at| values.extend_from_slice(&matrix.column(at)[at..]));
-        Self { rows: size, columns: size, values }
+    /// What a matrix with contiguous columns has on and below its diagonal.
+    pub fn of(matrix: MatRef<'_, f64>) -> Self {
+        let matrix = matrix.try_as_col_major().expect("the columns are contiguous");
+        let (rows, columns) = matrix.shape();
+        let mut values = Vec::with_capacity(start(rows, columns));
+        (0..columns).for_each(|at| values.extend_from_slice(&matrix.col(at).as_slice()[at..]));
+        Self { rows, columns, values }
     }
 
     /// The number of rows.
@@ -85,6 +86,12 @@ impl Lower {
         );
     }
 
+    /// `vector = (L L^T)^-1 vector`, for a square `L`.
+    pub fn solve_both(&self, vector: &mut [f64]) {
+        self.solve(vector);
+        self.solve_transposed(vector);
+    }
+
     /// `L vector`.
     pub fn times(&self, vector: &[f64]) -> Vec<f64> {
         let mut product = vec![0.0; self.rows];
@@ -140,7 +147,8 @@ impl Lower {
             add_product(target, 1.0, left, left.subrows(0, width).transpose());
         }
         for column in SQUARED_COLUMNS..size {
-            (0..column - column % SQUARED_COLUMNS).for_each(|row| square[(row, column)] = square[(column, row)]);
+            (0..column - column % SQUARED_COLUMNS)
+                .for_each(|row| square[(row, column)] = square[(column, row)]);
         }
         square
     }

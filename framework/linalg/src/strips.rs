@@ -1,7 +1,7 @@
 //! Products and triangular solves at the size of an element, where faer's packing and recursion cost
 //! more than the arithmetic.
 //!
-//! The target is cut into strips of a few vectors' height, and four columns of a strip stay in registers.
+//! The target is cut into strips of a few vectors' height, and six columns of a strip stay in registers.
 //! A strip's last vector is moved back to end at its last row, so nothing is padded or masked.
 
 use std::ops::Range;
@@ -10,7 +10,7 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{ColRef, ContiguousFwd, MatMut, MatRef};
 use pulp::{Simd, WithSimd};
 
-const COLUMNS: usize = 4;
+const COLUMNS: usize = 6;
 
 type Columns<'a> = MatRef<'a, f64, usize, usize, ContiguousFwd>;
 type ColumnsMut<'a> = MatMut<'a, f64, usize, usize, ContiguousFwd>;
@@ -42,10 +42,11 @@ impl<W: RowWise> WithSimd for InStrips<W> {
             return self.with_scalars();
         }
         // Only the widest vectors come with 32 registers.
-        let tallest = if S::F64_LANES == 8 { 4 } else { 3 };
+        let tallest = if S::F64_LANES == 8 { 4 } else { 2 };
         while first < rows {
             let vectors = (rows - first).div_ceil(S::F64_LANES);
-            let height = vectors.div_ceil(vectors.div_ceil(tallest));
+            // The lower strips come first, so that the last has a whole vector.
+            let height = vectors / vectors.div_ceil(tallest);
             let strip = first..rows.min(first + height * S::F64_LANES);
             first = strip.end;
             match height {
@@ -152,7 +153,7 @@ fn products<S: Simd, const HEIGHT: usize>(
 ) -> [Vectors<S, HEIGHT>; COLUMNS] {
     assert!(left.ncols() == right.nrows());
     let column = |at: usize| -> ColRef<'_, f64> { right.col((first + at).min(right.ncols() - 1)) };
-    let columns = [column(0), column(1), column(2), column(3)];
+    let columns = [column(0), column(1), column(2), column(3), column(4), column(5)];
     let mut sums = [zero(simd); COLUMNS];
     for step in 0..left.ncols() {
         let vectors = load(simd, left.col(step).as_slice());

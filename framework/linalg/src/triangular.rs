@@ -1,17 +1,70 @@
-//! Solves with a lower triangular factor `L`. Many right-hand sides are the rows of a matrix.
+//! Cholesky's factor `L`, and solves with it. Many right-hand sides are the rows of a matrix.
 
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{MatMut, MatRef};
 
-use crate::dense::{add_product, axpy, dot, vectorised};
+use crate::dense::{add_product, add_square, axpy, vectorised};
 use crate::{Matrix, strips};
 
 /// A larger triangle is halved, which leaves most of the work to a product.
 const LARGEST_WHOLE: usize = 192;
 
+/// Up to this size a factorisation goes column by column. It is a multiple of a strip's width.
+const PANEL: usize = 12;
+
+/// Overwrites a lower triangle with its Cholesky factor.
+///
+/// Returns the least ratio of a squared pivot to its diagonal entry, which tells how many digits
+/// cancelled; 0 if the matrix is not positive definite.
+pub fn cholesky(matrix: &mut Matrix) -> f64 {
+    let diagonal: Vec<f64> = (0..matrix.rows()).map(|at| matrix[(at, at)]).collect();
+    if !factorise(matrix.view_mut()) {
+        return 0.0;
+    }
+    diagonal.iter().enumerate().map(|(at, entry)| matrix[(at, at)].powi(2) / entry).fold(1.0, f64::min)
+}
+
+/// Whether all pivots were positive.
+pub(crate) fn factorise(matrix: MatMut<'_, f64>) -> bool {
+    if matrix.nrows() <= PANEL {
+        return factorise_panel(matrix);
+    }
+    let half = (matrix.nrows() / 2).next_multiple_of(PANEL);
+    let (mut first, _, mut below, mut rest) = matrix.split_at_mut(half, half);
+    factorise(first.rb_mut()) && {
+        solve_rows(first.rb(), below.rb_mut());
+        add_square(rest.rb_mut(), -1.0, below.rb());
+        factorise(rest)
+    }
+}
+
+/// On a copy whose columns have one length, so that their loops are unrolled.
+fn factorise_panel(matrix: MatMut<'_, f64>) -> bool {
+    let mut matrix = matrix.try_as_col_major_mut().expect("the columns are contiguous");
+    let (size, mut columns) = (matrix.nrows(), [[0.0; PANEL]; PANEL]);
+    vectorised(
+        #[inline(always)]
+        || {
+            for at in 0..size {
+                let own = &mut matrix.rb_mut().col_mut(at).as_slice_mut()[at..];
+                columns[at][at..size].copy_from_slice(own);
+                let mut column = columns[at];
+                columns[..at].iter().for_each(|earlier| axpy(&mut column, -earlier[at], earlier));
+                if !(column[at] > 0.0 && column[at].is_finite()) {
+                    return false;
+                }
+                let scale = column[at].sqrt().recip();
+                columns[at] = column.map(|entry| scale * entry);
+                own.copy_from_slice(&columns[at][at..size]);
+            }
+            true
+        },
+    )
+}
+
 /// `rows = rows L^-T`: each row becomes `L^-1` times itself.
-pub fn solve_rows(lower: &Matrix, rows: MatMut<'_, f64>) {
-    divide(rows, lower.view().transpose());
+pub(crate) fn solve_rows(lower: MatRef<'_, f64>, rows: MatMut<'_, f64>) {
+    divide(rows, lower.transpose());
 }
 
 /// `rows = rows upper^-1`.
@@ -26,39 +79,6 @@ fn divide(rows: MatMut<'_, f64>, upper: MatRef<'_, f64>) {
     divide(left.rb_mut(), first);
     add_product(right.rb_mut(), -1.0, left.rb(), corner);
     divide(right, second);
-}
-
-/// `vector = L^-1 vector`.
-pub fn solve(lower: &Matrix, vector: &mut [f64]) {
-    vectorised(
-        #[inline(always)]
-        || {
-            for at in 0..vector.len() {
-                let (column, value) = (lower.column(at), vector[at] / lower[(at, at)]);
-                vector[at] = value;
-                axpy(&mut vector[at + 1..], -value, &column[at + 1..]);
-            }
-        },
-    );
-}
-
-/// `vector = L^-T vector`.
-pub fn solve_transposed(lower: &Matrix, vector: &mut [f64]) {
-    vectorised(
-        #[inline(always)]
-        || {
-            for at in (0..vector.len()).rev() {
-                let column = lower.column(at);
-                vector[at] = (vector[at] - dot(&column[at + 1..], &vector[at + 1..])) / column[at];
-            }
-        },
-    );
-}
-
-/// `vector = (L L^T)^-1 vector`.
-pub fn solve_both(lower: &Matrix, vector: &mut [f64]) {
-    solve(lower, vector);
-    solve_transposed(lower, vector);
 }
 
 #[cfg(test)]
@@ -77,10 +97,13 @@ mod tests {
             let expected = Matrix::from_fn(count, size, |i, j| if j < i / 4 { 0.0 } else { entry(j, i) });
             let sum = |term: &dyn Fn(usize) -> f64| (0..size).map(term).sum();
             let mut found = Matrix::from_fn(count, size, |i, j| sum(&|k| expected[(i, k)] * lower[(j, k)]));
-            solve_rows(&lower, found.view_mut());
+            solve_rows(lower.view(), found.view_mut());
             assert!((found.view() - expected.view()).norm_max() < 1e-12, "size {size}");
+            let mut square = crate::dense::square(lower.view());
+            assert!(cholesky(&mut square) > 0.5);
+            assert!((0..size).all(|j| (j..size).all(|i| (square[(i, j)] - lower[(i, j)]).abs() < 1e-12)));
             let mut vector = lower.times(&lower.transpose_times(&vec![1.0; size]));
-            solve_both(&lower, &mut vector);
+            crate::Lower::of(lower.view()).solve_both(&mut vector);
             assert!(vector.iter().all(|value| (value - 1.0).abs() < 1e-12), "size {size}");
         }
     }

@@ -1,6 +1,5 @@
 //! One library, from its bytes to its plugins.
 
-use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -16,7 +15,7 @@ use crate::{LibraryFault, LoadError, LoadedPlugin, truncation, unpack};
 /// Where a library comes from. It displays as `stock` or as the path.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Origin {
-    /// It is embedded in the program; this is its package.
+    /// It is linked into the program; this is its package.
     Stock(&'static str),
     /// It is this file. The path is absolute and has no symbolic links.
     Path(PathBuf),
@@ -61,7 +60,7 @@ pub fn open_library(path: &Path) -> Result<Vec<LoadedPlugin>, LoadError> {
 /// A library that need not have been linked yet.
 pub(crate) struct Library {
     origin: Origin,
-    bytes: Cow<'static, [u8]>,
+    bytes: Vec<u8>,
     pub(crate) sha256: String,
 }
 
@@ -75,14 +74,6 @@ static PROCESS: Mutex<Process> =
     Mutex::new(Process { roots_by_sha256: BTreeMap::new(), paths: BTreeSet::new() });
 
 impl Library {
-    pub(crate) fn stock(library: &StockLibrary) -> Self {
-        Self {
-            origin: Origin::Stock(library.package),
-            bytes: library.bytes.into(),
-            sha256: library.sha256.to_owned(),
-        }
-    }
-
     pub(crate) fn read(path: &Path) -> Result<Self, LoadError> {
         let read = || {
             let absolute = path.canonicalize()?;
@@ -90,13 +81,9 @@ impl Library {
                 return Err(io::Error::other("it is not a library file"));
             }
             let bytes = fs::read(&absolute)?;
-            Ok(Self::new(Origin::Path(absolute), bytes.into()))
+            Ok(Self { origin: Origin::Path(absolute), sha256: sha256(&bytes), bytes })
         };
         read().map_err(|cause| LoadError::Unreadable { path: path.to_owned(), cause })
-    }
-
-    fn new(origin: Origin, bytes: Cow<'static, [u8]>) -> Self {
-        Self { origin, sha256: sha256(&bytes), bytes }
     }
 
     pub(crate) fn plugins(&self) -> Result<Vec<LoadedPlugin>, LoadError> {
@@ -123,6 +110,14 @@ impl Library {
         process.roots_by_sha256.insert(self.sha256.clone(), root);
         Ok(root)
     }
+}
+
+/// The plugins of a stock library, whose hash is one of its sources.
+pub(crate) fn stock_plugins(library: &StockLibrary) -> Result<Vec<LoadedPlugin>, LoadError> {
+    let (origin, sources) =
+        (Origin::Stock(library.package), [library.package, hpdpg_stock::SOURCES].concat());
+    describe((library.plugins)(), &origin, &sha256(sources.as_bytes()))
+        .map_err(|fault| LoadError::Library { origin, fault })
 }
 
 pub(crate) fn sha256(bytes: &[u8]) -> String {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::library::Library;
+use crate::library::{Library, stock_plugins};
 use crate::script::is_script;
 use crate::search::library_files;
 use crate::{
@@ -40,7 +40,7 @@ impl Registry {
     fn of_paths(paths: &[PathBuf], interpreter: Option<&dyn Interpreter>) -> Result<Self, LoadError> {
         let mut registry = Self { plugins: Vec::new(), replaced: Vec::new() };
         for library in hpdpg_stock::LIBRARIES {
-            registry.add(&Library::stock(library))?;
+            registry.insert(stock_plugins(library)?)?;
         }
         for path in paths {
             for file in library_files(path)? {

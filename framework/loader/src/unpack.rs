@@ -62,7 +62,7 @@ mod tests {
 
     #[test]
     fn an_unusable_folder_is_passed_over_and_no_file_is_left() {
-        let bytes = hpdpg_stock::LIBRARIES[0].bytes;
+        let bytes = &hpdpg_test_library::bytes();
         let usable = tempfile::tempdir_in(env::current_exe().unwrap().parent().unwrap()).unwrap();
         let folders = [usable.path().join("missing"), usable.path().to_owned()];
 

@@ -7,7 +7,7 @@ mod isotropic;
 mod parts;
 mod residual;
 
-hpdpg_sdk::export_plugins! {
+hpdpg_sdk::list_plugins! {
     anisotropy: residual::Residual,
     anisotropy: bound::ResidualBound,
     anisotropy: derivatives::Derivatives,

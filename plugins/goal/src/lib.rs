@@ -5,7 +5,7 @@ mod field;
 mod point;
 mod volume;
 
-hpdpg_sdk::export_plugins! {
+hpdpg_sdk::list_plugins! {
     goal: volume::Volume,
     goal: boundary_flux::BoundaryFlux,
     goal: point::Point,

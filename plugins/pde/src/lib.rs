@@ -5,7 +5,7 @@ mod law;
 mod scalar;
 mod stokes;
 
-hpdpg_sdk::export_plugins! {
+hpdpg_sdk::list_plugins! {
     pde: scalar::Poisson,
     pde: scalar::ConvectionDiffusion,
     pde: stokes::Stokes,

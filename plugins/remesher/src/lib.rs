@@ -10,5 +10,5 @@ mod plugins;
 mod request;
 mod sizes;
 
-pub use plugins::{Bamg, Native};
+pub use plugins::{Bamg, Native, plugins};
 pub use request::RequestError;

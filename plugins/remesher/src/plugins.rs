@@ -90,4 +90,4 @@ fn gradation(setup: &Setup) -> Result<Option<f64>> {
     Ok(gradation)
 }
 
-hpdpg_sdk::export_plugins! { remesher: Native, remesher: Bamg }
+hpdpg_sdk::list_plugins! { remesher: Native, remesher: Bamg }

@@ -7,7 +7,7 @@ mod meshing;
 mod paper;
 mod swift;
 
-hpdpg_sdk::export_plugins! {
+hpdpg_sdk::list_plugins! {
     scheme: paper::Paper,
     scheme: guarded::Guarded,
     scheme: swift::Swift,

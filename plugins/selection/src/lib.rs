@@ -7,7 +7,7 @@ mod fixed;
 mod marginal;
 mod patch;
 
-hpdpg_sdk::export_plugins! {
+hpdpg_sdk::list_plugins! {
     selection: marginal::Marginal,
     selection: patch::Patch,
     selection: fixed::Fixed,

@@ -9,7 +9,7 @@ mod robust;
 mod sobolev;
 mod squares;
 
-hpdpg_sdk::export_plugins! {
+hpdpg_sdk::list_plugins! {
     test_norm: balanced::Balanced,
     test_norm: sobolev::ScaledV,
     test_norm: sobolev::Standard,

@@ -44,7 +44,7 @@ impl<'a> Site<'a> {
 
     /// The problem linearised there.
     pub fn problem(&self) -> Result<Problem, DpgError> {
-        self.nonlinear.equations.linearised(&self.iterate, &self.anchor())
+        self.nonlinear.equations.linearised(&self.anchor())
     }
 
     fn anchor(&self) -> Anchor {
@@ -74,8 +74,10 @@ impl<'a> Site<'a> {
     /// For each test variable, the linearisation's largest error after a step, relative to the size of the terms.
     fn misfits(&self, step: f64) -> Result<Vec<(String, f64)>, DpgError> {
         let moved = Arc::new(self.moved(step));
-        let [tangent, exact] =
-            [self.problem()?, self.nonlinear.equations.linearised(&moved, &self.anchor())?];
+        let [tangent, exact] = [
+            self.problem()?,
+            self.problem()?.restated(self.nonlinear.equations.system(&moved, &self.anchor())?)?,
+        ];
         let (system, mesh, fields) = (exact.system(), &self.space.domain().mesh, moved.functions());
         let mut largest = vec![(0.0_f64, f64::MIN_POSITIVE); system.tests.len()];
         let operands =

@@ -25,6 +25,9 @@ pub(super) struct Block {
     pub integral: Integral,
 }
 
+/// A field and a component, with the matrix of their blocks.
+pub(super) type Part = ([usize; 2], Matrix);
+
 impl Block {
     /// Adds it to a list, in which the constant and the smooth terms of each place are one block.
     pub fn add_to(self, blocks: &mut Vec<Self>) {
@@ -73,8 +76,12 @@ impl Bases {
         field * self.field_size()..(field + 1) * self.field_size()
     }
 
-    /// The sum of the blocks of one place.
-    pub fn matrix(self, blocks: &[Block]) -> Matrix {
+    /// The matrix of each place, for blocks that are sorted by it.
+    pub fn matrices(self, blocks: &[Block]) -> impl Iterator<Item = Part> {
+        blocks.chunk_by(|a, b| a.place() == b.place()).map(move |own| (own[0].place(), self.matrix(own)))
+    }
+
+    fn matrix(self, blocks: &[Block]) -> Matrix {
         let smooth = blocks.iter().find_map(|block| match &block.integral {
             Integral::Smooth(coefficients) => Some(coefficients),
             _ => None,
@@ -119,7 +126,8 @@ impl Bases {
                     }
                     Integral::Dense(matrix) => matrix.add_times(target, factor, field),
                     Integral::Smooth(coefficients) => {
-                        let values = values.get_or_insert_with(|| self.tables.grid().values(self.order, field));
+                        let values =
+                            values.get_or_insert_with(|| self.tables.grid().values(self.order, field));
                         for (at, own) in coefficients.iter().enumerate().filter(|(_, own)| !own.is_empty()) {
                             add_products(entry(&mut sums, [block.component, at], Vec::new), own, values);
                         }

@@ -17,7 +17,8 @@ use hpdpg_linalg::{Lower, Matrix};
 
 use super::Local;
 use super::form::Form;
-use super::reduction::{Interior, Reduction};
+use super::interior::Interior;
+use super::reduction::Reduction;
 use crate::quadrature::{Projection, Unseen};
 use crate::reference::dimension;
 use crate::{DpgError, Result};
@@ -92,7 +93,10 @@ impl Condensed {
             Demand::Residual(given) => Eliminated { residual: Some(given.to_vec()), ..Eliminated::default() },
             Demand::Functional(given) => {
                 let changed = form.change.as_ref().map(|change| change.pull_back(form.bases, given));
-                Eliminated { functional: Some(changed.unwrap_or_else(|| given.to_vec())), ..Eliminated::default() }
+                Eliminated {
+                    functional: Some(changed.unwrap_or_else(|| given.to_vec())),
+                    ..Eliminated::default()
+                }
             }
         };
         let (mut vector, functional) = (vec![0.0; self.fields.rows()], own.functional.as_deref());
@@ -114,23 +118,28 @@ impl Condensed {
 
     /// The best fields for `x`, and the representative of the residual that they leave.
     pub fn interior(&self, x: &[f64], demand: &Eliminated) -> Interior {
-        let (form, count) = (self.form(), self.fields.columns());
-        let mut unknowns = vec![0.0; count];
-        axpy(&mut unknowns, -1.0, &demand.head);
-        unknowns.extend_from_slice(x);
-        self.fields.solve_transposed(&mut unknowns);
+        let (form, remaining) = (self.form(), self.remaining(x, &demand.head));
         let mut right = form.of_traces(x);
         demand.residual.iter().for_each(|residual| axpy(&mut right, 1.0, residual));
-        let mut interior = self.reduction.interior(right, demand.functional.as_deref(), &unknowns[..count]);
-        if let Some(change) = &form.change {
-            interior.fields = change.backward(form.bases, &interior.fields);
-        }
-        interior
+        let interior = self.reduction.interior(right, demand.functional.as_deref(), &remaining);
+        Interior { fields: form.given_out(interior.fields), ..interior }
     }
 
-    /// The same without a demand.
-    pub fn best(&self, x: &[f64]) -> Interior {
-        self.interior(x, &Eliminated::default())
+    /// The best fields for `x`. Rough ones are as if they left no residual, which is enough where they are far larger.
+    pub fn fields(&self, x: &[f64], are_rough: bool) -> Vec<f64> {
+        let fields = self.reduction.fields(self.form().of_traces(x), &self.remaining(x, &[]), are_rough);
+        self.form().given_out(fields)
+    }
+
+    /// `u'`.
+    fn remaining(&self, x: &[f64], head: &[f64]) -> Vec<f64> {
+        let mut unknowns = Vec::with_capacity(self.fields.rows());
+        unknowns.resize(self.fields.columns(), 0.0);
+        axpy(&mut unknowns, -1.0, head);
+        unknowns.extend_from_slice(x);
+        self.fields.solve_transposed(&mut unknowns);
+        unknowns.truncate(self.fields.columns());
+        unknowns
     }
 }
 
@@ -141,15 +150,24 @@ impl Local<'_> {
 
     /// The same, given [`Local::loads`] of this test degree or a higher one.
     pub fn condensed_with(&self, loads: &[Projection]) -> Result<Condensed> {
-        let (reduction, matrix) = self.reduced(self.form(loads)?)?;
+        let (mut reduction, matrix) = self.reduced(self.form(loads)?)?;
         let (factor, size) = (triangularise(&matrix, &reduction.factors), dimension(self.layout.order));
         if let Some(column) = dependent_column(&factor, reduction.fields.len() * size) {
             let variable = self.problem.system().fields[reduction.fields[column / size]].name.to_string();
             return Err(DpgError::NotUnique { variable, near: self.geometry.triangle.centroid() });
         }
         let [fields, residual] = factor.split(reduction.fields.len() * size);
+        if self.space.saves_memory {
+            reduction.factors = Vec::new();
+        }
         let unseen = loads.iter().map(|load| load.unseen).enumerate();
         let unseen_loads = unseen.filter(|(_, unseen)| unseen.norm > 0.0).collect();
-        Ok(Condensed { residual: Residual(residual), fields, reduction, unseen_loads, weights: OnceLock::new() })
+        Ok(Condensed {
+            residual: Residual(residual),
+            fields,
+            reduction,
+            unseen_loads,
+            weights: OnceLock::new(),
+        })
     }
 }

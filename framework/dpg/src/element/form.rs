@@ -41,6 +41,11 @@ impl Form {
         residual
     }
 
+    /// Fields as the system has them, from those of the blocks.
+    pub(super) fn given_out(&self, fields: Vec<f64>) -> Vec<f64> {
+        self.change.as_ref().map(|change| change.backward(self.bases, &fields)).unwrap_or(fields)
+    }
+
     /// `[B_traces | l] x`.
     pub(super) fn of_traces(&self, x: &[f64]) -> Vec<f64> {
         let mut test: Vec<f64> = self.load.iter().map(|entry| entry * x[x.len() - 1]).collect();
@@ -108,7 +113,8 @@ impl Local<'_> {
             }
         }
         for (load, projection) in system.loads.iter().zip(loads) {
-            let (rows, moments) = (self.rows(&mut form.load, load.test), &projection.moments[..self.test_size()]);
+            let (rows, moments) =
+                (self.rows(&mut form.load, load.test), &projection.moments[..self.test_size()]);
             match load.test.derivative {
                 Derivative::None => axpy(rows, 1.0, moments),
                 derivative => {
@@ -130,7 +136,8 @@ impl Local<'_> {
 
     /// There is none if the term is 0 here.
     fn integral(&self, term: &VolumeTerm) -> Result<Option<Integral>> {
-        let mixture = self.geometry.operator(term.test.derivative).map(|factor| self.geometry.determinant * factor);
+        let mixture =
+            self.geometry.operator(term.test.derivative).map(|factor| self.geometry.determinant * factor);
         if let Some(constant) = self.geometry.constant(&term.coefficient) {
             return Ok((constant != 0.0).then(|| Integral::Constant(mixture.map(|factor| constant * factor))));
         }
@@ -201,7 +208,12 @@ impl Local<'_> {
             let component = self.problem.component(term.test);
             match part {
                 Part::Unknowns(trace, _) | Part::Slope(trace, _) if scale != 0.0 => {
-                    form.sides.push(SideBlock { component, columns: side.trace_columns(trace), scale, table });
+                    form.sides.push(SideBlock {
+                        component,
+                        columns: side.trace_columns(trace),
+                        scale,
+                        table,
+                    });
                 }
                 Part::Field(field, _) => {
                     let matrix = Matrix::combination(table.rows(), table.columns(), [(&*table, scale)]);

@@ -6,41 +6,17 @@
 
 use std::ops::Range;
 
-use hpdpg_abi::{Square, TestSpace};
-use hpdpg_linalg::dense::{add_multiple, add_product, add_square, axpy, cholesky, dependent_column, product, triangularise};
+use hpdpg_linalg::dense::{
+    add_multiple, add_product, add_square, cholesky, dependent_column, product, triangularise,
+};
 use hpdpg_linalg::{Lower, MatRef, Matrix};
 
-use super::Local;
-use super::block::Mixture;
-use crate::quadrature::Cell;
+use super::squares::{ConstantSquare, Squares, Summand};
 use crate::reference::{Integrand, Operator, Tables};
-use crate::{Origin, Result};
-
-/// The constant of an H1 variable has a norm like `sqrt(area)`, so on a tiny element the conservation
-/// row would swamp the others in the normal equations. Its Gram entry is floored as if the element
-/// had this share of the domain's area.
-const AREA_FLOOR: f64 = 1e-8;
 
 /// Below this pivot ratio, forming `G` has lost the functions that the derivatives annihilate, as on tiny
 /// or very thin elements. The factor then comes from a QR factorisation of `C`.
 const LEAST_PIVOT_RATIO: f64 = 1e-9;
-
-/// A square whose coefficients are constant, as an operator on each of its components.
-pub(super) type ConstantSquare = Vec<(usize, Mixture)>;
-
-/// `c D v`, with `c` on the Gauss grid.
-pub(super) struct Summand {
-    pub component: usize,
-    operator: Mixture,
-    coefficient: Cell,
-}
-
-/// The squares on one element, in reference coordinates and scaled by their weights.
-#[derive(Default)]
-pub(super) struct Squares {
-    pub constant: Vec<ConstantSquare>,
-    pub varying: Vec<Vec<Summand>>,
-}
 
 /// A further square, as a sum of multiples of matrices. Each has a row for each kept function of its component.
 pub(super) type Image<'a> = Vec<(usize, MatRef<'a, f64>, f64)>;
@@ -58,85 +34,36 @@ impl Span {
     }
 }
 
-impl Local<'_> {
-    pub(super) fn squares(&self) -> Result<Squares> {
-        let mut squares = Squares::default();
-        for (square, weight) in self.problem.squares.iter().zip(self.norm_weights()?) {
-            if weight > 0.0 {
-                self.add_square(&mut squares, square, weight)?;
-            }
-        }
-        Ok(squares)
+/// The factor of the diagonal block of these components, whose rows follow each other, unless that is singular.
+pub(super) fn factor(
+    tables: &'static Tables,
+    components: &[usize],
+    spans: &[Span],
+    squares: &Squares,
+    images: &[Image],
+) -> Option<Lower> {
+    let is_inside = |component: &usize| components.contains(component);
+    let block = Block {
+        tables,
+        components,
+        spans,
+        constant: squares.constant.iter().filter(|square| is_inside(&square[0].0)).collect(),
+        varying: squares.varying.iter().filter(|square| is_inside(&square[0].component)).collect(),
+        images: images.iter().filter(|image| image.first().is_some_and(|part| is_inside(&part.0))).collect(),
+    };
+    let mut gram = block.gram();
+    let floors = squares.floors.iter().filter(|floor| is_inside(&floor.0)).map(|&(component, excess)| {
+        let constant = block.rows(component).start;
+        (constant, excess * gram[(constant, constant)])
+    });
+    let floors: Vec<_> = floors.collect();
+    floors.iter().for_each(|&(at, extra)| gram[(at, at)] += extra);
+    block.add_images(&mut gram);
+    if cholesky(&mut gram) > LEAST_PIVOT_RATIO {
+        return Some(Lower::of(gram.view()));
     }
-
-    fn add_square(&self, squares: &mut Squares, square: &Square, weight: f64) -> Result<()> {
-        let scale = (weight * self.geometry.determinant).sqrt();
-        let summands = square.summands.iter().map(|summand| {
-            let operator = self.geometry.operator(summand.test.derivative).map(|factor| scale * factor);
-            (self.problem.component(summand.test), operator, &summand.coefficient)
-        });
-        let mut sum = ConstantSquare::new();
-        let is_constant = summands.clone().all(|(component, operator, coefficient)| {
-            let Some(constant) = self.geometry.constant(coefficient) else { return false };
-            match sum.iter_mut().find(|known| known.0 == component) {
-                Some(known) => axpy(&mut known.1, constant, &operator),
-                None if constant != 0.0 => sum.push((component, operator.map(|factor| constant * factor))),
-                None => {}
-            }
-            true
-        });
-        if is_constant {
-            squares.constant.extend((!sum.is_empty()).then_some(sum));
-            return Ok(());
-        }
-        let sampled = summands.map(|(component, operator, coefficient)| {
-            let grid = self.sampler(Origin::TestNorm, &[coefficient]).grid(self.coefficient_points())?;
-            Ok(Summand { component, operator, coefficient: grid })
-        });
-        squares.varying.push(sampled.collect::<Result<_>>()?);
-        Ok(())
-    }
-
-    /// The factor of the diagonal block of these components, whose rows follow each other.
-    pub(super) fn gram_factor(&self, components: &[usize], spans: &[Span], squares: &Squares, images: &[Image]) -> Result<Lower> {
-        let is_inside = |component: &usize| components.contains(component);
-        let block = Block {
-            tables: self.tables,
-            components,
-            spans,
-            constant: squares.constant.iter().filter(|square| is_inside(&square[0].0)).collect(),
-            varying: squares.varying.iter().filter(|square| is_inside(&square[0].component)).collect(),
-            images: images.iter().filter(|image| image.first().is_some_and(|part| is_inside(&part.0))).collect(),
-        };
-        let mut gram = block.gram();
-        let floors = self.floors(&block, &gram);
-        floors.iter().for_each(|&(at, extra)| gram[(at, at)] += extra);
-        block.add_images(&mut gram);
-        if cholesky(&mut gram) > LEAST_PIVOT_RATIO {
-            return Ok(Lower::of(&gram));
-        }
-        let factor = triangularise(&block.root(&floors).transposed(), &[]);
-        if dependent_column(&factor, gram.rows()).is_some() {
-            let [x, y] = self.geometry.triangle.centroid();
-            let fault = format!("the norm is not positive definite on the element at x = {x}, y = {y}");
-            return Err(Origin::TestNorm.fault(fault));
-        }
-        Ok(factor)
-    }
-
-    /// The diagonal entries that [`AREA_FLOOR`] raises, and by how much.
-    fn floors(&self, block: &Block, gram: &Matrix) -> Vec<(usize, f64)> {
-        let excess = AREA_FLOOR * self.space.domain.area / (0.5 * self.geometry.determinant) - 1.0;
-        let mut floors = Vec::new();
-        for (variable, test) in self.problem.system().tests.iter().enumerate() {
-            let component = self.problem.first_component(variable);
-            if excess > 0.0 && test.space == TestSpace::H1 && block.components.contains(&component) {
-                let constant = block.rows(component).start;
-                floors.push((constant, excess * gram[(constant, constant)]));
-            }
-        }
-        floors
-    }
+    let factor = triangularise(&block.root(&floors).transposed(), &[]);
+    dependent_column(&factor, gram.rows()).is_none().then_some(factor)
 }
 
 /// The squares of one diagonal block.
@@ -212,7 +139,9 @@ impl Block<'_> {
     fn add_images(&self, gram: &mut Matrix) {
         for image in &self.images {
             for (at, &(row, left, first)) in image.iter().enumerate() {
-                for (other, &(column, right, second)) in image.iter().enumerate().filter(|(_, own)| own.0 <= row) {
+                for (other, &(column, right, second)) in
+                    image.iter().enumerate().filter(|(_, own)| own.0 <= row)
+                {
                     let target = gram.part_mut(self.rows(row), self.rows(column));
                     match at == other {
                         true => add_square(target, first * second, left),
@@ -246,7 +175,12 @@ impl Block<'_> {
         }
         for square in &self.varying {
             for own in square.iter() {
-                add(own.component, first, 1.0, self.kept(own.component, self.sampled(own).transposed().view()));
+                add(
+                    own.component,
+                    first,
+                    1.0,
+                    self.kept(own.component, self.sampled(own).transposed().view()),
+                );
             }
             first += points;
         }

@@ -7,17 +7,20 @@
 //! |---|---|
 //! | `form`, `block`, `side` | `B` and `l` |
 //! | `pivots` | Gradient fields that meet a test component through the identity |
-//! | `gram` | `G`, and its factor |
-//! | `reduction` | The smaller problem without those fields |
-//! | `condense` | The problem in the traces alone, and the way back |
+//! | `squares`, `gram` | `G`, and its factor |
+//! | `elimination`, `reduction` | The smaller problem without those fields |
+//! | `condense`, `interior` | The problem in the traces alone, and the way back |
 
 mod block;
 mod condense;
+mod elimination;
 mod form;
 mod gram;
+mod interior;
 mod pivots;
 mod reduction;
 mod side;
+mod squares;
 
 pub(crate) use condense::{Condensed, Demand, Eliminated, Residual};
 use hpdpg_abi::Functional;

@@ -23,7 +23,11 @@ pub(crate) struct Pivot {
 
 impl Pivot {
     /// The gradients that a system declares, and each auxiliary field that has an algebraic equation to itself.
-    pub fn all(system: &System, structure: &Structure, component: impl Fn(TestOperand) -> usize) -> Vec<Self> {
+    pub fn all(
+        system: &System,
+        structure: &Structure,
+        component: impl Fn(TestOperand) -> usize,
+    ) -> Vec<Self> {
         let pivot = |field, variable, at| {
             let derivative = hpdpg_abi::Derivative::None;
             Self { field, component: component(TestOperand { variable, component: at, derivative }) }
@@ -87,7 +91,9 @@ impl Entry {
     fn times(&self, integral: &Integral) -> Option<Integral> {
         let scaled = |factor: f64, values: &[f64]| values.iter().map(|value| factor * value).collect();
         Some(match (self, integral) {
-            (Self::Constant(factor), Integral::Constant(own)) => Integral::Constant(own.map(|own| factor * own)),
+            (Self::Constant(factor), Integral::Constant(own)) => {
+                Integral::Constant(own.map(|own| factor * own))
+            }
             (Self::Constant(factor), Integral::Smooth(own)) => {
                 Integral::Smooth(own.each_ref().map(|own| scaled(*factor, own)))
             }
@@ -145,7 +151,11 @@ impl Change {
         }
         blocks.retain(|block| column(block).is_none());
         blocks.append(&mut changed);
-        let identity = |&Pivot { field, component }| Block { component, field, integral: Integral::Constant([1.0, 0.0, 0.0]) };
+        let identity = |&Pivot { field, component }| Block {
+            component,
+            field,
+            integral: Integral::Constant([1.0, 0.0, 0.0]),
+        };
         blocks.extend(pivots.iter().map(identity));
         Some(Self(links))
     }
@@ -211,7 +221,8 @@ fn inverted(matrix: &[Entry], count: usize) -> Option<Vec<Entry>> {
             for column in (0..count).filter(|_| !share.is_zero()) {
                 let [own, above] = [row, step].map(|row| &inverse[row * count + column]);
                 if !above.is_zero() {
-                    inverse[row * count + column] = Entry::of([own, &share, above], |[own, share, above]| own - share * above);
+                    inverse[row * count + column] =
+                        Entry::of([own, &share, above], |[own, share, above]| own - share * above);
                 }
             }
         }

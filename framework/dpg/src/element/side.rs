@@ -165,7 +165,11 @@ impl<'a> LocalSide<'a> {
         let ends = [self.index, (self.index + 1) % 3]
             .map(|corner| corner * problem.vertex_size() + problem.vertex_offset(trace));
         let (first, own) = (self.local.skeleton_columns(self.index), problem.edge_span(trace, self.order()));
-        Columns { ends: continuous.then_some(ends), own: [first + own.start, first + own.end], forward: self.forward }
+        Columns {
+            ends: continuous.then_some(ends),
+            own: [first + own.start, first + own.end],
+            forward: self.forward,
+        }
     }
 
     /// The same, [one by one](Columns::iter).

@@ -46,7 +46,8 @@ impl<'a> Dual<'a> {
     /// Each element's part of [`Dual::corrected`], besides that of the goal's boundary terms.
     pub fn terms(&self, traces: &[f64]) -> Vec<f64> {
         let of_element = |(element, condensed): (usize, &Condensed)| {
-            let (x, (own, of_fields)) = (self.skeleton.space.gather(element, traces, -1.0), &self.residuals[element]);
+            let (x, (own, of_fields)) =
+                (self.skeleton.space.gather(element, traces, -1.0), &self.residuals[element]);
             -dot(of_fields, &x) - dot(own, &condensed.residual.at(&x))
         };
         self.skeleton.elements.par_iter().enumerate().map(of_element).collect()

@@ -8,7 +8,7 @@ mod step;
 
 use std::sync::Arc;
 
-use hpdpg_abi::{Barrier, Coefficient};
+use hpdpg_abi::{Barrier, Coefficient, System};
 
 pub use barrier::{Anchor, Breach};
 pub use failure::{Breakdown, Divergence, Walk};
@@ -24,8 +24,11 @@ pub trait Equations: Send + Sync {
     /// What must stay positive, at an iterate.
     fn barriers(&self, about: &Arc<Iterate>) -> Vec<Barrier>;
 
-    /// The problem of one step from `about`, with the norm and the margins of `anchor`.
-    fn linearised(&self, about: &Arc<Iterate>, anchor: &Anchor) -> Result<Problem>;
+    /// The problem of one step from an anchor's iterate.
+    fn linearised(&self, anchor: &Anchor) -> Result<Problem>;
+
+    /// The system of a step from `about`, with the margins of `anchor`.
+    fn system(&self, about: &Arc<Iterate>, anchor: &Anchor) -> Result<System>;
 
     /// The same equations with a diffusion `k` added for each unknown of their structure. Each iteration is then also
     /// a step of the pseudo-time `L^2 / k`.
@@ -86,7 +89,7 @@ impl Solution {
         // The step then also shows what the margins do.
         let margins = margins.iter().zip(&anchor.margins).map(|(own, last)| own.min(0.25 * last)).collect();
         let anchor = Anchor { margins, ..anchor.clone() };
-        Self::in_space(self.space().linearised(&*problem.equations, &iterate, &anchor)?).map(Some)
+        Self::in_space(self.space().relinearised(&*problem.equations, &iterate, &anchor)?).map(Some)
     }
 }
 
@@ -112,15 +115,18 @@ impl Nonlinear {
     fn initial_guess(&self, space: &Space) -> Result<Arc<Iterate>> {
         let guess = Arc::new(Iterate::from_functions(space, &self.equations.initial_guess())?);
         let anchor = Anchor::at(&*self.equations, space, guess.clone(), guess.clone())?;
-        space.linearised(&*self.equations, &guess, &anchor)?.check_data(None)?;
+        space.linearised(&*self.equations, &anchor)?.check_data(None)?;
         Ok(guess)
     }
 
     /// What each unknown does to its own equation at an iterate.
     fn media(&self, space: &Space, iterate: &Arc<Iterate>) -> Result<Vec<Medium>> {
-        let problem = self
-            .equations
-            .linearised(iterate, &Anchor::at(&*self.equations, space, iterate.clone(), iterate.clone())?)?;
+        let problem = self.equations.linearised(&Anchor::at(
+            &*self.equations,
+            space,
+            iterate.clone(),
+            iterate.clone(),
+        )?)?;
         let media = Medium::table(problem.system(), problem.structure(), &space.domain)?;
         Ok(media.into_iter().enumerate().map(|(unknown, row)| row[unknown]).collect())
     }

@@ -35,20 +35,26 @@ pub(super) struct Trial {
 }
 
 impl Space {
-    pub(super) fn linearised(
+    pub(super) fn linearised(&self, equations: &dyn Equations, anchor: &Anchor) -> Result<Self> {
+        self.watch.check()?;
+        self.clone().with_problem(Arc::new(equations.linearised(anchor)?))
+    }
+
+    /// About another iterate, in the same norm.
+    pub(super) fn relinearised(
         &self,
         equations: &dyn Equations,
         about: &Arc<Iterate>,
         anchor: &Anchor,
     ) -> Result<Self> {
         self.watch.check()?;
-        self.clone().with_problem(Arc::new(equations.linearised(about, anchor)?))
+        self.clone().with_problem(Arc::new(self.problem.restated(equations.system(about, anchor)?)?))
     }
 }
 
 impl<'a> Step<'a> {
     pub fn new(equations: &'a dyn Equations, space: &Space, anchor: Anchor) -> Result<Self> {
-        let linear = Solution::new(space.linearised(equations, &anchor.iterate, &anchor)?)?;
+        let linear = Solution::new(space.linearised(equations, &anchor)?)?;
         let change = sum(&linear.coefficients.fields, -1.0, &anchor.iterate.fields);
         Ok(Self { equations, traces: traces_beside(&linear, &anchor.iterate)?, anchor, linear, change })
     }
@@ -73,7 +79,7 @@ impl<'a> Step<'a> {
         let mut traces: Vec<f64> = self.traces.iter().map(|value| (1.0 - damping) * value).collect();
         axpy(&mut traces, damping, &self.linear.coefficients.traces);
         // At the point of linearisation, the linear residual is the nonlinear one.
-        let space = self.linear.space().linearised(self.equations, &iterate, &self.anchor)?;
+        let space = self.linear.space().relinearised(self.equations, &iterate, &self.anchor)?;
         let remainders = space.map_elements(|element| {
             let (local, fields) = (space.local(element), &iterate.fields[element]);
             let x = space.gather(element, &traces, -1.0);

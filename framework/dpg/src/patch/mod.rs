@@ -5,9 +5,8 @@ mod members;
 use std::sync::{Arc, Mutex};
 
 use hpdpg_abi::TraceSpace;
-use hpdpg_linalg::Matrix;
 use hpdpg_linalg::dense::{cholesky, norm};
-use hpdpg_linalg::triangular::solve_both;
+use hpdpg_linalg::{Lower, Matrix};
 
 use crate::dirichlet::bubbles;
 use crate::element::{Layout, Local};
@@ -162,7 +161,7 @@ impl Unknowns {
             let mut lower = matrix.clone();
             (0..free.len()).for_each(|at| lower[(at, at)] *= 1.0 + shift);
             if cholesky(&mut lower) > 0.1 * SHIFTS[1] {
-                solve_both(&lower, &mut step);
+                Lower::of(lower.view()).solve_both(&mut step);
                 free.iter().zip(step).for_each(|(&unknown, change)| self.values[unknown] += change);
                 return Ok(());
             }

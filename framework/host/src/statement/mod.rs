@@ -102,26 +102,25 @@ impl Stated {
     /// for their sizes.
     pub fn first_problem(&self) -> Result<Problem> {
         if self.pde.initial_guess().is_some() || !Units::matter(&self.system, &self.structure) {
-            return self.problem(self.system.clone(), None, &Units::default());
+            return self.problem(self.system.clone(), &Units::default());
         }
         let (system, first) = (self.statement.map.system(&self.system), &self.statement.first);
         // The run itself reports what is wrong.
         let mut units = Units::of(&system, &self.structure, first, None).unwrap_or_default();
         for _ in 0..SIZING_SOLVES {
-            let problem = Arc::new(self.problem(self.system.clone(), None, &units)?);
+            let problem = Arc::new(self.problem(self.system.clone(), &units)?);
             let space = Space::new(problem, first.clone(), vec![1; first.mesh.triangles.len()], 2)?;
             let Ok(solution) = Solution::new(space) else { break };
             units = Units::of(&system, &self.structure, first, Some(&solution.iterate()))?;
         }
-        self.problem(self.system.clone(), None, &units)
+        self.problem(self.system.clone(), &units)
     }
 
-    /// A system on the reference polygon, with the test norm of `anchor` if that is given.
-    fn problem(&self, mut system: System, anchor: Option<System>, units: &Units) -> Result<Problem> {
-        let mut anchor = anchor.unwrap_or_else(|| system.clone());
-        [&mut system, &mut anchor].into_iter().for_each(|system| units.apply(system, &self.structure));
+    /// A system on the reference polygon, with its test norm.
+    fn problem(&self, mut system: System, units: &Units) -> Result<Problem> {
+        units.apply(&mut system, &self.structure);
         let ((plugin, options), map) = (&self.statement.test_norm, &self.statement.map);
-        let norm = (plugin.test_norm_with(&self.statement.setup(options), &anchor, &self.structure))
+        let norm = (plugin.test_norm_with(&self.statement.setup(options), &system, &self.structure))
             .map_err(|error| DpgError::Plugin { origin: Origin::TestNorm, error })?;
         let problem = Problem::new(map.system(&system), self.structure.clone(), map.norm(&system, norm))?;
         let problem = if self.statement.enrichment > 1 { problem.with_raised_fluxes() } else { problem };

@@ -61,16 +61,18 @@ impl Equations for Stated {
         barriers
     }
 
-    fn linearised(&self, about: &Arc<Iterate>, anchor: &Anchor) -> Result<Problem> {
-        let system = self.system_about(about, anchor)?;
-        let is_own = Arc::ptr_eq(about, &anchor.iterate);
-        let other = (!is_own).then(|| self.system_about(&anchor.iterate, anchor)).transpose()?;
+    fn linearised(&self, anchor: &Anchor) -> Result<Problem> {
+        let system = self.system_about(&anchor.iterate, anchor)?;
         let mut units = Units::default();
         if Units::matter(&system, &self.structure) {
-            let anchored = self.statement.map.system(other.as_ref().unwrap_or(&system));
-            units = Units::of(&anchored, &self.structure, anchor.iterate.domain(), Some(&anchor.iterate))?;
+            let mapped = self.statement.map.system(&system);
+            units = Units::of(&mapped, &self.structure, anchor.iterate.domain(), Some(&anchor.iterate))?;
         }
-        self.problem(system, other, &units)
+        self.problem(system, &units)
+    }
+
+    fn system(&self, about: &Arc<Iterate>, anchor: &Anchor) -> Result<System> {
+        Ok(self.statement.map.system(&self.system_about(about, anchor)?))
     }
 
     fn relaxed(&self, diffusions: &[f64]) -> Arc<dyn Equations> {

@@ -5,8 +5,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use super::front::{Assembly, Panel, Update};
 use super::symbolic::FIXED;
 use super::{SparseError, Symbolic};
-use crate::dense::{axpy, dot, vectorised};
-use crate::{Matrix, triangular};
+use crate::Matrix;
 
 /// Shares of the diagonal that are added in turn until the factorisation succeeds; refinement undoes the shift.
 const SHIFTS: [f64; 4] = [0.0, 1e-14, 1e-12, 1e-10];
@@ -56,7 +55,7 @@ impl SparseCholesky {
     pub fn least_pivot_ratio(&self) -> f64 {
         let of_panel = |panel: &Panel| {
             let ratio = |(at, &entry): (usize, &f64)| {
-                if entry > 0.0 { panel.lower[(at, at)].powi(2) / entry } else { 0.0 }
+                if entry > 0.0 { panel.columns.column(at)[0].powi(2) / entry } else { 0.0 }
             };
             panel.diagonal.iter().enumerate().map(ratio).fold(1.0, f64::min)
         };
@@ -82,7 +81,7 @@ impl SparseCholesky {
                 passed.for_each(|(&row, value)| values[row as usize] += value);
                 forward.swap(child, own);
             }
-            self.panels[index].forward(&mut values);
+            self.panels[index].columns.solve(&mut values);
             forward.swap(index, values);
             Ok(())
         });
@@ -93,7 +92,7 @@ impl SparseCholesky {
                 let later = values[front.pivots.len()..].iter_mut().zip(&front.in_parent);
                 later.for_each(|(value, &row)| *value = parent[row as usize]);
             }
-            self.panels[index].backward(&mut values);
+            self.panels[index].columns.solve_transposed(&mut values);
             solved[index].get_or_init(|| values);
         });
         for (front, values) in fronts.iter().zip(solved.iter().filter_map(OnceLock::get)) {
@@ -119,11 +118,14 @@ fn factorise(
 ) -> Option<Vec<Panel>> {
     let fronts = &symbolic.fronts;
     let (updates, panels) = (Slots::<Update>::new(fronts.len()), Slots::<Panel>::new(fronts.len()));
+    let workspaces = Mutex::new(Vec::new());
+    let spare = || workspaces.lock().unwrap_or_else(PoisonError::into_inner);
     let eliminate = |index: usize| {
         if is_stopped() {
             return Err(());
         }
-        let (front, mut assembly) = (&fronts[index], Assembly::new(&fronts[index]));
+        let (front, mut workspace) = (&fronts[index], spare().pop().unwrap_or_default());
+        let mut assembly = Assembly::new(front, &mut workspace);
         for (matrix, unknowns) in front.elements.iter().map(|&index| element(index)) {
             let columns = unknowns.iter().map(|&unknown| symbolic.columns[unknown]).enumerate();
             let rows = columns
@@ -135,42 +137,13 @@ fn factorise(
             assembly.add_update(&updates.take(child), &fronts[child].in_parent);
         }
         let (panel, update) = assembly.eliminate().ok_or(())?;
+        spare().push(workspace);
         panels.swap(index, panel);
         updates.swap(index, update);
         Ok(())
     };
     symbolic.upwards::<()>(eliminate).ok()?;
     Some((0..fronts.len()).map(|index| panels.take(index)).collect())
-}
-
-impl Panel {
-    /// Solves with the pivots' columns, and takes their share from the later rows.
-    fn forward(&self, values: &mut [f64]) {
-        let (own, later) = values.split_at_mut(self.lower.rows());
-        triangular::solve(&self.lower, own);
-        vectorised(
-            #[inline(always)]
-            || {
-                for (at, value) in own.iter().enumerate() {
-                    axpy(later, -value, self.below.column(at));
-                }
-            },
-        );
-    }
-
-    /// Solves with their transpose, given the later values.
-    fn backward(&self, values: &mut [f64]) {
-        let (own, later) = values.split_at_mut(self.lower.rows());
-        vectorised(
-            #[inline(always)]
-            || {
-                for (at, value) in own.iter_mut().enumerate() {
-                    *value -= dot(self.below.column(at), later);
-                }
-            },
-        );
-        triangular::solve_transposed(&self.lower, own);
-    }
 }
 
 #[cfg(test)]

@@ -1,11 +1,12 @@
 //! The dense work in one front.
 
+use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{MatMut, MatRef};
 
 use super::symbolic::Front;
-use crate::Matrix;
-use crate::dense::{add_product, add_square, axpy, cholesky};
-use crate::triangular::solve_rows;
+use crate::dense::{add_product, add_square, axpy};
+use crate::triangular::{factorise, solve_rows};
+use crate::{Lower, Matrix};
 
 /// Larger updates are halved, always in the same way, so that threads can share them.
 const SPLIT_ROWS: usize = 192;
@@ -14,7 +15,7 @@ const SPLIT_ROWS: usize = 192;
 #[derive(Default)]
 pub(super) struct Update {
     /// The lower triangle of the Schur complement.
-    matrix: Matrix,
+    matrix: Lower,
     /// The same rows' diagonal before any elimination.
     diagonal: Vec<f64>,
 }
@@ -22,17 +23,15 @@ pub(super) struct Update {
 /// A front's columns of the factor.
 #[derive(Default)]
 pub(super) struct Panel {
-    pub lower: Matrix,
-    pub below: Matrix,
+    pub columns: Lower,
     /// The pivots' diagonal before any elimination.
     pub diagonal: Vec<f64>,
 }
 
-/// The lower triangle of a front, cut as its panel and its update will be.
-pub(super) struct Assembly {
-    lower: Matrix,
-    below: Matrix,
-    rest: Matrix,
+/// The lower triangle of a front, in a workspace that holds anything above it.
+pub(super) struct Assembly<'a> {
+    values: &'a mut [f64],
+    pivots: usize,
     diagonal: Vec<f64>,
 }
 
@@ -43,12 +42,13 @@ struct Run {
     length: usize,
 }
 
-impl Assembly {
-    pub fn new(front: &Front) -> Self {
-        let (pivots, later) = (front.pivots.len(), front.later.len());
-        let (lower, below, rest) =
-            (Matrix::zeros(pivots, pivots), Matrix::zeros(later, pivots), Matrix::zeros(later, later));
-        Self { lower, below, rest, diagonal: vec![0.0; front.size()] }
+impl<'a> Assembly<'a> {
+    pub fn new(front: &Front, workspace: &'a mut Vec<f64>) -> Self {
+        let size = front.size();
+        workspace.resize(workspace.len().max(size * size), 0.0);
+        let values = &mut workspace[..size * size];
+        (0..size).for_each(|column| values[column * size..][column..size].fill(0.0));
+        Self { values, pivots: front.pivots.len(), diagonal: vec![0.0; size] }
     }
 
     /// Adds an element's matrix, given in full, with the front's row of each of its free unknowns.
@@ -57,71 +57,64 @@ impl Assembly {
         for &(from, to) in &rows {
             let entry = matrix[(from, from)];
             self.diagonal[to] += entry;
-            self.target(to, to)[0] += shift * entry;
+            self.values[to * (self.diagonal.len() + 1)] += shift * entry;
         }
-        self.add(matrix, rows.into_iter());
+        self.add(|column| (0, matrix.column(column)), rows.into_iter());
     }
 
     pub fn add_update(&mut self, update: &Update, rows: &[u32]) {
         rows.iter().zip(&update.diagonal).for_each(|(&to, entry)| self.diagonal[to as usize] += entry);
-        self.add(&update.matrix, rows.iter().map(|&to| to as usize).enumerate());
+        self.add(
+            |column| (column, update.matrix.column(column)),
+            rows.iter().map(|&to| to as usize).enumerate(),
+        );
     }
 
-    /// `rows` pairs the summand's rows with the front's, which rise.
-    fn add(&mut self, matrix: &Matrix, rows: impl Iterator<Item = (usize, usize)>) {
+    /// `source` gives the first row of a summand's column, and its entries. `rows` pairs the summand's rows with the
+    /// front's, which rise.
+    fn add<'s>(
+        &mut self,
+        source: impl Fn(usize) -> (usize, &'s [f64]),
+        rows: impl Iterator<Item = (usize, usize)>,
+    ) {
         let mut runs: Vec<Run> = Vec::new();
         for (from, to) in rows {
             match runs.last_mut() {
-                Some(run)
-                    if (from, to) == (run.from + run.length, run.to + run.length)
-                        && to != self.lower.rows() =>
-                {
-                    run.length += 1
-                }
+                Some(run) if (from, to) == (run.from + run.length, run.to + run.length) => run.length += 1,
                 _ => runs.push(Run { from, to, length: 1 }),
             }
         }
+        let size = self.diagonal.len();
         for (at, own) in runs.iter().enumerate() {
             for offset in 0..own.length {
-                let (source, column) = (matrix.column(own.from + offset), own.to + offset);
-                axpy(self.target(column, column), 1.0, &source[own.from + offset..own.from + own.length]);
+                let ((first, source), column) = (source(own.from + offset), own.to + offset);
+                let target = &mut self.values[column * size..][..size];
+                axpy(&mut target[column..], 1.0, &source[own.from + offset - first..][..own.length - offset]);
                 for run in &runs[at + 1..] {
-                    axpy(self.target(run.to, column), 1.0, &source[run.from..][..run.length]);
+                    axpy(&mut target[run.to..], 1.0, &source[run.from - first..][..run.length]);
                 }
             }
-        }
-    }
-
-    /// A column from this row to the end of its part.
-    #[inline(always)]
-    fn target(&mut self, row: usize, column: usize) -> &mut [f64] {
-        let pivots = self.lower.rows();
-        match (row < pivots, column < pivots) {
-            (true, _) => &mut self.lower.column_mut(column)[row..],
-            (false, true) => &mut self.below.column_mut(column)[row - pivots..],
-            (false, false) => &mut self.rest.column_mut(column - pivots)[row - pivots..],
         }
     }
 
     /// Eliminates the pivots, unless one is not positive. An unknown that nothing couples to gets the pivot 1.
     pub fn eliminate(self) -> Option<(Panel, Update)> {
-        let Self { mut lower, mut below, mut rest, mut diagonal } = self;
-        let later_diagonal = diagonal.split_off(lower.rows());
+        let Self { values, pivots, mut diagonal } = self;
+        let (size, later) = (diagonal.len(), diagonal.split_off(pivots));
         diagonal.shrink_to_fit();
-        for at in (0..diagonal.len()).filter(|&at| diagonal[at] == 0.0) {
-            lower[(at, at)] = 1.0;
-        }
-        if cholesky(&mut lower) == 0.0 {
-            return None;
-        }
-        divide_rows(below.view_mut(), &lower);
-        subtract_square(rest.view_mut(), below.view());
-        Some((Panel { lower, below, diagonal }, Update { matrix: rest, diagonal: later_diagonal }))
+        (0..pivots).filter(|&at| diagonal[at] == 0.0).for_each(|at| values[at * (size + 1)] = 1.0);
+        let mut front = MatMut::from_column_major_slice_mut(values, size, size);
+        let (mut lower, _, mut below, mut rest) = front.rb_mut().split_at_mut(pivots, pivots);
+        factorise(lower.rb_mut()).then_some(())?;
+        divide_rows(below.rb_mut(), lower.rb());
+        subtract_square(rest.rb_mut(), below.rb());
+        let update = Update { matrix: Lower::of(rest.rb()), diagonal: later };
+        Some((Panel { columns: Lower::of(front.rb().subcols(0, pivots)), diagonal }, update))
     }
 }
 
 /// `rows = rows lower^-T`.
-fn divide_rows(rows: MatMut<'_, f64>, lower: &Matrix) {
+fn divide_rows(rows: MatMut<'_, f64>, lower: MatRef<'_, f64>) {
     if rows.nrows() <= SPLIT_ROWS {
         return solve_rows(lower, rows);
     }

@@ -94,9 +94,11 @@ fn with_loader(mut scratch: Scratch) -> Scratch {
     let package = "[package]\nname = \"hpdpg-sdk\"\nedition = \"2024\"";
     scratch.write("sdk/Cargo.toml", format!("{package}\n[dependencies]\nthiserror.workspace = true"));
     scratch.write("sdk/src/lib.rs", source("framework/sdk/src/kind.rs"));
-    scratch.write("stock/Cargo.toml", "[package]\nname = \"hpdpg-stock\"\nedition = \"2024\"");
-    scratch.write("stock/src/lib.rs", source("framework/stock/src/lib.rs"));
-    scratch.edit("stock/src/lib.rs", |text| format!("{}&[];", text.split_once("include!").unwrap().0));
+    scratch.edit("loader/Cargo.toml", |text| text.replace("hpdpg-test-library", "# "));
+    let package = "[package]\nname = \"hpdpg-stock\"\nedition = \"2024\"";
+    scratch.write("stock/Cargo.toml", format!("{package}\n[dependencies]\nhpdpg-abi.workspace = true"));
+    let stock = source("framework/stock/src/lib.rs").replace("env!(", "concat!(");
+    scratch.write("stock/src/lib.rs", format!("{}= &[];", stock.split_once("= &[").unwrap().0));
     scratch
 }
 

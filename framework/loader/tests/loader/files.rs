@@ -3,7 +3,6 @@
 use std::fs;
 
 use hpdpg_loader::{LibraryFault, LoadError, Origin, open_library};
-use hpdpg_stock::LIBRARIES;
 
 use crate::assert_says;
 
@@ -29,7 +28,7 @@ fn a_missing_file_and_a_folder_are_named() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_library_cut_anywhere_is_refused_as_truncated() {
-    let bytes = LIBRARIES[0].bytes;
+    let bytes = hpdpg_test_library::bytes();
     let lengths = (0..70).chain((1..40).map(|part| part * bytes.len() / 40)).chain([bytes.len() - 1]);
     for length in lengths {
         let error = refusal(&bytes[..length]);
@@ -51,14 +50,15 @@ fn the_c_library_is_no_plugin() {
 fn a_file_that_is_rebuilt_gives_its_new_plugins() {
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
     let path = folder.path().join("librebuilt.so");
-    let mut seen = Vec::new();
-    for library in LIBRARIES {
-        // The tail makes it a library that this process has not linked yet.
-        fs::write(folder.path().join("new"), [library.bytes, b"rebuilt"].concat()).unwrap();
+    for version in ["401.202.303", "501.202.303"] {
+        let mut bytes = hpdpg_test_library::bytes();
+        while let Some(at) = bytes.windows(version.len()).position(|word| word == b"101.202.303") {
+            bytes[at..][..version.len()].copy_from_slice(version.as_bytes());
+        }
+        fs::write(folder.path().join("new"), bytes).unwrap();
         fs::rename(folder.path().join("new"), &path).unwrap();
         let plugin = open_library(&path).unwrap().remove(0);
         assert_eq!(plugin.origin(), &Origin::Path(path.canonicalize().unwrap()));
-        assert!(!seen.contains(&plugin.to_string()), "{plugin} is from an earlier file");
-        seen.push(plugin.to_string());
+        assert_eq!(plugin.descriptor().version, version);
     }
 }

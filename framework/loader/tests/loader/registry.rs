@@ -7,7 +7,6 @@ use std::process::{Child, Command, Stdio};
 
 use hpdpg_abi::{Entry, MeshData, Value};
 use hpdpg_loader::{Kind, Origin, PLUGIN_PATH_VARIABLE, Registry, Setup};
-use hpdpg_stock::LIBRARIES;
 use tempfile::TempDir;
 
 use crate::assert_says;
@@ -20,9 +19,8 @@ fn stock() -> Registry {
 /// A folder with a copy of the stock remeshers. Any tail makes it another library with the same names.
 fn remeshers_with(tail: &[u8]) -> (TempDir, PathBuf) {
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
-    let library = LIBRARIES.iter().find(|library| library.package == "hpdpg-remesher").unwrap();
     let path = folder.path().join(format!("libcopy{DLL_SUFFIX}"));
-    fs::write(&path, [library.bytes, tail].concat()).unwrap();
+    fs::write(&path, [&hpdpg_test_library::bytes(), tail].concat()).unwrap();
     (folder, path)
 }
 
@@ -106,8 +104,11 @@ fn a_name_in_two_of_the_users_libraries_is_refused_with_both() {
 #[ignore = "needs sha256sum"]
 fn the_hash_is_that_of_sha256sum() {
     let (_folder, file) = remeshers_with(b"");
-    let line = String::from_utf8(Command::new("sha256sum").arg(file).output().unwrap().stdout).unwrap();
-    assert_eq!(stock().find(Kind::Remesher, "native").unwrap().sha256(), &line[..64]);
+    let line = String::from_utf8(Command::new("sha256sum").arg(&file).output().unwrap().stdout).unwrap();
+    assert_eq!(
+        Registry::load_only(&[file]).unwrap().find(Kind::Remesher, "native").unwrap().sha256(),
+        &line[..64]
+    );
 }
 
 const CHILD: &str = "HPDPG_TEST_CHILD";

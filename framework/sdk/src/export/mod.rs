@@ -20,11 +20,21 @@ macro_rules! export_plugins {
         );
 
         const _: () = {
-            extern "C" fn plugins() -> $crate::abi::abi_stable::std_types::RVec<$crate::abi::PluginBox> {
-                ::std::vec![$($crate::export::$kind::<$plugin>(::std::env!("CARGO_PKG_VERSION"))),+].into()
-            }
-
+            $crate::list_plugins! { $($kind: $plugin),+ }
             $crate::abi::export_library!(plugins);
         };
+    };
+}
+
+/// Defines the function `plugins` that [`export_plugins!`](crate::export_plugins) exports. The stock plugins, which
+/// are linked into the program, need no more.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! list_plugins {
+    ($($kind:ident : $plugin:ty),+ $(,)?) => {
+        /// The plugins of this crate, behind the stable interface.
+        pub extern "C" fn plugins() -> $crate::abi::abi_stable::std_types::RVec<$crate::abi::PluginBox> {
+            ::std::vec![$($crate::export::$kind::<$plugin>(::std::env!("CARGO_PKG_VERSION"))),+].into()
+        }
     };
 }
