@@ -11,6 +11,7 @@ mod ngsolve;
 mod nonlinear;
 mod process;
 mod python;
+mod release;
 mod remesher;
 mod scaling;
 mod session;
@@ -36,7 +37,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 #[derive(Parser)]
 #[command(bin_name = "cargo bench --bench peers --")]
 struct Options {
-    /// The benchmarks to run; by default all
+    /// The benchmarks to run; by default all but `build`
     #[arg(value_name = "NAME")]
     names: Vec<Benchmark>,
     /// Small sizes, to see that the benchmarks work; no target is judged
@@ -48,6 +49,9 @@ struct Options {
     /// The NGSolve script; by default that in HPDPG_NGSOLVE_PEER
     #[arg(long, value_name = "SCRIPT")]
     peer: Option<PathBuf>,
+    /// A build of the last release; by default it is made from the git history
+    #[arg(long, value_name = "PROGRAM")]
+    release: Option<PathBuf>,
     /// `cargo bench` passes this.
     #[arg(long, hide = true)]
     bench: bool,
@@ -57,6 +61,10 @@ struct Options {
 enum Benchmark {
     /// The time to an answer, against conforming adaptive elements in NGSolve
     Answer,
+    /// Fixed meshes and confirmed goals, against the last release
+    Release,
+    /// The first build, against the last release's
+    Build,
     /// One solve, against NGSolve
     Solve,
     /// Selection against the solve, and two threads against one
@@ -84,6 +92,9 @@ impl Benchmark {
         match self {
             Self::Answer => answer::run(&session, &ngsolve::Peer::find(options.peer.clone())?),
             Self::Solve => solve::run(&session, &ngsolve::Peer::find(options.peer.clone())?),
+            Self::Release => release::run(&session, options.release.as_deref()),
+            Self::Build if options.names.is_empty() => Ok(()),
+            Self::Build => release::first_build(&session),
             Self::Adaptation => adaptation::run(&session),
             Self::Remesher => remesher::run(&session),
             Self::Scaling => scaling::run(&session),

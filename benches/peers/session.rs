@@ -1,6 +1,6 @@
 //! What every benchmark needs: its sizes, a scratch folder, and the program.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use hpdpg_host::History;
@@ -47,7 +47,7 @@ impl Session {
     }
 
     /// A measured program that will run in the scratch folder.
-    pub fn command(&self, program: &str) -> Command {
+    pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
         let mut command = process::measured(program);
         command.current_dir(self.folder.path());
         command
@@ -63,8 +63,19 @@ impl Session {
 
     /// `hpdpg run`.
     pub fn run(&self, manifest: &str, threads: usize, sets: &[&str]) -> Result<(Cost, History)> {
+        self.run_program(Path::new(PROGRAM), manifest, threads, sets)
+    }
+
+    /// The same with another build.
+    pub fn run_program(
+        &self,
+        program: &Path,
+        manifest: &str,
+        threads: usize,
+        sets: &[&str],
+    ) -> Result<(Cost, History)> {
         let out = tempfile::tempdir_in(self.folder.path())?;
-        let mut command = self.command(PROGRAM);
+        let mut command = self.command(program);
         command.args(["run", manifest, "--threads", &threads.to_string(), "--out"]).arg(out.path());
         let (cost, _) = process::finish(command.args(sets.iter().flat_map(|set| ["--set", set])))?;
         Ok((cost, hpdpg_host::read_history(out.path())?))

@@ -50,7 +50,7 @@ pub fn run(session: &Session, peer: &Peer) -> Result {
             session,
             &format!("{cells} cells, p = {order}, against `{method}`"),
             [ours, theirs],
-            if order == 2 { 6.0 } else { 5.0 },
+            if order == 2 { 6.0 } else { 10.0 },
         );
     }
     Ok(())

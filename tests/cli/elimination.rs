@@ -75,9 +75,9 @@ fn assert_paths_agree(lines: &[&str], tolerance: f64, grade: impl Fn([f64; 2]) -
 }
 
 const OF_U: &str = "goal = { plugin = 'volume', weight = '1 + x*y' }";
-const OF_SIGMA: &str = "goal = { plugin = 'volume', field = 'sigma', component = 1, weight = '1 + x*y' }";
+const OF_SIGMA: &str = "goal = { plugin = 'volume', field = 'sigma', weight = ['1 + x*y', 2] }";
 const OF_GRADIENT: &str =
-    "goal = { plugin = 'volume', field = 'gradient', component = 1, weight = '1 + x*y^2' }";
+    "goal = { plugin = 'volume', field = 'gradient', weight = ['y', '1 + x*y^2', 0, 'x'] }";
 
 #[test]
 fn straight_and_curved_elements_give_the_same_solutions_on_both_paths() {

@@ -45,7 +45,7 @@ pub(crate) struct Origin {
 impl Origin {
     /// There is none for a linear problem.
     pub fn of(solution: &Solution) -> Option<Self> {
-        Some(Self { problem: solution.nonlinear()?.clone(), fields: Some(solution.iterate()) })
+        Some(Self { problem: solution.nonlinear()?.clone(), fields: Some(solution.best_iterate()) })
     }
 
     /// Solves, and notes in `start` what it takes to find the same solution again.
@@ -75,14 +75,14 @@ impl Method {
         }
         let origin = self.nonlinear.clone().map(|problem| Origin { problem, fields: None });
         let solve = |state| self.solve_timed(state, origin.as_ref(), watch, &mut Seconds::default());
-        let mut afresh = state.clone();
-        match solve(state) {
+        let afresh = self.nonlinear.as_ref().map(|_| state.clone());
+        match (solve(state), afresh) {
             // The release 0.1 stored a start that had failed, and went back to the initial guess.
-            Err(AdaptError::Solve(DpgError::Diverged(failure))) if failure.is_carried => {
+            (Err(AdaptError::Solve(DpgError::Diverged(failure))), Some(mut afresh)) if failure.is_carried => {
                 afresh.memory.start.clear();
                 solve(afresh)
             }
-            outcome => outcome,
+            (outcome, _) => outcome,
         }
     }
 
@@ -163,6 +163,6 @@ impl Method {
     fn space(&self, state: &State) -> Result<Space> {
         let domain = Arc::new(Triangulation::new(state.mesh.clone()));
         let space = Space::new(self.problem.clone(), domain, state.orders.clone(), self.settings.enrichment)?;
-        Ok(space.keeping_moments(self.settings.keeps_moments))
+        Ok(space.keeping_moments(self.settings.keeps_moments).mapping_gradients(self.settings.maps_gradients))
     }
 }

@@ -18,7 +18,7 @@ const FACTORS: [f64; 2] = [4.0, 1e6];
 /// If the first problem has no solution either, the diffusion is multiplied by these.
 const BOOSTS: [f64; 3] = [1.0, 1e2, 1e5];
 
-/// A flow has thin layers above this Peclet number of the domain.
+/// A flow has thin layers above this Peclet number of the domain. This and the next were chosen on `benches/family`.
 const PECLET: f64 = 200.0;
 
 /// A solution misses them if its highest degree is more than this share of it.

@@ -24,6 +24,8 @@ pub struct Settings {
     pub max_dofs: f64,
     /// Whether given boundary values keep their moments along each edge, rather than being nearest in L2.
     pub keeps_moments: bool,
+    /// Whether a curved element maps its gradient fields as gradients, which lets it eliminate them.
+    pub maps_gradients: bool,
     /// Whether the mesh may change on the way to the first cycle of a nonlinear problem.
     pub adapts: bool,
     /// Which error the mesh adapts to.

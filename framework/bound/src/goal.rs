@@ -45,7 +45,7 @@ impl<'a> Goal<'a> {
         let sampled = if pair.is_noise() { NOISE_MARGIN * change } else { 0.0 };
         terms[Term::RoundOff] = ROUND_OFF * self.fine.magnitude
             + sampled
-            + SHARED_ROUND_OFF * self.weighted_round_off(pair).iter().sum::<f64>()
+            + SHARED_ROUND_OFF * self.weighted_round_off(pair)
             + pair.algebraic_error() * quotient(dot(&spread, &self.estimate.dual_sizes), norm(&spread));
         let mut parts: Vec<f64> = of_residual.iter().zip(&of_data).map(|(a, b)| a + b).collect();
         if let Some((element, error)) = upstream::error(pair, self, terms.sum())? {
@@ -62,14 +62,12 @@ impl<'a> Goal<'a> {
 
     /// How far round-off can move the goal from one solve to another.
     pub fn noise(&self, pair: &Pair) -> f64 {
-        ROUND_OFF * self.fine.magnitude + self.weighted_round_off(pair).iter().sum::<f64>()
+        ROUND_OFF * self.fine.magnitude + self.weighted_round_off(pair)
     }
 
     /// Each element's round-off, applied to the dual solution.
-    fn weighted_round_off(&self, pair: &Pair) -> Vec<f64> {
-        pair.elements()
-            .map(|element| pair.fine.round_off(element) * self.estimate.dual_sizes[element])
-            .collect()
+    fn weighted_round_off(&self, pair: &Pair) -> f64 {
+        pair.elements().map(|element| pair.fine.round_off(element) * self.estimate.dual_sizes[element]).sum()
     }
 
     pub fn round_off_share(&self, pair: &Pair, quantity: &Quantity) -> f64 {

@@ -22,7 +22,7 @@ use crate::{Doubt, Remedy, Result, Term, jumps};
 /// The factor by which steps may shrink where given values jump.
 const SLOWEST_RATE: f64 = 2.0 / 3.0;
 
-/// The factor by which steps are taken to shrink at a barrier.
+/// The factor by which steps are taken to shrink at a barrier. It is assumed, and not measured.
 const RATE_AT_BARRIER: f64 = 0.9;
 
 /// Elements of this many widths of a spike follow it, out to where it has fallen to 2%.

@@ -15,6 +15,9 @@ use crate::{DataError, DpgError, Result, Space};
 /// A last correction below this share of the residual says all that is needed about round-off.
 const NEGLIGIBLE_CORRECTION: f64 = 0.01;
 
+/// An order that leaves less than this share of the residual shows that the mesh resolves the solution.
+const CLEAR_GAIN: f64 = 0.5;
+
 /// One number per unknown: a trial function, or a functional on them.
 #[derive(Clone)]
 pub(crate) struct Coefficients {
@@ -99,6 +102,8 @@ pub struct Solution {
     pub(crate) iteration: Option<Iteration>,
     last_correction: Correction,
     finer: OnceLock<Box<Solution>>,
+    /// The fields of that solve after it is forgotten, if they are a better start than these.
+    pub(crate) finer_fields: Option<Vec<Vec<f64>>>,
     /// What each element misses of the problem's data, once that has been asked.
     pub(crate) unseen: OnceLock<Vec<DataError>>,
 }
@@ -129,6 +134,7 @@ impl Solution {
             iteration: None,
             last_correction,
             finer: OnceLock::new(),
+            finer_fields: None,
             unseen: OnceLock::new(),
         };
         if solution.energy_error().is_finite() { Ok(solution) } else { Err(DpgError::Overflow) }
@@ -149,9 +155,11 @@ impl Solution {
         Ok(self.finer.get_or_init(|| Box::new(finer)))
     }
 
-    /// Frees the memory of the solve one order higher.
+    /// Frees the memory of the solve one order higher. A nonlinear problem keeps its fields, if it has gained.
     pub fn forget_finer(&mut self) {
-        self.finer.take();
+        let is_better = |finer: &Self| finer.energy_error() < CLEAR_GAIN * self.energy_error();
+        let is_kept = self.iteration.is_some() && self.finer.get().is_some_and(|finer| is_better(finer));
+        self.finer_fields = self.finer.take().filter(|_| is_kept).map(|finer| finer.coefficients.fields);
     }
 
     /// The spaces that it lives in.

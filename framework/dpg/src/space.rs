@@ -130,6 +130,8 @@ pub struct Space {
     pub(crate) keeps_moments: bool,
     /// The weights of the norm's squares on each element in turn, if the norm gives them all at once.
     pub(crate) norm_weights: Option<Arc<[f64]>>,
+    /// Whether curved elements map their gradient fields as gradients.
+    pub(crate) maps_gradients: bool,
     /// Whether elements eliminate their gradient fields where they can.
     pub(crate) is_reduced: bool,
     /// Whether they drop the factors of their norms, which are half their memory, and make them again for each use.
@@ -158,6 +160,7 @@ impl Space {
             load_sizes: Vec::new(),
             keeps_moments: false,
             norm_weights: None,
+            maps_gradients: true,
             is_reduced: true,
             saves_memory: false,
             watch: Watch::default(),
@@ -169,6 +172,11 @@ impl Space {
     /// reaches a goal only in second order.
     pub fn keeping_moments(self, keeps_moments: bool) -> Self {
         Self { keeps_moments, ..self }
+    }
+
+    /// The same spaces, or those in which the gradient fields of a curved element are plain polynomials.
+    pub fn mapping_gradients(self, maps_gradients: bool) -> Self {
+        Self { maps_gradients, ..self }
     }
 
     /// The same spaces, in which only one load will be solved for.

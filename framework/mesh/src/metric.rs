@@ -80,6 +80,20 @@ impl LogMetric {
         Self { density, stretch: [cos, sin].map(|part| -aspect_ratio.ln() * part) }
     }
 
+    /// The metric with at most this size along a unit vector.
+    pub fn thinned(self, [nx, ny]: Point, size: f64) -> Self {
+        let given = self.exp();
+        let extra = (size.powi(-2) - given.squared_length([nx, ny])).max(0.0);
+        // The entries must still hold the smaller eigenvalue, so the size at right angles gives way.
+        let along = (64.0 * f64::EPSILON * extra - given.squared_length([-ny, nx])).max(0.0);
+        let sum = Metric {
+            xx: given.xx + extra * nx * nx + along * ny * ny,
+            xy: given.xy + (extra - along) * nx * ny,
+            yy: given.yy + extra * ny * ny + along * nx * nx,
+        };
+        if sum.is_valid() { sum.log() } else { self }
+    }
+
     /// The long size over the short one.
     pub fn aspect_ratio(&self) -> f64 {
         self.stretch[0].hypot(self.stretch[1]).exp()

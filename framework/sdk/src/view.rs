@@ -93,6 +93,7 @@ impl<'a> View<'a> {
     }
 
     /// A field's coefficients in an orthonormal basis sorted by degree: degree `d` has `d + 1` of them.
+    /// The basis is Dubiner's: with `(xi, eta) = (a (1 - b), b)`, the `i`-th of a degree has Legendre's `L_i(a)` as a factor.
     pub fn field_coefficients(&self, element: usize, field: usize) -> Vec<f64> {
         self.0.field_coefficients(element, field).into()
     }
@@ -128,6 +129,17 @@ impl<'a> View<'a> {
     /// A copy of the mesh, whose triangles are the elements. The next methods read parts of it in place.
     pub fn to_mesh(&self) -> Mesh {
         mesh_from_data(self.0.mesh())
+    }
+
+    /// A mesh of the domain with the user's regions. The patches of a curved domain add lines at which nothing happens.
+    pub fn with_users_regions(&self, mesh: &Mesh) -> Mesh {
+        let mut mesh = mesh.clone();
+        if let Some(own) = self.system().parameter("map_region") {
+            mesh.regions
+                .iter_mut()
+                .for_each(|tag| *tag = own.constant_on(*tag).map_or(*tag, |own| own as Tag));
+        }
+        mesh
     }
 
     /// The position of each vertex.

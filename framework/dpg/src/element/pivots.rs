@@ -119,8 +119,8 @@ type Links = Vec<([usize; 2], Entry)>;
 pub(super) struct Change([Links; 2]);
 
 impl Change {
-    /// Puts the blocks into the new fields, if `K` is constant or the element is curved.
-    pub fn make(pivots: &[Pivot], blocks: &mut Vec<Block>, is_curved: bool) -> Option<Self> {
+    /// Puts the blocks into the new fields, if `K` is constant or they are to be mapped.
+    pub fn make(pivots: &[Pivot], blocks: &mut Vec<Block>, is_mapped: bool) -> Option<Self> {
         let count = pivots.len();
         let column = |block: &Block| pivots.iter().position(|pivot| pivot.field == block.field);
         let row = |block: &Block| pivots.iter().position(|pivot| pivot.component == block.component);
@@ -129,7 +129,7 @@ impl Change {
             let Some((row, column)) = row(block).zip(column(block)) else { continue };
             let own = match &block.integral {
                 Integral::Constant([value, 0.0, 0.0]) => Entry::Constant(*value),
-                Integral::Smooth([values, xi, eta]) if is_curved && xi.is_empty() && eta.is_empty() => {
+                Integral::Smooth([values, xi, eta]) if is_mapped && xi.is_empty() && eta.is_empty() => {
                     Entry::Varying(values.clone())
                 }
                 _ => return None,

@@ -17,7 +17,7 @@ use crate::{Result, Solution, Space, side_point};
 /// The least and the largest margin, over the largest `g`.
 const MARGINS: [f64; 2] = [1e-30, 1.0 / 16.0];
 
-/// A barrier is touched where it is below this share of its largest value.
+/// A barrier is touched where it is below this share of its largest value. It was chosen on the dead cores of `benches/family`.
 const TOUCHING: f64 = 1e-4;
 
 /// What stays fixed during a step: the iterate whose test norm it has, and the margin of each barrier.

@@ -36,6 +36,12 @@ impl Solution {
         Iterate::on(self.space(), self.coefficients.fields.clone())
     }
 
+    /// The same, or those of the next order if [`Solution::forget_finer`] has kept them.
+    pub fn best_iterate(&self) -> Iterate {
+        let finer = |fields| Iterate::on(&self.space().reordered(|order| order + 1), fields);
+        self.finer_fields.clone().map_or_else(|| self.iterate(), finer)
+    }
+
     /// The root mean square of the primary fields, each in its own unit.
     pub fn primary_size(&self) -> f64 {
         self.space().primary_size(&self.coefficients.fields)

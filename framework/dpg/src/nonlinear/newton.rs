@@ -10,7 +10,8 @@ use super::step::{Step, Trial};
 use super::{Anchor, Breakdown, Iterate, Iteration, Nonlinear};
 use crate::{Activity, DpgError, Result, Solution, Space, Spike};
 
-/// The share of the residual that the linearisation may miss in the end.
+/// The share of the residual that the linearisation may miss in the end, and of the fields by which the last step may
+/// change them on any mesh.
 const CONVERGED: f64 = 1e-3;
 
 /// A step that changes the fields by less than this share leaves only round-off.
@@ -19,7 +20,7 @@ const NEGLIGIBLE: f64 = 1e-10;
 /// Steps converge well if each is below this share of the one before.
 const CONTRACTION: f64 = 0.25;
 
-/// After `n` damped steps, a slow one may be `n` over this times what the mesh misses.
+/// After `n` damped steps, a slow one may be `n` over this times what the mesh misses. It was chosen on `benches/family`.
 const PATIENCE: f64 = 3.0;
 
 /// A step that is damped below this is short,
@@ -127,9 +128,10 @@ fn has_arrived(step: &Step, trial: Option<&Trial>, last: Progress) -> Result<boo
     linear.space().watch.check()?;
     let full = trial.filter(|trial| trial.damping == 1.0);
     let remainder = full.map_or(f64::INFINITY, |full| full.remainder);
-    let is_exact = remainder <= linear.total_round_off()
-        || length <= NEGLIGIBLE * step.size_of(&step.anchor.iterate.fields);
-    let has_converged = length <= step.resolution() && remainder <= CONVERGED * linear.energy_error();
+    let size = step.size_of(&step.anchor.iterate.fields);
+    let is_exact = remainder <= linear.total_round_off() || length <= NEGLIGIBLE * size;
+    let has_converged =
+        length <= step.resolution().max(CONVERGED * size) && remainder <= CONVERGED * linear.energy_error();
     let is_slow = last.length.is_finite() && (full.is_none() || length > 2.0 * CONTRACTION * last.length);
     let allowed = step.resolution() * (last.damped as f64 / PATIENCE).max(1.0);
     Ok(is_exact || has_converged || (is_slow && length <= allowed))

@@ -6,8 +6,8 @@
 
 use std::sync::OnceLock;
 
-use hpdpg_linalg::Matrix;
-use hpdpg_linalg::dense::{axpy, dot};
+use hpdpg_linalg::dense::{add_product, axpy, dot, product, vectorised};
+use hpdpg_linalg::{MatMut, Matrix};
 use hpdpg_mesh::Point;
 
 use super::interval::{Gauss, MAX_POINTS, jacobi_step};
@@ -26,6 +26,8 @@ pub(super) const fn index(i: usize, j: usize) -> usize {
 pub(crate) struct Factors {
     /// Column `i` is `L_i` at each `a`.
     pub(super) along: Matrix,
+    /// Its transpose.
+    along_rows: Matrix,
     /// A column per basis function: its other factor at each `b`.
     pub(super) across: Matrix,
 }
@@ -44,7 +46,7 @@ impl Factors {
             });
             power.iter_mut().zip(b).for_each(|(power, b)| *power *= 1.0 - b);
         }
-        Self { along, across }
+        Self { along_rows: along.transposed(), along, across }
     }
 
     /// The factors on the whole triangle's Gauss grid, for every degree below `points`.
@@ -56,28 +58,32 @@ impl Factors {
 
     /// Adds to each moment the sum over the grid of `values` times its basis function.
     pub fn add_moments(&self, degree: usize, values: &[f64], moments: &mut [f64]) {
-        let mut sums = [0.0; MAX_POINTS];
-        for i in 0..=degree {
-            for (sum, line) in sums.iter_mut().zip(values.chunks_exact(self.along.rows())) {
-                *sum = dot(line, self.along.column(i));
-            }
-            for at in (0..=degree - i).map(|j| index(i, j)) {
-                moments[at] += dot(&sums, self.across.column(at));
-            }
-        }
+        let lines = Matrix::view_of(values, self.along.rows()).subcols(0, self.across.rows());
+        // Row `i` holds the sums over `a` against `L_i`.
+        let sums = product(self.along_rows.view().subrows(0, degree + 1), lines).transposed();
+        vectorised(
+            #[inline(always)]
+            || {
+                for (at, i) in (0..=degree).flat_map(|total| 0..=total).enumerate() {
+                    moments[at] += dot(sums.column(i), self.across.column(at));
+                }
+            },
+        );
     }
 
     /// Adds `factor` times a polynomial to the values on the grid.
     pub fn add_values(&self, degree: usize, factor: f64, coefficients: &[f64], values: &mut [f64]) {
-        for i in 0..=degree {
-            let mut sums = [0.0; MAX_POINTS];
-            for at in (0..=degree - i).map(|j| index(i, j)) {
-                axpy(&mut sums, factor * coefficients[at], self.across.column(at));
-            }
-            for (&sum, line) in sums.iter().zip(values.chunks_exact_mut(self.along.rows())) {
-                axpy(line, sum, self.along.column(i));
-            }
-        }
+        let mut sums = Matrix::zeros(self.across.rows(), degree + 1);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (at, i) in (0..=degree).flat_map(|total| 0..=total).enumerate() {
+                    axpy(sums.column_mut(i), coefficients[at], self.across.column(at));
+                }
+            },
+        );
+        let lines = MatMut::from_column_major_slice_mut(values, self.along.rows(), self.across.rows());
+        add_product(lines, factor, self.along.view().subcols(0, degree + 1), sums.view().transpose());
     }
 
     /// A row per grid point and a column per basis function.
@@ -114,7 +120,7 @@ pub(crate) fn basis_at(degree: usize, points: &[Point]) -> Matrix {
     let a: Vec<f64> =
         points.iter().map(|&[xi, eta]| if eta < 1.0 { xi / (1.0 - eta) } else { 0.0 }).collect();
     let b: Vec<f64> = points.iter().map(|point| point[1]).collect();
-    let Factors { along, mut across } = Factors::new(degree, &a, &b);
+    let Factors { along, mut across, .. } = Factors::new(degree, &a, &b);
     for i in 0..=degree {
         for j in 0..=degree - i {
             across.column_mut(index(i, j)).iter_mut().zip(along.column(i)).for_each(|(value, l)| *value *= l);

@@ -77,7 +77,7 @@ impl Grid {
     pub(super) fn new(degree: usize) -> Self {
         let points = Self::points(degree);
         let rule = Gauss::get(points);
-        let Factors { along, across } = Factors::new(degree, &rule.nodes, &rule.nodes);
+        let Factors { along, across, .. } = Factors::new(degree, &rule.nodes, &rule.nodes);
         let legendres = [along.clone(), rule.derivatives(&along)];
         let count = degree + 1;
         let pair = |row: &Matrix, column: &Matrix| {

@@ -44,9 +44,14 @@ impl Tables {
         };
         let operators =
             [Matrix::from_fn(size, size, |i, j| f64::from(i == j)), derivative(&left), derivative(&bottom)];
-        let products = operators
-            .each_ref()
-            .map(|a| operators.each_ref().map(|b| product(a.view(), b.view().transpose())));
+        let [identity, by_xi, by_eta] = operators.clone();
+        let of = |a: usize, b: usize| product(operators[a].view(), operators[b].view().transpose());
+        let mixed = of(1, 2);
+        let products = [
+            [identity, by_xi.transposed(), by_eta.transposed()],
+            [by_xi, of(1, 1), mixed.clone()],
+            [by_eta, mixed.transposed(), of(2, 2)],
+        ];
         Self { degree, flux, continuous, operators, products, taylor: OnceLock::new(), grid: OnceLock::new() }
     }
 

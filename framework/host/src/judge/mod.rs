@@ -17,7 +17,8 @@ use hpdpg_dpg::{Datum, Nature};
 pub(crate) use reading::{Findings, Reading};
 pub(crate) use stop::Stop;
 
-/// A cycle is confirmed once its expected error is within this factor of the accuracy.
+/// A cycle is confirmed once its expected error is within this factor of the accuracy. A goal's must meet that, since
+/// its guess is a part of its bound.
 const WORTH_CONFIRMING: f64 = 1.5;
 
 /// What is asked of a step at least, and what is asked while there is no bound.
@@ -97,13 +98,19 @@ impl Demand {
 impl Judge {
     /// Whether the next cycle should be confirmed: near what is asked, and now and then while the guess does not fall,
     /// or the solve is suspect, to learn why. After a remedy it is, to learn whether that was enough.
-    pub fn is_worth_confirming(&self, estimate: f64, guess: Option<f64>, is_suspect: bool) -> bool {
+    pub fn is_worth_confirming(
+        &self,
+        estimate: f64,
+        guess: Option<f64>,
+        has_goal: bool,
+        is_suspect: bool,
+    ) -> bool {
         let next = self.readings.len();
         let follows_remedy = self.readings.last().is_some_and(|last| last.found.is_some());
         let is_due = |(accuracy, guess): (f64, f64)| {
             let earlier = next.checked_sub(2).and_then(|earlier| self.readings[earlier].guess);
             let is_stuck = earlier.map_or(next >= 2, |earlier| guess > 0.5 * earlier);
-            guess * self.calibration(next) <= WORTH_CONFIRMING * accuracy
+            guess * self.calibration(next) <= if has_goal { 1.0 } else { WORTH_CONFIRMING } * accuracy
                 || (is_stuck && next.is_multiple_of(2))
         };
         self.demand.tolerance.is_some_and(|tolerance| estimate < tolerance)

@@ -43,20 +43,20 @@ const INFINITE: Doubt = Doubt::Infinite { at: [0.0; 2], change: 1e-4, size: 1e-9
 fn a_cycle_is_confirmed_near_the_accuracy_as_the_last_bound_corrects_its_guess() {
     let mut judge = judge(Some(1e-5), &FALLING[..3]);
     assert!(
-        judge.is_worth_confirming(1.0, Some(1e-5), false)
-            && !judge.is_worth_confirming(0.0, Some(1e-4), false)
+        judge.is_worth_confirming(1.0, Some(1e-5), false, false)
+            && !judge.is_worth_confirming(0.0, Some(1e-4), false, false)
     );
     judge.readings[2].bound = Some(1e-2);
     assert!(
-        !judge.is_worth_confirming(1.0, Some(1e-5), false)
-            && judge.is_worth_confirming(1.0, Some(1e-6), false)
+        !judge.is_worth_confirming(1.0, Some(1e-5), false, false)
+            && judge.is_worth_confirming(1.0, Some(1e-6), false, false)
     );
 }
 
 #[test]
 fn a_guess_that_does_not_fall_is_looked_into_every_other_cycle() {
-    assert!(judge(Some(1e-9), &LEVEL[..4]).is_worth_confirming(1.0, Some(2e-4), false));
-    assert!(!judge(Some(1e-9), &LEVEL).is_worth_confirming(1.0, Some(2e-4), false));
+    assert!(judge(Some(1e-9), &LEVEL[..4]).is_worth_confirming(1.0, Some(2e-4), false, false));
+    assert!(!judge(Some(1e-9), &LEVEL).is_worth_confirming(1.0, Some(2e-4), false, false));
 }
 
 #[test]

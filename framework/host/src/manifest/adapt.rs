@@ -76,6 +76,7 @@ impl Adapt {
                 },
                 adapts: cycles > 0,
                 keeps_moments: space.keeps_moments,
+                maps_gradients: space.maps_gradients,
                 max_dofs: stated_max_dofs.unwrap_or(MAX_NDOF as f64),
                 refit: section.or("refit", true).boolean()?,
                 retries: section.or("retries", 1).whole(0..=MAX_RETRIES)?,

@@ -1,6 +1,7 @@
-//! Resolved manifests of version 0.1.0, which wrote the limit on `ndof` for a `max_dofs` that was not given.
+//! Resolved manifests of version 0.1.0, which wrote the limit on `ndof` for a `max_dofs` that was not given, and did
+//! not map gradient fields.
 
-use crate::document::{Document, Node, Value};
+use crate::document::{Document, Node, Section, Value};
 use crate::limits::MAX_NDOF;
 
 /// The keys of `[adapt]` that every such manifest has.
@@ -11,8 +12,17 @@ impl Document {
     pub(crate) fn upgraded(mut self) -> Self {
         if is_resolved_by_0_1(&self.root) {
             self.drop_limit_as_max_dofs();
+            self.keep_plain_gradients();
         }
         self
+    }
+
+    /// A table that is none is reported when the manifest is read.
+    pub(crate) fn keep_plain_gradients(&mut self) {
+        let Ok(mut root) = Section::new("", &mut self.root) else { return };
+        if let Ok(mut space) = root.section("space") {
+            space.or("gradients", "plain");
+        }
     }
 
     /// Removes a `max_dofs` that equals the limit, which version 0.1.0 took for none.

@@ -19,6 +19,9 @@ const AUTO_NDOF: usize = 6000;
 /// Whether the projection of given boundary values keeps their moments.
 const BOUNDARY_VALUES: &[(&str, bool)] = &[("moments", true), ("nearest", false)];
 
+/// Whether a curved element maps its gradient fields as gradients.
+const GRADIENTS: &[(&str, bool)] = &[("mapped", true), ("plain", false)];
+
 enum Orders {
     Uniform(usize),
     Auto,
@@ -31,6 +34,7 @@ pub(crate) struct Space {
     pub max_order: usize,
     pub enrichment: usize,
     pub keeps_moments: bool,
+    pub maps_gradients: bool,
 }
 
 impl Space {
@@ -38,7 +42,15 @@ impl Space {
     pub fn read(root: &mut Section, is_quick: bool) -> Result<Self> {
         let mut section = root.section("space")?;
         let (default_max_order, enrichment) = if is_quick { QUICK } else { FRUGAL };
-        section.allow(&["order", "seed", "min_order", "max_order", "enrichment", "boundary_values"])?;
+        section.allow(&[
+            "order",
+            "seed",
+            "min_order",
+            "max_order",
+            "enrichment",
+            "boundary_values",
+            "gradients",
+        ])?;
         let bound = |key| section.get(key).map(|item| item.whole(1..=MAX_ORDER)).transpose();
         let (min_order, max_order) = (bound("min_order")?.unwrap_or(1), bound("max_order")?);
         if is_quick {
@@ -71,6 +83,7 @@ impl Space {
             min_order,
             max_order,
             enrichment,
+            maps_gradients: section.or("gradients", "mapped").choice(GRADIENTS)?,
             keeps_moments: Self::settle_boundary_values(root)?,
         })
     }

@@ -245,7 +245,7 @@ impl<'a, 'm> Driver<'a, 'm> {
         };
         let is_suspect =
             !cycle.solution.obstacles().is_empty() || comparison.as_ref().is_some_and(Comparison::is_suspect);
-        if self.judge.is_worth_confirming(cycle.estimate(), guess, is_suspect) {
+        if self.judge.is_worth_confirming(cycle.estimate(), guess, cycle.goal.is_some(), is_suspect) {
             let comparison = comparison.map_or_else(|| self.compare(cycle), Ok);
             match comparison.and_then(|comparison| self.confirm(comparison, &mut finished)) {
                 // The solve is worth keeping, and a resumed run examines it again.

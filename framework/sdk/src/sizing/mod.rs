@@ -2,17 +2,19 @@
 //!
 //! The strategies give a [`Prediction`] for each element. The [`SizeModel`] turns these into a [`Target`]
 //! for each, [`vertex_means`] or a [`ShapeMean`] moves the targets to the vertices, and a [`BudgetFit`]
-//! remeshes until the budget is met.
+//! remeshes until the budget is met. A scheme with its own cost or error term takes its sizes from [`Resizing`].
 
 mod average;
 mod budget;
 mod model;
 mod prediction;
+mod resizing;
 
 pub use average::{ShapeMean, stretch_along, stretch_towards, vertex_means};
 pub use budget::{BudgetFit, Remeshed};
 pub use model::{SizeModel, Target, UNIT_AREA, own_metric};
 pub use prediction::{Candidate, Prediction};
+pub use resizing::Resizing;
 
 /// The number of unknowns of one field on an element of this order.
 pub fn cost(order: usize) -> f64 {

@@ -1,14 +1,11 @@
 //! The continuous mesh model: the orders and sizes that minimise the predicted error at a given cost.
 //!
-//! If the area of an element is covered by elements `r` times its size, its error term becomes
-//! `e r^s` and its cost `N / r`. At a price `lambda` per unknown their sum is least where
-//! `r^(s+1) = lambda N / (s e)`, and is then `lambda N (1 + 1/s) / r`. The price that spends the budget
-//! is found by bisection. Everything is in logarithms, since powers of small areas underflow.
+//! Each element follows [`Resizing`]. The price per unknown that spends the budget is found by bisection.
 
 use hpdpg_mesh::{LogMetric, Mesh, Triangle};
 use nalgebra::{Matrix2, Vector2};
 
-use super::{Candidate, Prediction, cost, log_price};
+use super::{Candidate, Prediction, Resizing, cost, log_price};
 use crate::{Given, OptionSpec, Result, Setup, Shape};
 
 /// The area of a triangle with unit edges.
@@ -45,41 +42,18 @@ pub struct SizeModel {
 
 /// A candidate at its smooth rate `s = order + 1`.
 #[derive(Clone, Copy)]
-struct Resizing {
+struct Offer {
     candidate: Candidate,
-    rate: f64,
-    log_cost: f64,
-    /// `ln(N / (s e))`.
-    offset: f64,
+    resizing: Resizing,
     /// `ln(N (1 + 1/s))`, with the penalty.
     log_total: f64,
 }
 
-impl Resizing {
+impl Offer {
     fn new(candidate: Candidate, order_penalty: f64) -> Self {
-        let rate = candidate.order as f64 + 1.0;
-        let log_cost = cost(candidate.order).ln();
-        let offset = log_cost - rate.ln() - candidate.log_error;
-        let log_total = (1.0 + order_penalty) * log_cost + rate.recip().ln_1p();
-        Self { candidate, rate, log_cost, offset, log_total }
-    }
-
-    /// `ln r`.
-    fn log_ratio(&self, log_price: f64) -> f64 {
-        (log_price + self.offset) / (self.rate + 1.0)
-    }
-
-    /// The same, with a measured rate for refinement. A slow rate does not hold for coarsening: an
-    /// element in the tail of a peak has one, and its error explodes when it grows.
-    fn log_ratio_at(&self, log_price: f64, measured: f64) -> f64 {
-        let excess = log_price + self.offset;
-        let rate = if excess < 0.0 { measured } else { measured.max(self.rate) };
-        excess / (rate + 1.0)
-    }
-
-    /// `N / r`.
-    fn cost(&self, log_ratio: f64) -> f64 {
-        (self.log_cost - log_ratio).exp()
+        let (rate, cost) = (candidate.order as f64 + 1.0, cost(candidate.order));
+        let log_total = (1.0 + order_penalty) * cost.ln() + rate.recip().ln_1p();
+        Self { candidate, resizing: Resizing::new(candidate.log_error, cost, rate), log_total }
     }
 }
 
@@ -105,9 +79,14 @@ impl SizeModel {
         let domain = mesh.area();
         let limits: Vec<f64> = areas.iter().map(|area| (domain / area).ln()).collect();
         let log_ratio = |element: usize, log_price| {
-            chosen[element].log_ratio_at(log_price, predictions[element].rate).min(limits[element])
+            chosen[element]
+                .resizing
+                .measured(predictions[element].rate)
+                .log_ratio(log_price)
+                .min(limits[element])
         };
-        let cost = |log_price| elements.clone().map(|at| chosen[at].cost(log_ratio(at, log_price))).sum();
+        let cost =
+            |log_price| elements.clone().map(|at| chosen[at].resizing.cost(log_ratio(at, log_price))).sum();
         let log_price = log_price(cost, budget);
         let target = |element: usize| {
             let density = (UNIT_AREA / areas[element]).ln() - log_ratio(element, log_price);
@@ -121,20 +100,18 @@ impl SizeModel {
     ///
     /// Orders are compared at their smooth rates. At a singularity's own rate the highest order would always
     /// win, because the model knows only uniform refinement and not a graded one.
-    fn cheapest(&self, predictions: &[Prediction], budget: f64) -> Vec<Resizing> {
-        let resizings = |prediction: &Prediction| {
-            prediction
-                .candidates
-                .iter()
-                .map(|&candidate| Resizing::new(candidate, self.order_penalty))
-                .collect()
+    fn cheapest(&self, predictions: &[Prediction], budget: f64) -> Vec<Offer> {
+        let offered = |prediction: &Prediction| {
+            prediction.candidates.iter().map(|&candidate| Offer::new(candidate, self.order_penalty)).collect()
         };
-        let offers: Vec<Vec<Resizing>> = predictions.iter().map(resizings).collect();
+        let offers: Vec<Vec<Offer>> = predictions.iter().map(offered).collect();
         let chosen = |log_price: f64| {
-            let value = move |offer: &&Resizing| offer.log_total - offer.log_ratio(log_price);
+            let value = move |offer: &&Offer| offer.log_total - offer.resizing.log_ratio(log_price);
             offers.iter().filter_map(move |offers| offers.iter().min_by(|a, b| value(a).total_cmp(&value(b))))
         };
-        let cost = |log_price| chosen(log_price).map(|offer| offer.cost(offer.log_ratio(log_price))).sum();
+        let cost = |log_price| {
+            chosen(log_price).map(|Offer { resizing, .. }| resizing.cost(resizing.log_ratio(log_price))).sum()
+        };
         chosen(log_price(cost, budget)).copied().collect()
     }
 }

@@ -10,7 +10,7 @@
 mod form;
 mod recovery;
 
-use hpdpg_sdk::sizing::{Prediction, SizeModel, Target, UNIT_AREA, cost, log_price};
+use hpdpg_sdk::sizing::{Prediction, Resizing, SizeModel, Target, UNIT_AREA, cost, log_price};
 use hpdpg_sdk::{
     FieldRole, Given, OptionSpec, OrderChoice, Plugin, Result, Scheme, Setup, Shape, Solved, Step, View,
 };
@@ -134,16 +134,15 @@ impl Hessian {
         let log_term =
             |at: usize| areas[at].ln() + self.norm * (estimates[at].error / largest).max(LEAST_SHARE).ln();
         let log_terms: Vec<f64> = elements.clone().map(log_term).collect();
-        let log_ratio = |at: usize, log_price: f64| {
-            let Estimate { order, refining_rate, .. } = estimates[at];
-            let rate = 0.5 * self.norm * (order + 1) as f64;
-            let excess = log_price + (cost(order) / rate).ln() - log_terms[at];
-            let rate = if excess < 0.0 { 0.5 * self.norm * refining_rate } else { rate };
-            (excess / (rate + 1.0)).min(self.max_coarsening.ln())
+        let resizing = |(estimate, &log_term): (&Estimate, &f64)| {
+            let [smooth, measured] =
+                [estimate.order as f64 + 1.0, estimate.refining_rate].map(|rate| 0.5 * self.norm * rate);
+            Resizing::new(log_term, cost(estimate.order), smooth).measured(measured)
         };
-        let ndof = |log_price| {
-            elements.clone().map(|at| cost(estimates[at].order) / log_ratio(at, log_price).exp()).sum()
-        };
+        let resizings: Vec<Resizing> = estimates.iter().zip(&log_terms).map(resizing).collect();
+        let log_ratio =
+            |at: usize, log_price| resizings[at].log_ratio(log_price).min(self.max_coarsening.ln());
+        let ndof = |log_price| elements.clone().map(|at| resizings[at].cost(log_ratio(at, log_price))).sum();
         let log_price = log_price(ndof, budget);
         let target = |at: usize| {
             let density = (UNIT_AREA / areas[at]).ln() - log_ratio(at, log_price);
