@@ -93,7 +93,6 @@ impl<'a> View<'a> {
     }
 
     /// A field's coefficients in an orthonormal basis sorted by degree: degree `d` has `d + 1` of them.
-    /// The basis is Dubiner's: with `(xi, eta) = (a (1 - b), b)`, the `i`-th of a degree has Legendre's `L_i(a)` as a factor.
     pub fn field_coefficients(&self, element: usize, field: usize) -> Vec<f64> {
         self.0.field_coefficients(element, field).into()
     }

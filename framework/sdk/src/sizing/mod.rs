@@ -9,12 +9,14 @@ mod budget;
 mod model;
 mod prediction;
 mod resizing;
+mod spectrum;
 
 pub use average::{ShapeMean, stretch_along, stretch_towards, vertex_means};
 pub use budget::{BudgetFit, Remeshed};
 pub use model::{SizeModel, Target, UNIT_AREA, own_metric};
 pub use prediction::{Candidate, Prediction};
 pub use resizing::Resizing;
+pub use spectrum::{FITTED_DEGREES, Source, Spectrum};
 
 /// The number of unknowns of one field on an element of this order.
 pub fn cost(order: usize) -> f64 {

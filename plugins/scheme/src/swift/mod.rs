@@ -2,7 +2,6 @@
 
 mod model;
 mod remesh;
-mod spectrum;
 mod survey;
 mod walls;
 
@@ -15,7 +14,7 @@ use model::{Element, PRICES, Plan, time};
 const PRICE_FALL: f64 = 4.0;
 
 /// The time may grow as if a cycle took at least this.
-const LEAST_TIME: f64 = 100.0;
+const LEAST_TIME: f64 = 40.0;
 
 /// The model counts no gain from shapes. A new mesh is taken to gain as many times its digits as the last did, up to this.
 const OPTIMISM: f64 = 2.0;
@@ -40,7 +39,7 @@ impl Plugin for Swift {
         let margin = "A step is planned for an error this much below the wanted one.";
         let own = vec![
             OptionSpec::new("time_growth", "number from 1 to 100", growth).with_default(3),
-            OptionSpec::new("margin", "number from 1 to 1000", margin).with_default(3),
+            OptionSpec::new("margin", "number from 1 to 1000", margin).with_default(2),
         ];
         [own, ShapeMean::options()].concat()
     }

@@ -7,9 +7,7 @@
 use std::ops::RangeInclusive;
 
 use hpdpg_sdk::mesh::grade::RING_RATIO;
-use hpdpg_sdk::sizing::{Resizing, bisect, cost};
-
-use super::spectrum::{FITTED_DEGREES, Spectrum};
+use hpdpg_sdk::sizing::{FITTED_DEGREES, Resizing, Spectrum, bisect, cost};
 
 /// The logarithms of the highest and the lowest price, for error terms that add up to 1.
 pub const PRICES: [f64; 2] = [10.0, -120.0];
@@ -43,8 +41,6 @@ pub struct Element {
     pub allowed: RangeInclusive<usize>,
     pub error: f64,
     pub spectrum: Spectrum,
-    /// Whether most of its error is data that it does not resolve.
-    pub is_blind: bool,
     pub grading: Option<Grading>,
 }
 

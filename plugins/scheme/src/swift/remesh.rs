@@ -3,11 +3,10 @@
 use std::collections::BTreeMap;
 
 use hpdpg_sdk::mesh::{Locator, LogMetric, between, grade};
-use hpdpg_sdk::sizing::{BudgetFit, ShapeMean, Target, own_metric, vertex_means};
+use hpdpg_sdk::sizing::{BudgetFit, FITTED_DEGREES, ShapeMean, Target, own_metric, vertex_means};
 use hpdpg_sdk::{Mesh, OrderChoice, Result, Solved, Step};
 
 use super::model::{Element, Grading, Plan};
-use super::spectrum::FITTED_DEGREES;
 use super::walls::Walls;
 
 pub fn remesh(
@@ -35,15 +34,15 @@ pub fn remesh(
     let mut targets: Vec<Target> = (0..changes.len()).map(target).collect();
     let is_hidden = walls.hide(mesh, changes, &mut targets);
     let mut metric = mean.vertex_metric(mesh, &targets);
-    // In a mean of sizes, one element's need for refinement would be lost among its neighbours. So it is the root mean
-    // square of the counts `1 / r`. A narrow peak has no neighbours that ask for the same, and gets all that it asks.
-    for (vertex, metric) in metric.iter_mut().enumerate() {
-        let around = present.elements_around(vertex);
-        let count = |&at: &usize| if is_hidden[at] { 1.0 } else { (-changes[at].log_ratio).exp() };
-        let mean = (around.iter().map(|at| count(at).powi(2)).sum::<f64>() / around.len() as f64).sqrt();
-        metric.density +=
-            around.iter().filter(|&&at| elements[at].is_blind).map(count).fold(mean, f64::max).ln();
-    }
+    // In a mean of sizes, one element's need for refinement would be lost. So it is the mean of the counts `1 / r`.
+    let counts = changes
+        .iter()
+        .zip(&is_hidden)
+        .map(|(own, &hidden)| if hidden { 1.0 } else { (-own.log_ratio).exp() });
+    metric
+        .iter_mut()
+        .zip(vertex_means(mesh, counts))
+        .for_each(|(metric, count)| metric.density += count.ln());
     // A remesher lets sizes grow linearly from a thin layer to the next vertices, which is a geometric mesh.
     for (at, change) in
         changes.iter().enumerate().filter(|&(at, change)| change.depth > 0.0 && !is_hidden[at])

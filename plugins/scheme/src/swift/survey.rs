@@ -1,10 +1,10 @@
 //! The elements as they are, and what those that are rough can be graded towards.
 
 use hpdpg_sdk::mesh::{Freedom, Outline, Topology};
+use hpdpg_sdk::sizing::{FITTED_DEGREES, Source, Spectrum};
 use hpdpg_sdk::{Result, Solved, Step};
 
 use super::model::{Element, Grading};
-use super::spectrum::{FITTED_DEGREES, Source, Spectrum};
 
 /// An element is graded towards the source of its roughness if its exponent is below this.
 const SINGULAR_EXPONENT: f64 = 2.0;
@@ -19,10 +19,7 @@ const MOST_RINGS: [usize; 2] = [14, 2];
 pub fn survey(step: &Step, present: &Solved) -> Result<(Vec<Element>, f64)> {
     let oscillations = present.data_oscillations()?;
     let element = |(at, &order): (usize, &usize)| {
-        let (residual, noise) = (present.errors()[at], present.round_off(at));
-        let error = residual.hypot(oscillations[at]).max(noise);
-        let is_blind = oscillations[at] > residual.max(noise);
-        let spectrum = if is_blind { Spectrum::FLAT } else { Spectrum::new(present, at) };
+        let error = present.errors()[at].hypot(oscillations[at]).max(present.round_off(at));
         let lowest = step.clamp_order(order.saturating_sub(ORDER_STEPS[0]).max(FITTED_DEGREES - 1));
         Element {
             order,
@@ -30,8 +27,7 @@ pub fn survey(step: &Step, present: &Solved) -> Result<(Vec<Element>, f64)> {
             allowed: step.clamp_order(FITTED_DEGREES - 1)..=step.clamp_order(usize::MAX),
             error: (error * present.dual_errors().map_or(error, |dual| dual[at]))
                 .clamp(f64::MIN_POSITIVE, 1e300),
-            spectrum,
-            is_blind,
+            spectrum: Spectrum::new(present, at),
             grading: None,
         }
     };

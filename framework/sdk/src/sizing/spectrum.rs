@@ -1,6 +1,6 @@
 //! How smooth the solution is on an element, from the decay of its coefficients by degree.
 
-use hpdpg_sdk::View;
+use crate::View;
 
 /// How many of the highest degrees are fitted. Four see through a function's even or odd symmetry.
 pub const FITTED_DEGREES: usize = 4;
@@ -9,7 +9,7 @@ pub const FITTED_DEGREES: usize = 4;
 const CONCENTRATED: f64 = 0.6;
 
 /// The decay of the gradient fields on one element.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Spectrum {
     /// The factor per degree.
     pub ratio: f64,
@@ -19,17 +19,16 @@ pub struct Spectrum {
     pub source: Option<Source>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+/// Where an element is rough.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Source {
+    /// This corner.
     Corner(usize),
     /// The side from this corner to the next.
     Side(usize),
 }
 
 impl Spectrum {
-    /// That of an element whose polynomials miss its data.
-    pub const FLAT: Self = Self { ratio: 1.0, exponent: 0.0, source: None };
-
     /// A singularity at a corner and a layer along the opposite side both leave, in each degree, the one polynomial
     /// of the corner's barycentric coordinate. Its coefficients alternate for the layer.
     pub fn new(view: &View, element: usize) -> Self {
@@ -69,7 +68,8 @@ impl Spectrum {
 }
 
 /// The component of one degree along the polynomial of each barycentric coordinate. That is its value at the corner,
-/// over the largest that a polynomial of this degree and norm 1 can have.
+/// over the largest that a polynomial of this degree and norm 1 can have. The host's basis is Dubiner's: with
+/// `(xi, eta) = (a (1 - b), b)`, the `i`-th function of a degree has Legendre's `L_i(a)` as a factor.
 fn towards_corners(part: impl ExactSizeIterator<Item = f64>) -> [f64; 3] {
     let (count, mut sums) = (part.len(), [0.0; 3]);
     let sign = |power: usize| if power.is_multiple_of(2) { 1.0 } else { -1.0 };
@@ -82,4 +82,24 @@ fn towards_corners(part: impl ExactSizeIterator<Item = f64>) -> [f64; 3] {
         ];
     }
     sums
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_polynomial_of_one_coordinate_points_at_its_corner_alone() {
+        // Each has the norm 1, and is the reproducing kernel of its corner among the polynomials of degree 4.
+        let at_end = |sign: f64| (0..5).map(|i| sign.powi(i) * f64::from(2 * i + 1).sqrt() / 5.0).collect();
+        let kernels: [Vec<f64>; 3] = [at_end(1.0), at_end(-1.0), vec![1.0, 0.0, 0.0, 0.0, 0.0]];
+        for (corner, kernel) in kernels.into_iter().enumerate() {
+            for (other, found) in towards_corners(kernel.into_iter()).into_iter().enumerate() {
+                assert!(
+                    (found - if other == corner { 1.0 } else { 0.2 }).abs() < 1e-14,
+                    "{corner} {other}: {found}"
+                );
+            }
+        }
+    }
 }
