@@ -10,8 +10,8 @@ use super::block::{Bases, Block, Integral};
 use super::pivots::Change;
 use super::side::Columns;
 use super::{Local, LocalSide, Part};
-use crate::quadrature::{Projection, SideRule};
-use crate::reference::{Grid, Integrand, Operator, dimension, legendre};
+use crate::quadrature::{Projection, Sampler, SideRule};
+use crate::reference::{Grid, dimension, legendre};
 use crate::{Origin, Result};
 
 /// The terms in a compact shape: what is constant is a multiple of a reference table.
@@ -144,7 +144,7 @@ impl Local<'_> {
         let summands = [&term.coefficient];
         let sampler = self.sampler(Origin::Pde, &summands);
         if sampler.is_rough() {
-            let mass = self.weighted_mass(&term.coefficient, self.layout.order)?;
+            let mass = self.weighted_mass(&sampler)?;
             return Ok(Some(Integral::Dense(product(self.tables.operator(mixture).view(), mass.view()))));
         }
         let values = sampler.grid(self.coefficient_points())?.values;
@@ -155,17 +155,28 @@ impl Local<'_> {
         Ok(Some(Integral::Smooth(mixture.map(scaled))))
     }
 
-    /// The reference integrals of a PDE's coefficient times each test function (rows) and each
-    /// function up to `degree` (columns).
-    pub fn weighted_mass(&self, coefficient: &Coefficient, degree: usize) -> Result<Matrix> {
-        let summands = [coefficient];
-        let sampler = self.sampler(Origin::Pde, &summands);
-        if !sampler.is_rough() {
-            let mut operator = Operator::default();
-            let values = sampler.grid(self.coefficient_points())?.values;
-            self.tables.grid().add_term(&mut operator, &values, [1.0, 0.0, 0.0]);
-            return Ok(self.tables.grid().matrix(&Integrand::against_values(operator), degree));
+    /// The projection of a PDE's coefficient times a test function onto the test functions.
+    pub fn projected_product(&self, coefficient: &Coefficient, function: &[f64]) -> Result<Vec<f64>> {
+        let (summands, degree) = ([coefficient], self.layout.test_degree);
+        let mut moments = vec![0.0; self.test_size()];
+        for cell in self.sampler(Origin::Pde, &summands).coefficient_cover(self.coefficient_points())?.cells {
+            let (basis, mut values) = (cell.basis(degree), vec![0.0; cell.values.len()]);
+            basis.add_values(degree, 1.0, function, &mut values);
+            let factors = cell
+                .weights()
+                .iter()
+                .zip(&cell.values)
+                .map(|(weight, value)| weight * value)
+                .collect::<Vec<_>>();
+            values.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor);
+            basis.add_moments(degree, &values, &mut moments);
         }
+        Ok(moments)
+    }
+
+    /// The reference integrals of a rough coefficient times each test function (rows) and each function of a field.
+    fn weighted_mass(&self, sampler: &Sampler) -> Result<Matrix> {
+        let degree = self.layout.order;
         let mut mass = Matrix::zeros(self.test_size(), dimension(degree));
         for cell in sampler.coefficient_cover(self.coefficient_points())?.cells {
             let test = cell.basis(self.layout.test_degree).vandermonde(self.layout.test_degree);

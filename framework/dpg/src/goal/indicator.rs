@@ -38,9 +38,7 @@ fn squared_residuals(local: &Local, function: &[f64], goal: &Functional, typical
             let operand = local.operand(function, term.test);
             match local.geometry.constant(&term.coefficient) {
                 Some(constant) => axpy(&mut adjoint, constant, &operand),
-                None => {
-                    axpy(&mut adjoint, 1.0, &local.weighted_mass(&term.coefficient, degree)?.times(&operand))
-                }
+                None => axpy(&mut adjoint, 1.0, &local.projected_product(&term.coefficient, &operand)?),
             }
         }
         let weights: Vec<_> =
