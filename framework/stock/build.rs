@@ -7,6 +7,8 @@ use std::{fs, io};
 /// The crates of the framework that plugins link.
 const SHARED: [&str; 4] = ["../abi", "../expr", "../mesh", "../sdk"];
 
+const LOCK: &str = "../../Cargo.lock";
+
 fn main() -> io::Result<()> {
     let mut hasher = DefaultHasher::new();
     for folder in entries(Path::new("../../plugins"))?.into_iter().chain(SHARED.map(PathBuf::from)) {
@@ -16,6 +18,8 @@ fn main() -> io::Result<()> {
             hash(&sources, &mut hasher)?;
         }
     }
+    println!("cargo::rerun-if-changed={LOCK}");
+    hasher.write(&fs::read(LOCK).unwrap_or_default());
     println!("cargo::rustc-env=HPDPG_STOCK_SOURCES={:016x}", hasher.finish());
     Ok(())
 }

@@ -25,9 +25,10 @@ fn gap<'a>(first: impl IntoIterator<Item = &'a f64>, second: impl IntoIterator<I
     gap / size
 }
 
-/// Compares the primal, dual and patch solves at mixed orders. Given `grade`, it moves the mesh's vertices first.
-fn assert_paths_agree(lines: &[&str], tolerance: f64, grade: impl Fn([f64; 2]) -> [f64; 2]) {
-    let text = lines.join("\n") + "\nspace = { order = 'random', seed = 3, min_order = 2, max_order = 5 }";
+/// Compares the primal, dual and patch solves at mixed orders, after `grade` has moved the vertices. The tolerances are
+/// for the solution, and for the estimates, in which most of its digits cancel.
+fn assert_paths_agree(lines: &[&str], tolerances: [f64; 2], grade: impl Fn([f64; 2]) -> [f64; 2]) {
+    let text = lines.join("\n") + "\n[space]\norder = 'random'\nseed = 3\nmax_order = 5";
     let (document, registry) =
         (Document::parse("paths.toml", text.as_bytes()).unwrap(), Registry::load_only(&[]).unwrap());
     let experiment = Experiment::new(Manifest::new(&document, &registry).unwrap()).unwrap();
@@ -56,7 +57,10 @@ fn assert_paths_agree(lines: &[&str], tolerance: f64, grade: impl Fn([f64; 2]) -
         });
     }
     compare("errors", &|solution| solution.element_errors().to_vec());
-    compare("residual", &|solution| solution.residual_polynomials(0).unwrap().concat());
+    let worst = elements()
+        .max_by(|&a, &b| both[1].element_errors()[a].total_cmp(&both[1].element_errors()[b]))
+        .unwrap();
+    compare("residual", &|solution| solution.residual_polynomials(worst).unwrap().concat());
     compare("patches", &|solution| {
         elements().take(6).map(|at| Patches::new(solution).error(at, 4).unwrap()).collect()
     });
@@ -69,7 +73,10 @@ fn assert_paths_agree(lines: &[&str], tolerance: f64, grade: impl Fn([f64; 2]) -
             .into_iter()
             .zip(own.iter().zip(&general).map(|(a, b)| gap(a, b))),
     );
-    assert!(gaps.iter().all(|own| own.1 <= tolerance), "{text}\n{gaps:?}");
+    assert!(
+        gaps.iter().all(|own| own.1 <= tolerances[usize::from(!["fields", "goal"].contains(&own.0))]),
+        "{text}\n{gaps:?}"
+    );
     // Different arithmetic leaves different round-off.
     assert!(gaps.iter().any(|own| own.1 > 0.0), "nothing is eliminated in\n{text}");
 }
@@ -97,14 +104,17 @@ fn straight_and_curved_elements_give_the_same_solutions_on_both_paths() {
             (STOKES, OF_GRADIENT),
             (&flow, OF_GRADIENT),
         ] {
-            assert_paths_agree(&[mesh, pde, goal], 1e-7, |point| point);
+            assert_paths_agree(&[mesh, pde, goal], [1e-9, 1e-4], |point| point);
         }
     }
-    assert_paths_agree(&[SQUARE, &rough, OF_SIGMA], 1e-7, |point| point);
+    let fibres = "pde = { plugin = 'poisson', diffusion = [[1, 0], [0, 1e-9]], source = '1e-8 * sin(3*y)', \
+        boundary = [{ on = ['left', 'right'], neumann = 0 }] }";
+    assert_paths_agree(&[SQUARE, fibres, OF_U], [1e-6, 1e-3], |point| point);
+    assert_paths_agree(&[SQUARE, &rough, OF_SIGMA], [1e-9, 1e-4], |point| point);
     for norm in ["scaled-v", "standard", "robust"] {
         assert_paths_agree(
             &[SQUARE, &varying, OF_SIGMA, &format!("test_norm.plugin = '{norm}'")],
-            1e-7,
+            [1e-9, 1e-4],
             |point| point,
         );
     }
@@ -117,7 +127,23 @@ fn tiny_and_thin_elements_give_the_same_solutions_on_both_paths() {
     // The middle lines of the square move to 1e-6 from its sides.
     let squeezed = |t: f64| if t == 0.5 { 1e-6 } else { t };
     for (pde, goal) in [(POISSON, OF_SIGMA), (&convective, OF_U), (&reactive, OF_U), (STOKES, OF_GRADIENT)] {
-        assert_paths_agree(&[SQUARE, pde, goal], 1e-4, |[x, y]| [x, squeezed(y)]);
-        assert_paths_agree(&[SQUARE, pde, goal], 1e-4, |point| point.map(squeezed));
+        assert_paths_agree(&[SQUARE, pde, goal], [1e-8, 1e-4], |[x, y]| [x, squeezed(y)]);
+        assert_paths_agree(&[SQUARE, pde, goal], [1e-8, 1e-4], |point| point.map(squeezed));
+    }
+}
+
+#[test]
+fn factors_that_are_dropped_and_made_again_change_nothing() {
+    let varying = convection("diffusion = '1 + x^2', velocity = ['3 + y', 'x'], reaction = 2");
+    for pde in [&varying, STOKES] {
+        let text = format!("mesh = {{ shape = 'rectangle', cells = [14, 14] }}\nspace.order = 7\n{pde}");
+        let (document, registry) =
+            (Document::parse("large.toml", text.as_bytes()).unwrap(), Registry::load_only(&[]).unwrap());
+        let experiment = Experiment::new(Manifest::new(&document, &registry).unwrap()).unwrap();
+        let lean = experiment.method().solve(experiment.first_state().clone()).unwrap().solution;
+        let whole = Solution::new(lean.space().clone().for_one_load(false)).unwrap();
+        assert!(lean.space().unknowns() > 40_000);
+        assert_eq!(lean.iterate().numbers(), whole.iterate().numbers());
+        assert_eq!(lean.residual_polynomials(5).unwrap(), whole.residual_polynomials(5).unwrap());
     }
 }

@@ -146,8 +146,7 @@ impl Method {
             watch.begin(Activity::Solving(space.ndof()));
             match origin {
                 Some(origin) => origin.solve(&space, &mut state.memory.start),
-                None if self.goal.is_some() => Ok(Solution::new(space)?),
-                None => Ok(Solution::new(space.for_one_load())?),
+                None => Ok(Solution::new(space.for_one_load(self.goal.is_none()))?),
             }
         };
         let solution = timed(&mut seconds.solve, solve)?;

@@ -49,8 +49,10 @@ impl Stability {
     pub fn is_settled(&self) -> bool {
         let [product, least] = GROWTH_OF_LARGE_CONSTANTS;
         let most = (product / self.constant).clamp(least, SETTLED);
+        // The normal equations square the constant, so beyond this only round-off keeps a resonance from growing.
+        let is_lost = self.has_waves && self.constant > f64::EPSILON.sqrt().recip();
         // A finer space amplifies much less only if round-off has spoilt its solve.
-        self.constant < 1.0 || (0.5..=1.0 + most).contains(&self.growth)
+        self.constant < 1.0 || !is_lost && (0.5..=1.0 + most).contains(&self.growth)
     }
 
     /// Whether a finer mesh may find a wave that takes up what is left of the residual.

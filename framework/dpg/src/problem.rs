@@ -19,7 +19,7 @@ pub struct Problem {
     pub(crate) squares: Vec<Square>,
     /// The first scalar component of each test variable, then their number.
     first_components: Vec<usize>,
-    /// The ranges of test components that the norm couples: the Gram matrix's diagonal blocks.
+    /// The ranges of test components that the norm couples.
     pub(crate) blocks: Vec<Range<usize>>,
     pub(crate) pivots: Vec<Pivot>,
     /// For each trace, the number of continuous ones before it; then their number.

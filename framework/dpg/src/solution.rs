@@ -155,11 +155,21 @@ impl Solution {
         Ok(self.finer.get_or_init(|| Box::new(finer)))
     }
 
-    /// Frees the memory of the solve one order higher. A nonlinear problem keeps its fields, if it has gained.
+    /// Keeps the fields of the solve one order higher for the next iteration to start from, if it is made and has gained.
+    pub fn keep_finer_fields(&mut self) {
+        let finer = self.finer.get().filter(|finer| finer.energy_error() < CLEAR_GAIN * self.energy_error());
+        self.finer_fields =
+            finer.filter(|_| self.iteration.is_some()).map(|finer| finer.coefficients.fields.clone());
+    }
+
+    /// Frees the memory of that solve.
     pub fn forget_finer(&mut self) {
-        let is_better = |finer: &Self| finer.energy_error() < CLEAR_GAIN * self.energy_error();
-        let is_kept = self.iteration.is_some() && self.finer.get().is_some_and(|finer| is_better(finer));
-        self.finer_fields = self.finer.take().filter(|_| is_kept).map(|finer| finer.coefficients.fields);
+        self.finer.take();
+    }
+
+    /// About the bytes of its matrices and those of its confirmation.
+    pub fn bytes_to_confirm(&self) -> f64 {
+        self.space().bytes_to_confirm(|element| self.skeleton.elements[element].is_reduced())
     }
 
     /// The spaces that it lives in.

@@ -179,9 +179,9 @@ impl Space {
         Self { maps_gradients, ..self }
     }
 
-    /// The same spaces, in which only one load will be solved for.
-    pub fn for_one_load(self) -> Self {
-        Self { saves_memory: self.unknowns() > MANY_UNKNOWNS, ..self }
+    /// The same spaces, in which only one load will be solved for, or not.
+    pub fn for_one_load(self, is_alone: bool) -> Self {
+        Self { saves_memory: is_alone && self.unknowns() > MANY_UNKNOWNS, ..self }
     }
 
     /// The same spaces, whose elements all take the general path. It is slower, and checks the other.
@@ -267,9 +267,9 @@ impl Space {
     }
 
     /// About the bytes of the matrices of a solve and of its confirmation.
-    pub fn bytes_to_confirm(&self) -> f64 {
+    pub(crate) fn bytes_to_confirm(&self, is_reduced: impl Fn(usize) -> bool) -> f64 {
         let entries = (0..self.orders.len()).map(|element| self.local(element)).map(|local| {
-            let of_fields = if self.problem.pivots.is_empty() { 1.0 } else { 0.4 };
+            let of_fields = if is_reduced(local.element) { 0.4 } else { 1.0 };
             let (rows, fields) =
                 ((self.problem.components() * local.test_size()) as f64, local.field_columns() as f64);
             let traces = local.skeleton_columns(3) as f64;

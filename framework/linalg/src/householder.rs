@@ -26,6 +26,40 @@ pub fn triangularise(matrix: &Matrix, whitening: &[Lower]) -> Lower {
     })
 }
 
+/// That `W`.
+pub fn whitened(matrix: &Matrix, whitening: &[Lower]) -> Matrix {
+    pulp::Arch::new().dispatch(Whitening(matrix, whitening))
+}
+
+struct Whitening<'a>(&'a Matrix, &'a [Lower]);
+
+impl WithSimd for Whitening<'_> {
+    type Output = Matrix;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Matrix {
+        let (rows, columns, width) = (self.0.rows(), self.0.columns(), 2 * S::F64_LANES);
+        let (mut strip, mut result) = (vec![zero::<S, 2>(simd); rows], Matrix::zeros(rows, columns));
+        for first in (0..columns).step_by(width) {
+            interleave(self.0, first, width, cast_slice_mut(strip.as_flattened_mut()));
+            let mut row = 0;
+            for lower in self.1 {
+                whiten(simd, lower, &mut strip[row..row + lower.rows()]);
+                row += lower.rows();
+            }
+            for at in 0..width.min(columns - first) {
+                let lines = cast_slice::<_, f64>(strip.as_flattened()).chunks_exact(width);
+                result
+                    .column_mut(first + at)
+                    .iter_mut()
+                    .zip(lines)
+                    .for_each(|(entry, line)| *entry = line[at]);
+            }
+        }
+        result
+    }
+}
+
 /// The first of the leading columns of `W` that depends on earlier ones, given its factor.
 pub fn dependent_column(factor: &Lower, leading: usize) -> Option<usize> {
     let lengths = factor.row_lengths(leading);
@@ -261,10 +295,12 @@ mod tests {
                 matrix.column_mut(at)[..if at == 5 { rows } else { rows.min(at / 3) }].fill(0.0)
             });
             let found = triangularise(&matrix, &whitening).square(columns);
+            let at_once = whitened(&matrix, &whitening);
             for column in 0..columns {
                 whitening[0].solve(&mut matrix.column_mut(column)[..rows / 2]);
                 whitening[1].solve(&mut matrix.column_mut(column)[rows / 2..][..rows / 3]);
             }
+            assert!((at_once.view() - matrix.view()).norm_max() < 1e-14, "{rows} x {columns}");
             let expected = product(matrix.view().transpose(), matrix.view());
             assert!((found.view() - expected.view()).norm_max() < 1e-13, "{rows} x {columns}");
         }

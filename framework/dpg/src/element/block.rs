@@ -26,7 +26,7 @@ pub(super) struct Block {
 }
 
 /// A field and a component, with the matrix of their blocks.
-pub(super) type Part = ([usize; 2], Matrix);
+pub(super) type Placed = ([usize; 2], Matrix);
 
 impl Block {
     /// Adds it to a list, in which the constant and the smooth terms of each place are one block.
@@ -77,7 +77,7 @@ impl Bases {
     }
 
     /// The matrix of each place, for blocks that are sorted by it.
-    pub fn matrices(self, blocks: &[Block]) -> impl Iterator<Item = Part> {
+    pub fn matrices(self, blocks: &[Block]) -> impl Iterator<Item = Placed> {
         blocks.chunk_by(|a, b| a.place() == b.place()).map(move |own| (own[0].place(), self.matrix(own)))
     }
 

@@ -12,7 +12,7 @@
 
 use std::sync::OnceLock;
 
-use hpdpg_linalg::dense::{axpy, dependent_column, triangularise};
+use hpdpg_linalg::dense::{axpy, dependent_column};
 use hpdpg_linalg::{Lower, Matrix};
 
 use super::Local;
@@ -80,6 +80,10 @@ pub(crate) struct Eliminated {
 impl Condensed {
     pub fn form(&self) -> &Form {
         &self.reduction.form
+    }
+
+    pub fn is_reduced(&self) -> bool {
+        !self.reduction.elimination.pivots.is_empty()
     }
 
     /// The length of the residual that each entry of `x` makes on its own.
@@ -150,15 +154,15 @@ impl Local<'_> {
 
     /// The same, given [`Local::loads`] of this test degree or a higher one.
     pub fn condensed_with(&self, loads: &[Projection]) -> Result<Condensed> {
-        let (mut reduction, matrix) = self.reduced(self.form(loads)?)?;
-        let (factor, size) = (triangularise(&matrix, &reduction.factors), dimension(self.layout.order));
+        let (mut reduction, factor) = self.reduced(self.form(loads)?)?;
+        let size = dimension(self.layout.order);
         if let Some(column) = dependent_column(&factor, reduction.fields.len() * size) {
             let variable = self.problem.system().fields[reduction.fields[column / size]].name.to_string();
             return Err(DpgError::NotUnique { variable, near: self.geometry.triangle.centroid() });
         }
         let [fields, residual] = factor.split(reduction.fields.len() * size);
         if self.space.saves_memory {
-            reduction.factors = Vec::new();
+            reduction.drop_factors();
         }
         let unseen = loads.iter().map(|load| load.unseen).enumerate();
         let unseen_loads = unseen.filter(|(_, unseen)| unseen.norm > 0.0).collect();

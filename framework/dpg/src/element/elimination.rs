@@ -22,7 +22,7 @@ use hpdpg_linalg::Matrix;
 use hpdpg_linalg::dense::{axpy, dot};
 
 use super::Pivot;
-use super::block::{Bases, Block, Integral, Part};
+use super::block::{Bases, Block, Integral, Placed};
 use super::form::Form;
 use super::gram::{Image, Span};
 use super::squares::{ConstantSquare, Squares, has_only_values};
@@ -97,7 +97,7 @@ impl Elimination {
     }
 
     /// The squares of `M y` and of `N y`.
-    pub fn images<'a>(&self, matrices: &'a [Part], spans: &[Span]) -> Vec<Image<'a>> {
+    pub fn images<'a>(&self, matrices: &'a [Placed], spans: &[Span]) -> Vec<Image<'a>> {
         let column = |field: usize, factor: f64| {
             let own = matrices.iter().filter(move |(place, _)| place[0] == field && !self.has(place[1]));
             own.map(move |([_, component], matrix)| {

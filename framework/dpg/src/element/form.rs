@@ -124,7 +124,9 @@ impl Local<'_> {
             }
         }
         let is_mapped = self.space.maps_gradients && self.problem.area_ratio(self.geometry.region).is_some();
-        form.change = Change::make(&self.problem.pivots, &mut form.blocks, is_mapped);
+        if is_mapped || self.space.is_reduced {
+            form.change = Change::make(&self.problem.pivots, &mut form.blocks, is_mapped);
+        }
         form.blocks.sort_by_key(Block::place);
         Ok(form)
     }

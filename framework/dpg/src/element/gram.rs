@@ -43,7 +43,7 @@ pub(super) fn factor(
     images: &[Image],
 ) -> Option<Lower> {
     let is_inside = |component: &usize| components.contains(component);
-    let block = Block {
+    let block = Diagonal {
         tables,
         components,
         spans,
@@ -67,7 +67,7 @@ pub(super) fn factor(
 }
 
 /// The squares of one diagonal block.
-struct Block<'a> {
+struct Diagonal<'a> {
     tables: &'static Tables,
     components: &'a [usize],
     spans: &'a [Span],
@@ -76,7 +76,7 @@ struct Block<'a> {
     images: Vec<&'a Image<'a>>,
 }
 
-impl Block<'_> {
+impl Diagonal<'_> {
     fn rows(&self, component: usize) -> Range<usize> {
         let (own, first) = (self.spans[component].rows(), self.spans[self.components[0]].row);
         own.start - first..own.end - first

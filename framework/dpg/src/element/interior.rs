@@ -50,11 +50,11 @@ impl Reduction {
                 .elimination
                 .divergences
                 .iter()
-                .any(|&(field, _)| is_met(field) && self.n(field).next().is_some())
+                .any(|&(field, _)| is_met(field) && self.blocks_of_n(field).next().is_some())
     }
 
     /// The blocks of `N^T`.
-    fn n(&self, field: usize) -> impl Iterator<Item = &[Block]> {
+    fn blocks_of_n(&self, field: usize) -> impl Iterator<Item = &[Block]> {
         let is_own = move |block: &Block| block.field == field && !self.elimination.has(block.component);
         let runs = self.form.blocks[..self.couplings.start].chunk_by(move |a, b| is_own(a) == is_own(b));
         runs.filter(move |run| is_own(&run[0]))
@@ -120,7 +120,8 @@ impl Reduction {
         for (&(field, weight), functional) in
             divergences.iter().zip(std::iter::repeat(functional).map_while(|own| own))
         {
-            self.n(field).for_each(|blocks| bases.add_columns(blocks, weight, functional, &mut right));
+            self.blocks_of_n(field)
+                .for_each(|blocks| bases.add_columns(blocks, weight, functional, &mut right));
         }
 
         let (mut function, mut energy) = self.solve(&right, is_wanted);
@@ -130,7 +131,7 @@ impl Reduction {
         axpy(&mut fields, 1.0, &self.weighted(&images));
         for &(field, weight) in divergences {
             let mut image = self.spread(&[]);
-            self.n(field).for_each(|blocks| bases.add_rows(blocks, -1.0, &function, &mut image));
+            self.blocks_of_n(field).for_each(|blocks| bases.add_rows(blocks, -1.0, &function, &mut image));
             let (own, image) = (&mut fields[bases.field(field)], &image[bases.field(field)]);
             axpy(own, weight, image);
             if let Some(given) = functional.map(|functional| &functional[bases.field(field)]) {

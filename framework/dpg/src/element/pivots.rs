@@ -10,7 +10,7 @@ use hpdpg_linalg::dense::axpy;
 
 use super::block::{Bases, Block, Integral, add_products};
 
-/// `K` is inverted only if elimination changes its diagonal by less than this factor. A nearly incompressible
+/// `K` is inverted only if elimination changes its diagonal by less than this factor, and a pivot varies by less. A nearly incompressible
 /// compliance would cost digits.
 const CONDITION: f64 = 100.0;
 
@@ -212,6 +212,8 @@ fn inverted(matrix: &[Entry], count: usize) -> Option<Vec<Entry>> {
         if !Entry::of([&inverse[at], &matrix[at]], |[left, first]| left / first).all(is_sound) {
             return None;
         }
+        let first = inverse[at].at(0);
+        inverse[at].all(|value| is_sound(value / first)).then_some(())?;
         let pivot = std::mem::replace(&mut inverse[at], Entry::Constant(1.0));
         for entry in inverse[step * count..][..count].iter_mut().filter(|entry| !entry.is_zero()) {
             *entry = Entry::of([entry, &pivot], |[entry, pivot]| entry / pivot);

@@ -3,16 +3,21 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use hpdpg_linalg::dense::{add_product, axpy};
+use hpdpg_linalg::dense::{add_multiple, add_product, axpy, triangularise, whitened};
 use hpdpg_linalg::{Lower, Matrix};
 
 use super::Local;
-use super::block::{Block, Integral, Part};
+use super::block::{Block, Integral, Placed};
 use super::elimination::Elimination;
 use super::form::Form;
 use super::gram::{self, Image, Span};
 use super::squares::{Squares, has_only_values};
 use crate::{Origin, Result};
+
+/// `M^T` nearly annihilates some test functions on a thin element, or with a strong anisotropy. Their norm is small, and
+/// would amplify the round-off of a product with `M^T`. So `M^T` is whitened first if a diagonal entry of a factor is
+/// below this share of its row.
+const LEAST_DIAGONAL: f64 = 1e-2;
 
 /// The reduced problem.
 pub(super) struct Reduction {
@@ -26,13 +31,13 @@ pub(super) struct Reduction {
     squares: Squares,
     /// The components of each diagonal block of the norm.
     pub groups: Vec<Vec<usize>>,
-    /// The factor of each, unless they are dropped to save memory.
+    /// The factor of each, or an empty one where that is dropped to save memory.
     pub factors: Vec<Lower>,
 }
 
 impl Local<'_> {
-    /// The reduced problem, and its matrix: a column for each remaining field's function, each trace, and the load.
-    pub(super) fn reduced(&self, mut form: Form) -> Result<(Reduction, Matrix)> {
+    /// The reduced problem, and its triangle: a row for each remaining field's function, each trace, and the load.
+    pub(super) fn reduced(&self, mut form: Form) -> Result<(Reduction, Lower)> {
         let mut squares = self.squares()?;
         let pivots = if self.space.is_reduced { &self.problem.pivots[..] } else { &[] };
         let elimination = Elimination::new(pivots, &form, &mut squares).unwrap_or_default();
@@ -42,7 +47,7 @@ impl Local<'_> {
         };
         form.blocks.sort_by_key(kind);
         let [start, end] = [1, 2].map(|next| form.blocks.partition_point(|block| kind(block) < next));
-        let matrices: Vec<Part> = form.bases.matrices(&form.blocks[..end]).collect();
+        let matrices: Vec<Placed> = form.bases.matrices(&form.blocks[..end]).collect();
 
         let mut spans = self.spans(&form, &squares, &elimination);
         let tops = elimination.top_degrees(form.bases, &spans);
@@ -62,8 +67,8 @@ impl Local<'_> {
             (0..self.problem.system().fields.len()).filter(|&field| !elimination.has_field(field)).collect();
         let reduction =
             Reduction { form, elimination, fields, couplings: start..end, spans, squares, groups, factors };
-        let matrix = reduction.matrix(&matrices, rows, self.skeleton_columns(3));
-        Ok((reduction, matrix))
+        let triangle = reduction.triangle(&matrices, rows, self.skeleton_columns(3));
+        Ok((reduction, triangle))
     }
 
     /// A balance keeps its constant. A component that meets only the fields' own polynomials needs no higher degree.
@@ -94,7 +99,7 @@ impl Local<'_> {
 /// The squares that the elimination adds to the norm.
 fn images<'a>(
     elimination: &Elimination,
-    matrices: &'a [Part],
+    matrices: &'a [Placed],
     tops: &'a [Vec<(usize, Matrix)>],
     spans: &[Span],
 ) -> Vec<Image<'a>> {
@@ -130,17 +135,26 @@ fn groups(spans: &[Span], squares: &Squares, images: &[Image]) -> Vec<Vec<usize>
 }
 
 impl Reduction {
+    /// Drops the factors that are quick to make again, or that the fields do not need.
+    pub fn drop_factors(&mut self) {
+        for (factor, group) in self.factors.iter_mut().zip(&self.groups) {
+            if group.len() == 1 || self.elimination.has(group[0]) {
+                *factor = Lower::default();
+            }
+        }
+    }
+
     /// The factor of one of the groups, which is made again if it was dropped.
     pub fn factor(&self, group: usize) -> Cow<'_, Lower> {
-        if let Some(factor) = self.factors.get(group) {
-            return Cow::Borrowed(factor);
+        if self.factors[group].rows() > 0 {
+            return Cow::Borrowed(&self.factors[group]);
         }
         let (bases, components) = (self.form.bases, &self.groups[group]);
         let places = self.form.blocks.chunk_by(|a, b| a.place() == b.place());
         let is_needed = |own: &&[Block]| {
             components.contains(&own[0].component) && !self.elimination.has(own[0].component)
         };
-        let matrices: Vec<Part> = places.filter(is_needed).flat_map(|own| bases.matrices(own)).collect();
+        let matrices: Vec<Placed> = places.filter(is_needed).flat_map(|own| bases.matrices(own)).collect();
         let tops = self.elimination.top_degrees(bases, &self.spans);
         let images = images(&self.elimination, &matrices, &tops, &self.spans);
         Cow::Owned(
@@ -149,52 +163,89 @@ impl Reduction {
         )
     }
 
-    /// The kept rows of `[B | l]`, less `M^T` times those of `P tau`.
-    fn matrix(&self, matrices: &[Part], rows: usize, traces: usize) -> Matrix {
-        let (form, size) = (&self.form, self.form.bases.field_size());
-        let first_trace = self.fields.len() * size;
-        let mut matrix = Matrix::zeros(rows, first_trace + traces + 1);
-        let mut low = Matrix::zeros(if self.couplings.is_empty() { 0 } else { size }, matrix.columns());
+    /// The factor of the kept rows of `[B | l]`, less `M^T` times those of `P tau`.
+    fn triangle(&self, matrices: &[Placed], rows: usize, traces: usize) -> Lower {
+        let size = self.form.bases.field_size();
+        let mut matrix = Matrix::zeros(rows, self.fields.len() * size + traces + 1);
         for (component, span) in self.spans.iter().enumerate() {
-            let pivot = self.elimination.pivots.iter().find(|pivot| pivot.component == component);
-            let mut is_met = vec![false; if pivot.is_some() { matrix.columns() } else { 0 }];
-            let mut add = |column: usize, factor: f64, values: &[f64]| {
+            self.visit_columns(component, matrices, traces, |column, factor, values| {
                 axpy(&mut matrix.column_mut(column)[span.rows()], factor, &values[span.functions.clone()]);
-                if let Some(is_met) = is_met.get_mut(column) {
-                    axpy(low.column_mut(column), factor, values);
-                    *is_met = true;
-                }
-            };
-            for ([field, _], own) in matrices.iter().filter(|(place, _)| place[1] == component) {
-                if let Some(at) = self.fields.iter().position(|known| known == field) {
-                    (0..size).for_each(|function| add(at * size + function, 1.0, own.column(function)));
-                }
+            });
+        }
+        let is_stiff = !self.couplings.is_empty() && self.is_stiff();
+        if is_stiff {
+            matrix = whitened(&matrix, &self.factors);
+        }
+        let mut low = Matrix::zeros(if self.couplings.is_empty() { 0 } else { size }, matrix.columns());
+        for pivot in &self.elimination.pivots {
+            let own = matrices.iter().filter(|(place, _)| place[0] == pivot.field);
+            let mut couplings: Vec<_> = own
+                .map(|([_, kept], own)| {
+                    (self.spans[*kept].rows(), own.view().subrows(0, self.spans[*kept].functions.len()))
+                })
+                .collect();
+            let mut whole = Matrix::zeros(if is_stiff { rows } else { 0 }, size);
+            if is_stiff {
+                couplings
+                    .iter()
+                    .for_each(|(rows, own)| add_multiple(whole.part_mut(rows.clone(), 0..size), 1.0, *own));
+                whole = whitened(&whole, &self.factors);
+                let is_met = |row: &usize| (0..size).any(|column| whole[(*row, column)] != 0.0);
+                let met =
+                    (0..rows).find(is_met).unwrap_or(0)..(0..rows).rfind(is_met).map_or(0, |last| last + 1);
+                couplings = vec![(met.clone(), whole.view().subrows(met.start, met.len()))];
             }
-            for side in form.sides.iter().filter(|side| side.component == component) {
-                for (function, (column, sign)) in side.columns.iter().enumerate() {
-                    add(first_trace + column, sign * side.scale, side.table.column(function));
-                }
-            }
-            let load = &form.load[form.bases.component(component)];
-            if load.iter().any(|&entry| entry != 0.0) {
-                add(first_trace + traces, 1.0, load);
-            }
-
+            let mut is_met = vec![false; matrix.columns()];
+            self.visit_columns(pivot.component, matrices, traces, |column, factor, values| {
+                axpy(low.column_mut(column), factor, values);
+                is_met[column] = true;
+            });
             let mut first = 0;
             for run in is_met.chunk_by(|a, b| a == b) {
                 let columns = first..first + run.len();
                 first = columns.end;
-                let is_coupling =
-                    |part: &&Part| run[0] && pivot.is_some_and(|pivot| pivot.field == part.0[0]);
-                for ([_, kept], coupling) in matrices.iter().filter(is_coupling) {
-                    let (rows, right) =
-                        (self.spans[*kept].rows(), low.view().subcols(columns.start, columns.len()));
-                    let left = coupling.view().subrows(0, rows.len());
-                    add_product(matrix.part_mut(rows, columns.clone()), -1.0, left, right);
+                for (rows, left) in couplings.iter().filter(|_| run[0]) {
+                    let right = low.view().subcols(columns.start, columns.len());
+                    add_product(matrix.part_mut(rows.clone(), columns.clone()), -1.0, *left, right);
                 }
                 columns.filter(|_| run[0]).for_each(|column| low.column_mut(column).fill(0.0));
             }
         }
-        matrix
+        triangularise(&matrix, if is_stiff { &[] } else { &self.factors })
+    }
+
+    fn is_stiff(&self) -> bool {
+        let mut of_kept =
+            self.factors.iter().zip(&self.groups).filter(|(_, group)| !self.elimination.has(group[0]));
+        of_kept.any(|(factor, _)| {
+            let mut lengths = factor.row_lengths(factor.rows()).into_iter().enumerate();
+            lengths.any(|(at, length)| factor.column(at)[0].abs() < LEAST_DIAGONAL * length)
+        })
+    }
+
+    /// Visits the summands of a component's rows of `[B | l]`: each one's column, a factor, and its entries.
+    fn visit_columns(
+        &self,
+        component: usize,
+        matrices: &[Placed],
+        traces: usize,
+        mut visit: impl FnMut(usize, f64, &[f64]),
+    ) {
+        let (form, size) = (&self.form, self.form.bases.field_size());
+        let first_trace = self.fields.len() * size;
+        for ([field, _], own) in matrices.iter().filter(|(place, _)| place[1] == component) {
+            if let Some(at) = self.fields.iter().position(|known| known == field) {
+                (0..size).for_each(|function| visit(at * size + function, 1.0, own.column(function)));
+            }
+        }
+        for side in form.sides.iter().filter(|side| side.component == component) {
+            for (function, (column, sign)) in side.columns.iter().enumerate() {
+                visit(first_trace + column, sign * side.scale, side.table.column(function));
+            }
+        }
+        let load = &form.load[form.bases.component(component)];
+        if load.iter().any(|&entry| entry != 0.0) {
+            visit(first_trace + traces, 1.0, load);
+        }
     }
 }

@@ -36,7 +36,7 @@ impl Solution {
         Iterate::on(self.space(), self.coefficients.fields.clone())
     }
 
-    /// The same, or those of the next order if [`Solution::forget_finer`] has kept them.
+    /// The same, or those of the next order if [`Solution::keep_finer_fields`] has kept them.
     pub fn best_iterate(&self) -> Iterate {
         let finer = |fields| Iterate::on(&self.space().reordered(|order| order + 1), fields);
         self.finer_fields.clone().map_or_else(|| self.iterate(), finer)

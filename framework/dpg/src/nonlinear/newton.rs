@@ -129,7 +129,10 @@ fn has_arrived(step: &Step, trial: Option<&Trial>, last: Progress) -> Result<boo
     let full = trial.filter(|trial| trial.damping == 1.0);
     let remainder = full.map_or(f64::INFINITY, |full| full.remainder);
     let size = step.size_of(&step.anchor.iterate.fields);
-    let is_exact = remainder <= linear.total_round_off() || length <= NEGLIGIBLE * size;
+    // The remainder leaves out what the eliminated fields absorb, which the correction shows.
+    let correction = full.map_or(f64::INFINITY, |full| step.whole_size_of(&full.correction));
+    let is_settled = correction <= CONVERGED * step.resolution() + NEGLIGIBLE * size;
+    let is_exact = (remainder <= linear.total_round_off() && is_settled) || length <= NEGLIGIBLE * size;
     let has_converged =
         length <= step.resolution().max(CONVERGED * size) && remainder <= CONVERGED * linear.energy_error();
     let is_slow = last.length.is_finite() && (full.is_none() || length > 2.0 * CONTRACTION * last.length);

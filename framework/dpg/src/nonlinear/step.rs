@@ -28,7 +28,7 @@ pub(super) struct Trial {
     pub iterate: Arc<Iterate>,
     /// Holds the problem linearised about it.
     pub space: Space,
-    /// The norm of what the linearised problem misses of its residual.
+    /// The norm of what the linearised problem misses of its residual, after the best choice of the eliminated fields.
     pub remainder: f64,
     /// `e`, the step that the same linearised problem takes from it. Were the problem linear, that would be `(1 - t) d`.
     pub correction: Vec<Vec<f64>>,
@@ -62,6 +62,11 @@ impl<'a> Step<'a> {
     /// The norm of all steps: the root mean square of the primary and gradient fields.
     pub fn size_of(&self, fields: &[Vec<f64>]) -> f64 {
         self.linear.space().size_of(fields, is_solved_for, |_| 0)
+    }
+
+    /// The same with the auxiliary fields.
+    pub fn whole_size_of(&self, fields: &[Vec<f64>]) -> f64 {
+        self.linear.space().size_of(fields, |_| true, |_| 0)
     }
 
     /// `|d|`.

@@ -149,6 +149,10 @@ impl<'a, 'm> Driver<'a, 'm> {
                 return Ok(stop);
             }
             let remedy = findings.confirmation.as_ref().and_then(|found| found.remedy.clone());
+            // Only with a goal is the finer solve there whatever the clock and the tolerance say.
+            if cycle.goal.is_some() {
+                cycle.solution.keep_finer_fields();
+            }
             // If the next cycle is cut short, there will be no time left to confirm this one.
             let now = self.timer.seconds();
             if now + TIME_GROWTH * (now - begun) > self.max_seconds() && now - begun > GRACE[1] - GRACE[0] {
@@ -341,7 +345,7 @@ impl<'a, 'm> Driver<'a, 'm> {
             return adapt.settings.max_dofs;
         }
         let ndof = space.ndof() as f64;
-        (MEMORY * ndof / space.bytes_to_confirm()).max(ndof).floor()
+        (MEMORY * ndof / cycle.solution.bytes_to_confirm()).max(ndof).floor()
     }
 
     /// What the first solve refuses is bad input. After that, a solve that fails is one that broke down.

@@ -54,6 +54,8 @@ impl<'r> Experiment<'r> {
 /// A folder's manifest, with the `space.boundary_values` that its run had if it does not say.
 fn stored_manifest(folder: &Path) -> Result<Document> {
     let mut stored = Document::read(folder.join(files::MANIFEST))?.upgraded();
+    // A run that does not say how it maps gradients began before any did.
+    stored.keep_plain_gradients();
     Space::settle_boundary_values(&mut Section::new("", &mut stored.root)?)?;
     Ok(stored)
 }

@@ -8,6 +8,16 @@ use hpdpg_abi::Outcome;
 
 use crate::{Error, Result};
 
+/// The sources of the host that run below a plugin.
+const HOST: [&str; 6] = [
+    "framework/adapt/",
+    "framework/curved/",
+    "framework/dpg/",
+    "framework/host/",
+    "framework/linalg/",
+    "framework/loader/",
+];
+
 thread_local! {
     static GUARDED: Cell<bool> = const { Cell::new(false) };
     static PLACE: RefCell<String> = const { RefCell::new(String::new()) };
@@ -19,7 +29,10 @@ pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Outcome<T> {
     HOOK.call_once(|| {
         let previous = take_hook();
         set_hook(Box::new(move |panic| match panic.location() {
-            Some(place) if GUARDED.get() => PLACE.set(format!(" at {place}")),
+            // A stock plugin shares this hook with the host, whose own panics must still be printed.
+            Some(place) if GUARDED.get() && !HOST.iter().any(|own| place.file().contains(own)) => {
+                PLACE.set(format!(" at {place}"))
+            }
             _ => previous(panic),
         }));
     });

@@ -14,11 +14,6 @@ pub(crate) use guard::guarded;
 #[macro_export]
 macro_rules! export_plugins {
     ($($kind:ident : $plugin:ty),+ $(,)?) => {
-        #[cfg(panic = "abort")]
-        ::std::compile_error!(
-            "a plugin needs `panic = \"unwind\"`: with \"abort\", its panic would end hpdpg and the run"
-        );
-
         const _: () = {
             $crate::list_plugins! { $($kind: $plugin),+ }
             $crate::abi::export_library!(plugins);
@@ -32,6 +27,11 @@ macro_rules! export_plugins {
 #[macro_export]
 macro_rules! list_plugins {
     ($($kind:ident : $plugin:ty),+ $(,)?) => {
+        #[cfg(panic = "abort")]
+        ::std::compile_error!(
+            "a plugin needs `panic = \"unwind\"`: with \"abort\", its panic would end hpdpg and the run"
+        );
+
         /// The plugins of this crate, behind the stable interface.
         pub extern "C" fn plugins() -> $crate::abi::abi_stable::std_types::RVec<$crate::abi::PluginBox> {
             ::std::vec![$($crate::export::$kind::<$plugin>(::std::env!("CARGO_PKG_VERSION"))),+].into()

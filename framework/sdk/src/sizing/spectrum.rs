@@ -1,6 +1,6 @@
 //! How smooth the solution is on an element, from the decay of its coefficients by degree.
 
-use crate::View;
+use crate::{FieldRole, View};
 
 /// How many of the highest degrees are fitted. Four see through a function's even or odd symmetry.
 pub const FITTED_DEGREES: usize = 4;
@@ -29,13 +29,29 @@ pub enum Source {
 }
 
 impl Spectrum {
+    /// That of the [smoothness fields](View::smoothness_fields). On a curved element a gradient can be exact while its
+    /// field is not, and its high degrees are then noise. So the primary fields count if they decay far faster.
+    pub fn new(view: &View, element: usize) -> Self {
+        let (own, system) = (Self::of(view, element, view.smoothness_fields()), view.system());
+        let map = system.parameter("map_determinant");
+        if own.source.is_some()
+            || map.is_none_or(|map| map.constant_on(view.element(element).region).is_some())
+        {
+            return own;
+        }
+        let fields = system.fields.iter().enumerate().filter(|(_, field)| field.role == FieldRole::Primary);
+        let primary = Self::of(view, element, fields.map(|(at, field)| (at, field.scale)).collect());
+        // A gradient's degree `d` is its field's `d + 1`, which is worth a half in the exponent.
+        if primary.exponent > 2.0 * (own.exponent + 0.5) { primary } else { own }
+    }
+
     /// A singularity at a corner and a layer along the opposite side both leave, in each degree, the one polynomial
     /// of the corner's barycentric coordinate. Its coefficients alternate for the layer.
-    pub fn new(view: &View, element: usize) -> Self {
+    fn of(view: &View, element: usize, fields: Vec<(usize, f64)>) -> Self {
         let count = view.orders()[element] + 1;
         let first = count.saturating_sub(FITTED_DEGREES);
         let (mut squares, mut explained, mut agreement) = (vec![0.0; count], [0.0; 3], [0.0; 3]);
-        for (field, unit) in view.smoothness_fields() {
+        for (field, unit) in fields {
             let (coefficients, mut before) = (view.field_coefficients(element, field), [0.0; 3]);
             for degree in 0..count {
                 let part = coefficients[degree * (degree + 1) / 2..][..=degree].iter().map(|own| own / unit);

@@ -5,12 +5,13 @@ mod remesh;
 mod survey;
 mod walls;
 
+use hpdpg_sdk::mesh::grade::RING_RATIO;
 use hpdpg_sdk::sizing::{ShapeMean, ndof};
 use hpdpg_sdk::{Given, OptionSpec, Plugin, Result, Scheme, Setup, Solved, Step};
 
 use model::{Element, PRICES, Plan, time};
 
-/// The model can err in the same way again and again, so the price falls by this factor with every step.
+/// The model can err in the same way again and again, so the price falls by this factor with every step that has the time.
 const PRICE_FALL: f64 = 4.0;
 
 /// The time may grow as if a cycle took at least this.
@@ -57,11 +58,16 @@ impl Scheme for Swift {
     fn adapt(&self, step: &Step, present: Solved) -> Result<Solved> {
         let (elements, log_total) = survey::survey(step, &present)?;
         // A later mesh that no step remembers is the host's, which cuts strips for the layers that it finds.
-        let first = [f64::INFINITY, 0.0, 0.0, 0.0, f64::from(step.cycle() > 1)];
-        let [last_price, last_total, promised, has_stayed, has_strips] = step.recall().unwrap_or(first);
+        let first = [f64::INFINITY, 0.0, 0.0, 0.0, f64::from(step.cycle() > 1), 1.0];
+        let [last_price, last_total, promised, has_stayed, has_strips, has_no_promise] =
+            step.recall().unwrap_or(first);
         let walls = walls::Walls::find(&present, &elements, has_strips > 0.0);
         // The share of the digits that the last step promised which it has gained.
-        let kept = if promised < -0.5 { (log_total - last_total) / promised } else { OPTIMISM.midpoint(1.0) };
+        let kept = if has_no_promise > 0.0 {
+            OPTIMISM.midpoint(1.0)
+        } else {
+            (log_total - last_total) / promised.min(-0.5)
+        };
         let smooth: f64 = elements.iter().filter(|own| own.grading.is_none()).map(|own| own.error).sum();
         let optimism = 1.0 + smooth * (kept.clamp(1.0, OPTIMISM) - 1.0);
         // Without a goal the terms are squares of the error.
@@ -69,7 +75,8 @@ impl Scheme for Swift {
         let wanted = step.wanted_reduction().unwrap_or(f64::INFINITY).powi(power);
 
         let search = walls.search(&elements).filter(|_| step.budget_is_free());
-        let may_stay = step.budget_is_free() && search.is_none() && (has_stayed == 0.0 || kept > 0.5);
+        let is_search = search.is_some();
+        let may_stay = step.budget_is_free() && !is_search && (has_stayed == 0.0 || kept > 0.5);
         let highest = (last_price - log_total - PRICE_FALL.ln()).clamp(PRICES[1], PRICES[0]);
         // A step that gained little is still looking for a layer, which takes many steps rather than large ones.
         let growth = self.growth.powf(kept.clamp(0.5, 1.0));
@@ -77,12 +84,22 @@ impl Scheme for Swift {
             search.unwrap_or_else(|| self.plan(step, &elements, [wanted, optimism, growth, highest]));
         let (expected, log_price) = (remeshed.error().powf(optimism), remeshed.price.ln());
         let in_place = Plan::reaching(&elements, expected, PRICES[0], Element::change_in_place);
+        let rivals = in_place.error() <= (self.margin.powi(2) * expected).min(expected.sqrt()).max(wanted);
+        // Remeshing loses some of what strips resolve, so with them any clear gain will do, in twice the time.
+        let saves_strips = !walls.is_empty() && in_place.error() < RING_RATIO.max(wanted);
         let stays = may_stay
-            && in_place.error() <= (self.margin.powi(2) * expected).min(expected.sqrt()).max(wanted)
-            && in_place.time() <= IN_PLACE_TIME * remeshed.time()
+            && (rivals || saves_strips)
+            && in_place.time() <= IN_PLACE_TIME * (1.0 + f64::from(saves_strips)) * remeshed.time()
             && in_place.ndof() <= step.largest_budget();
         let plan = if stays { in_place } else { remeshed };
-        step.remember(&[log_price + log_total, log_total, plan.error().ln(), stays.into(), has_strips]);
+        step.remember(&[
+            log_price + log_total,
+            log_total,
+            plan.error().ln(),
+            stays.into(),
+            has_strips,
+            is_search.into(),
+        ]);
 
         let mut next = match stays {
             true => (present.mesh().clone(), plan.changes.iter().map(|change| change.order).collect()),

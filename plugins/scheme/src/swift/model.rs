@@ -14,7 +14,7 @@ pub const PRICES: [f64; 2] = [10.0, -120.0];
 
 /// No order is trusted to gain more than the first factor, or to lose less than the inverse of the second. Beyond the
 /// third an element is not resolved. It is given that ratio, so that waves keep a high order, and shrinks at a slow rate.
-const RATIOS: [f64; 3] = [0.08, 0.2, 0.5];
+pub const RATIOS: [f64; 3] = [0.08, 0.2, 0.5];
 
 /// The range of `r`.
 const AREA_RATIOS: [f64; 2] = [1.0 / 48.0, 6.0];
@@ -41,6 +41,8 @@ pub struct Element {
     pub allowed: RangeInclusive<usize>,
     pub error: f64,
     pub spectrum: Spectrum,
+    /// Whether most of its error is data that it does not resolve.
+    pub is_blind: bool,
     pub grading: Option<Grading>,
 }
 
@@ -114,11 +116,12 @@ impl Element {
     /// Adds rings while they pay.
     fn with_rings(&self, price: f64) -> Option<Change> {
         let Some(Grading::Vertex(_, most)) = self.grading else { return None };
+        let inner_order = FITTED_DEGREES.clamp(*self.allowed.start(), *self.allowed.end());
         // A singular element's error goes like `(p + 3/2)^(-2 exponent)`.
         let lowered =
-            ((self.order as f64 + 1.5) / (FITTED_DEGREES as f64 + 1.5)).powf(2.0 * self.singular_rate());
+            ((self.order as f64 + 1.5) / (inner_order as f64 + 1.5)).powf(2.0 * self.singular_rate());
         let (mut inner, shrink) = (lowered * self.error, RING_RATIO.powf(self.singular_rate()));
-        let mut sum = Change { order: self.order, ..Change::new(FITTED_DEGREES, 0.0, 1.0) };
+        let mut sum = Change { order: self.order, ..Change::new(inner_order, 0.0, 1.0) };
         while sum.rings.len() < most {
             let error = |order: usize| RING_ERROR * inner * RING_RATIO.powi(2 * order as i32);
             let ring = cheapest(self.allowed.clone(), price, |order| Change::new(order, error(order), 2.0));

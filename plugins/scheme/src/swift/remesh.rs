@@ -35,14 +35,12 @@ pub fn remesh(
     let is_hidden = walls.hide(mesh, changes, &mut targets);
     let mut metric = mean.vertex_metric(mesh, &targets);
     // In a mean of sizes, one element's need for refinement would be lost. So it is the mean of the counts `1 / r`.
-    let counts = changes
-        .iter()
-        .zip(&is_hidden)
-        .map(|(own, &hidden)| if hidden { 1.0 } else { (-own.log_ratio).exp() });
-    metric
-        .iter_mut()
-        .zip(vertex_means(mesh, counts))
-        .for_each(|(metric, count)| metric.density += count.ln());
+    // A narrow peak has no neighbours that ask for the same, and gets all that it asks.
+    let count = |at: usize| if is_hidden[at] { 1.0 } else { (-changes[at].log_ratio).exp() };
+    for (vertex, mean) in vertex_means(mesh, (0..changes.len()).map(count)).into_iter().enumerate() {
+        let blind = present.elements_around(vertex).iter().filter(|&&at| elements[at].is_blind);
+        metric[vertex].density += blind.map(|&at| count(at)).fold(mean, f64::max).ln();
+    }
     // A remesher lets sizes grow linearly from a thin layer to the next vertices, which is a geometric mesh.
     for (at, change) in
         changes.iter().enumerate().filter(|&(at, change)| change.depth > 0.0 && !is_hidden[at])

@@ -2,9 +2,9 @@
 
 use hpdpg_sdk::mesh::{Freedom, Outline, Topology};
 use hpdpg_sdk::sizing::{FITTED_DEGREES, Source, Spectrum};
-use hpdpg_sdk::{Result, Solved, Step};
+use hpdpg_sdk::{Result, Solved, Step, System};
 
-use super::model::{Element, Grading};
+use super::model::{Element, Grading, RATIOS};
 
 /// An element is graded towards the source of its roughness if its exponent is below this.
 const SINGULAR_EXPONENT: f64 = 2.0;
@@ -19,7 +19,11 @@ const MOST_RINGS: [usize; 2] = [14, 2];
 pub fn survey(step: &Step, present: &Solved) -> Result<(Vec<Element>, f64)> {
     let oscillations = present.data_oscillations()?;
     let element = |(at, &order): (usize, &usize)| {
-        let error = present.errors()[at].hypot(oscillations[at]).max(present.round_off(at));
+        let (residual, spectrum) =
+            (present.errors()[at].max(present.round_off(at)), Spectrum::new(present, at));
+        // What a linearised problem misses of its loads and of its coefficients cancels, unless it is rough.
+        let cancels = present.system().parameter(System::LINEARISED).is_some() && spectrum.ratio < RATIOS[2];
+        let (error, is_blind) = (residual.hypot(oscillations[at]), oscillations[at] > residual && !cancels);
         let lowest = step.clamp_order(order.saturating_sub(ORDER_STEPS[0]).max(FITTED_DEGREES - 1));
         Element {
             order,
@@ -27,7 +31,8 @@ pub fn survey(step: &Step, present: &Solved) -> Result<(Vec<Element>, f64)> {
             allowed: step.clamp_order(FITTED_DEGREES - 1)..=step.clamp_order(usize::MAX),
             error: (error * present.dual_errors().map_or(error, |dual| dual[at]))
                 .clamp(f64::MIN_POSITIVE, 1e300),
-            spectrum: Spectrum::new(present, at),
+            spectrum: if is_blind { Spectrum { ratio: 1.0, exponent: 0.0, source: None } } else { spectrum },
+            is_blind,
             grading: None,
         }
     };

@@ -47,6 +47,10 @@ impl Walls {
         Self { sides: walls.collect(), takes_straight }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.sides.is_empty()
+    }
+
     /// If their layers hold much of the error, the plan that thins them and leaves the rest. What a layer that is not
     /// resolved does to the solution elsewhere goes away with it.
     pub fn search(&self, elements: &[Element]) -> Option<Plan> {
@@ -89,7 +93,7 @@ impl Walls {
 
     /// Cuts strips along the walls in a new mesh, down to the heights that the changes ask for.
     pub fn restore(&self, present: &Solved, changes: &[Change], mesh: &mut Mesh, orders: &mut Vec<usize>) {
-        if self.sides.is_empty() {
+        if self.is_empty() {
             return;
         }
         let (lines, mut counts) = (lines(present, mesh, self.takes_straight), BTreeMap::<usize, i32>::new());
