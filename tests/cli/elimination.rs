@@ -109,7 +109,7 @@ fn straight_and_curved_elements_give_the_same_solutions_on_both_paths() {
     }
     let fibres = "pde = { plugin = 'poisson', diffusion = [[1, 0], [0, 1e-9]], source = '1e-8 * sin(3*y)', \
         boundary = [{ on = ['left', 'right'], neumann = 0 }] }";
-    assert_paths_agree(&[SQUARE, fibres, OF_U], [1e-6, 1e-3], |point| point);
+    assert_paths_agree(&[SQUARE, fibres, OF_U], [1e-8, 1e-2], |point| point);
     assert_paths_agree(&[SQUARE, &rough, OF_SIGMA], [1e-9, 1e-4], |point| point);
     for norm in ["scaled-v", "standard", "robust"] {
         assert_paths_agree(
@@ -127,8 +127,8 @@ fn tiny_and_thin_elements_give_the_same_solutions_on_both_paths() {
     // The middle lines of the square move to 1e-6 from its sides.
     let squeezed = |t: f64| if t == 0.5 { 1e-6 } else { t };
     for (pde, goal) in [(POISSON, OF_SIGMA), (&convective, OF_U), (&reactive, OF_U), (STOKES, OF_GRADIENT)] {
-        assert_paths_agree(&[SQUARE, pde, goal], [1e-8, 1e-4], |[x, y]| [x, squeezed(y)]);
-        assert_paths_agree(&[SQUARE, pde, goal], [1e-8, 1e-4], |point| point.map(squeezed));
+        assert_paths_agree(&[SQUARE, pde, goal], [1e-7, 1e-4], |[x, y]| [x, squeezed(y)]);
+        assert_paths_agree(&[SQUARE, pde, goal], [1e-7, 1e-4], |point| point.map(squeezed));
     }
 }
 

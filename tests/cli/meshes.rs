@@ -83,7 +83,8 @@ fn slanted_sides_with_six_digits_coarsen() {
         *point = [cos * x - sin * y, sin * x + cos * y].map(|value| format!("{value:.5e}").parse().unwrap());
     }
     io::write(sandbox.path("r.mesh"), &mesh).unwrap();
-    let sets = ["mesh.file=r.mesh", "adapt={cycles=5, dofs=400, growth=1}", "output.report=false"];
+    // Later cycles would adapt to round-off.
+    let sets = ["mesh.file=r.mesh", "adapt={cycles=2, dofs=400, growth=1}", "output.report=false"];
     let arguments =
         [&["run", "small.toml", "--out", "out"][..], &sets.map(|set| ["--set", set]).concat()].concat();
     sandbox.hpdpg(&arguments).exits(0, &["r.mesh: its coordinates have 6 digits"]);

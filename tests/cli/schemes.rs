@@ -91,13 +91,20 @@ fn bisection_at_a_fixed_order_has_the_optimal_rate_at_a_corner() {
     assert!(rate > 0.85 && last(&history, "p_max") == 1.0, "{rate}\n{}", history.to_csv());
 }
 
-/// The last errors of the scheme `hessian` at order 1, on a layer along one side.
+/// The last errors of the scheme `hessian` at order 1, on a layer along one side: the median of three budgets.
 fn hessian_errors(set: &str) -> [f64; 2] {
     let method =
         ["scheme.plugin=hessian", "scheme.gradient=false", "selection.plugin=fixed", "space.order=1"];
-    let problem = ["pde.exact=exp(-30*x) + y^2 / 100", "adapt={cycles = 6, dofs = 900, growth = 1}", set];
-    let history = Sandbox::new().run("small.toml", "out", &[&method[..], &problem].concat());
-    ["l2_error", "linf_error"].map(|name| last(&history, name))
+    let histories = [850, 900, 950].map(|dofs| {
+        let adapt = format!("adapt={{cycles = 6, dofs = {dofs}, growth = 1}}");
+        let problem = ["pde.exact=exp(-30*x) + y^2 / 100", &adapt, set];
+        Sandbox::new().run("small.toml", "out", &[&method[..], &problem].concat())
+    });
+    ["l2_error", "linf_error"].map(|name| {
+        let mut errors = histories.each_ref().map(|history| last(history, name));
+        errors.sort_by(f64::total_cmp);
+        errors[1]
+    })
 }
 
 #[test]
