@@ -9,7 +9,7 @@ use hpdpg_sdk::mesh::grade::RING_RATIO;
 use hpdpg_sdk::sizing::{ShapeMean, ndof};
 use hpdpg_sdk::{Given, OptionSpec, Plugin, Result, Scheme, Setup, Solved, Step};
 
-use model::{Element, PRICES, Plan, time};
+use model::{Element, PRICES, Plan, RATIOS, time};
 
 /// The model can err in the same way again and again, so the price falls by this factor with every step that has the time.
 const PRICE_FALL: f64 = 4.0;
@@ -56,18 +56,14 @@ impl Scheme for Swift {
     }
 
     fn adapt(&self, step: &Step, present: Solved) -> Result<Solved> {
-        let (elements, log_total) = survey::survey(step, &present)?;
+        let (mut elements, log_total) = survey::survey(step, &present)?;
         // A later mesh that no step remembers is the host's, which cuts strips for the layers that it finds.
         let first = [f64::INFINITY, 0.0, 0.0, 0.0, f64::from(step.cycle() > 1), 1.0];
-        let [last_price, last_total, promised, has_stayed, has_strips, has_no_promise] =
-            step.recall().unwrap_or(first);
-        let walls = walls::Walls::find(&present, &elements, has_strips > 0.0);
-        // The share of the digits that the last step promised which it has gained.
-        let kept = if has_no_promise > 0.0 {
-            OPTIMISM.midpoint(1.0)
-        } else {
-            (log_total - last_total) / promised.min(-0.5)
-        };
+        let [last_price, last_total, promised, stayed, strips, searched] = step.recall().unwrap_or(first);
+        let walls = walls::Walls::find(&present, &elements, strips > 0.0);
+        // The share of the digits that the last step promised which it has gained. A search promises none.
+        let gained = log_total - last_total;
+        let kept = if searched > 0.0 { OPTIMISM.midpoint(1.0) } else { gained / promised.min(-0.5) };
         let smooth: f64 = elements.iter().filter(|own| own.grading.is_none()).map(|own| own.error).sum();
         let optimism = 1.0 + smooth * (kept.clamp(1.0, OPTIMISM) - 1.0);
         // Without a goal the terms are squares of the error.
@@ -76,30 +72,28 @@ impl Scheme for Swift {
 
         let search = walls.search(&elements).filter(|_| step.budget_is_free());
         let is_search = search.is_some();
-        let may_stay = step.budget_is_free() && !is_search && (has_stayed == 0.0 || kept > 0.5);
+        let may_stay = step.budget_is_free() && !is_search && (stayed == 0.0 || kept > 0.5);
         let highest = (last_price - log_total - PRICE_FALL.ln()).clamp(PRICES[1], PRICES[0]);
         // A step that gained little is still looking for a layer, which takes many steps rather than large ones.
-        let growth = self.growth.powf(kept.clamp(0.5, 1.0));
+        let growth = self.growth.powf(kept.clamp(0.25, 1.0));
+        // Higher orders gain nothing until an element is about as small as that layer.
+        for own in elements.iter_mut().filter(|own| kept < 0.25 && own.spectrum.ratio > RATIOS[1]) {
+            own.orders = *own.orders.start()..=own.order.clamp(*own.orders.start(), *own.orders.end());
+        }
         let remeshed =
             search.unwrap_or_else(|| self.plan(step, &elements, [wanted, optimism, growth, highest]));
-        let (expected, log_price) = (remeshed.error().powf(optimism), remeshed.price.ln());
+        let (expected, log_price) = (remeshed.sum.error.powf(optimism), remeshed.price.ln());
         let in_place = Plan::reaching(&elements, expected, PRICES[0], Element::change_in_place);
-        let rivals = in_place.error() <= (self.margin.powi(2) * expected).min(expected.sqrt()).max(wanted);
+        let rivals = in_place.sum.error <= (self.margin.powi(2) * expected).min(expected.sqrt()).max(wanted);
         // Remeshing loses some of what strips resolve, so with them any clear gain will do, in twice the time.
-        let saves_strips = !walls.is_empty() && in_place.error() < RING_RATIO.max(wanted);
+        let saves_strips = !walls.sides.is_empty() && in_place.sum.error < RING_RATIO.max(wanted);
         let stays = may_stay
             && (rivals || saves_strips)
-            && in_place.time() <= IN_PLACE_TIME * (1.0 + f64::from(saves_strips)) * remeshed.time()
-            && in_place.ndof() <= step.largest_budget();
+            && in_place.sum.time <= IN_PLACE_TIME * (1.0 + f64::from(saves_strips)) * remeshed.sum.time
+            && in_place.sum.ndof <= step.largest_budget();
         let plan = if stays { in_place } else { remeshed };
-        step.remember(&[
-            log_price + log_total,
-            log_total,
-            plan.error().ln(),
-            stays.into(),
-            has_strips,
-            is_search.into(),
-        ]);
+        let (price, promised) = (log_price + log_total, plan.sum.error.ln());
+        step.remember(&[price, log_total, promised, stays.into(), strips, is_search.into()]);
 
         let mut next = match stays {
             true => (present.mesh().clone(), plan.changes.iter().map(|change| change.order).collect()),
@@ -118,17 +112,17 @@ impl Swift {
     /// The changes that reach the wanted error. If their time grows by too much, they go an equal part of the way.
     fn plan(&self, step: &Step, elements: &[Element], [wanted, optimism, growth, highest]: [f64; 4]) -> Plan {
         if !step.budget_is_free() {
-            return Plan::within(elements, |plan| plan.ndof() <= step.budget());
+            return Plan::within(elements, |plan| plan.sum.ndof <= step.budget());
         }
         let now = elements.iter().map(|element| time(element.order)).sum::<f64>().max(LEAST_TIME);
         let aim = (wanted / self.margin.powi(2)).powf(optimism.recip());
         let whole = Plan::reaching(elements, aim, highest, Element::change);
-        let allowed = match whole.error().powf(optimism) <= wanted {
-            true if whole.time() <= 1.5 * growth * now => whole.time(),
-            true => (whole.time() / growth).min(growth * now),
+        let allowed = match whole.sum.error.powf(optimism) <= wanted {
+            true if whole.sum.time <= 1.5 * growth * now => whole.sum.time,
+            true => (whole.sum.time / growth).min(growth * now),
             false => growth * now,
         };
-        let is_affordable = |plan: &Plan| plan.time() <= allowed && plan.ndof() <= step.largest_budget();
+        let is_affordable = |plan: &Plan| plan.sum.time <= allowed && plan.sum.ndof <= step.largest_budget();
         if is_affordable(&whole) { whole } else { Plan::within(elements, is_affordable) }
     }
 }

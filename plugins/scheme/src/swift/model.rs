@@ -73,6 +73,15 @@ impl Change {
     pub fn new(order: usize, error: f64, count: f64) -> Self {
         Self { order, error, time: count * time(order), ndof: count * cost(order), ..Self::default() }
     }
+
+    fn plus(self, other: &Self) -> Self {
+        Self {
+            error: self.error + other.error,
+            time: self.time + other.time,
+            ndof: self.ndof + other.ndof,
+            ..self
+        }
+    }
 }
 
 impl Element {
@@ -130,8 +139,7 @@ impl Element {
             }
             inner *= shrink;
             sum.rings.push(ring.order);
-            (sum.error, sum.time, sum.ndof) =
-                (sum.error + ring.error, sum.time + ring.time, sum.ndof + ring.ndof);
+            sum = sum.plus(&ring);
         }
         (!sum.rings.is_empty() && inner < self.error).then_some(Change { error: sum.error + inner, ..sum })
     }
@@ -150,12 +158,17 @@ fn cheapest(orders: RangeInclusive<usize>, price: f64, change: impl Fn(usize) ->
 pub struct Plan {
     pub changes: Vec<Change>,
     pub price: f64,
+    /// The sums of their errors, times and `ndof`.
+    pub sum: Change,
 }
 
 impl Plan {
+    pub fn new(changes: Vec<Change>, price: f64) -> Self {
+        Self { sum: changes.iter().fold(Change::default(), Change::plus), changes, price }
+    }
+
     fn at(elements: &[Element], log_price: f64, change: fn(&Element, f64) -> Change) -> Self {
-        let price = log_price.exp();
-        Self { changes: elements.iter().map(|element| change(element, price)).collect(), price }
+        Self::new(elements.iter().map(|element| change(element, log_price.exp())).collect(), log_price.exp())
     }
 
     /// The quickest plan that has this error, or else nearly the least.
@@ -166,25 +179,13 @@ impl Plan {
         change: fn(&Element, f64) -> Change,
     ) -> Self {
         let at = |log_price| Self::at(elements, log_price, change);
-        let enough = error.max(1.001 * at(PRICES[1]).error());
-        at(bisect([PRICES[1], highest], 0.05, |log_price| at(log_price).error() <= enough))
+        let enough = error.max(1.001 * at(PRICES[1]).sum.error);
+        at(bisect([PRICES[1], highest], 0.05, |log_price| at(log_price).sum.error <= enough))
     }
 
     /// The affordable plan with the least error.
     pub fn within(elements: &[Element], is_affordable: impl Fn(&Self) -> bool) -> Self {
         let at = |log_price| Self::at(elements, log_price, Element::change);
         at(bisect(PRICES, 0.05, |log_price| is_affordable(&at(log_price))))
-    }
-
-    pub fn error(&self) -> f64 {
-        self.changes.iter().map(|change| change.error).sum()
-    }
-
-    pub fn time(&self) -> f64 {
-        self.changes.iter().map(|change| change.time).sum()
-    }
-
-    pub fn ndof(&self) -> f64 {
-        self.changes.iter().map(|change| change.ndof).sum()
     }
 }

@@ -18,11 +18,11 @@ const ASPECT_RATIO: f64 = 6.0;
 
 /// The sides on lines of the elements that are strips, or have a layer there.
 pub struct Walls {
-    sides: Vec<Wall>,
+    pub sides: Vec<Wall>,
     takes_straight: bool,
 }
 
-struct Wall {
+pub struct Wall {
     element: usize,
     edge: Segment,
     height: f64,
@@ -47,10 +47,6 @@ impl Walls {
         Self { sides: walls.collect(), takes_straight }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.sides.is_empty()
-    }
-
     /// If their layers hold much of the error, the plan that thins them and leaves the rest. What a layer that is not
     /// resolved does to the solution elsewhere goes away with it.
     pub fn search(&self, elements: &[Element]) -> Option<Plan> {
@@ -62,7 +58,7 @@ impl Walls {
         let mut changes: Vec<_> = elements.iter().map(|own| Change::new(own.order, own.error, 1.0)).collect();
         layers.clone().for_each(|at| changes[at].depth = THINNING.ln());
         (layers.map(|at| elements[at].error).sum::<f64>() > 0.1)
-            .then_some(Plan { changes, price: PRICES[0].exp() })
+            .then_some(Plan::new(changes, PRICES[0].exp()))
     }
 
     /// Gives the elements near a wall the targets of a mesh without its strips, and tells which they are.
@@ -93,9 +89,6 @@ impl Walls {
 
     /// Cuts strips along the walls in a new mesh, down to the heights that the changes ask for.
     pub fn restore(&self, present: &Solved, changes: &[Change], mesh: &mut Mesh, orders: &mut Vec<usize>) {
-        if self.is_empty() {
-            return;
-        }
         let (lines, mut counts) = (lines(present, mesh, self.takes_straight), BTreeMap::<usize, i32>::new());
         for edge in &lines {
             let segment = mesh.segment(edge.vertices);
