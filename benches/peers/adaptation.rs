@@ -12,7 +12,7 @@ pub fn run(session: &Session) -> Result {
 
 fn boundary_layer(session: &Session) -> Result {
     let manifest = format!("{REPOSITORY}/experiments/paper/boundary-layer.toml");
-    let cycles = session.size(14, 3);
+    let cycles = session.size(20, 3);
     let sets = [&*format!("adapt.cycles={cycles}")];
     let [mut serial, mut parallel, mut select, mut solve] = [f64::INFINITY; 4];
     for _ in 0..session.repeats {
