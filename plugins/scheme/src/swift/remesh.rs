@@ -27,8 +27,10 @@ pub fn remesh(
     let target = |at: usize| {
         let (own, change) = (own_metric(&mesh.triangle(at)), &changes[at]);
         let target = Target::new(change.order, own.density, shapes[at], elements[at].error.ln());
-        let stretch =
-            if change.depth > 0.0 || !change.rings.is_empty() { own.stretch } else { target.metric.stretch };
+        // A residual that is round-off tells no shape, and a round one would lose a layer that is resolved.
+        let is_exact = present.errors()[at] <= present.round_off(at);
+        let keeps_shape = is_exact || change.depth > 0.0 || !change.rings.is_empty();
+        let stretch = if keeps_shape { own.stretch } else { target.metric.stretch };
         Target { metric: LogMetric { stretch, ..own }, ..target }
     };
     let mut targets: Vec<Target> = (0..changes.len()).map(target).collect();
