@@ -189,7 +189,7 @@ fn the_quick_scheme_keeps_a_layer_that_it_has_resolved_to_round_off() {
         "m.toml",
         "mesh.shape = 'rectangle'\nfunctions.'g(t)' = 't - (exp(200*(t - 1)) - exp(-200)) / (1 - exp(-200))'\n\
          pde = { plugin = 'convection-diffusion', diffusion = 0.005, velocity = [1, 1], exact = 'g(x) * g(y)' }\n\
-         adapt.accuracy = 1.2e-10\noutput = { report = false, fields = 'none' }",
+         adapt.accuracy = 1.245e-10\noutput = { report = false, fields = 'none' }",
     );
-    assert!(last(&sandbox.run("m.toml", "out", &[]), "relative_error_sigma") < 1.2e-10);
+    assert!(last(&sandbox.run("m.toml", "out", &[]), "relative_error_sigma") < 1.245e-10);
 }

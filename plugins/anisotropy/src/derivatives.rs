@@ -15,6 +15,10 @@ use crate::residual::best_stretch;
 /// The largest logarithm of an aspect ratio, where the element is round.
 const TRUSTED_STRETCH: f64 = 2.0;
 
+/// It is also at most this many times the residual's. Else a layer's elements grow thinner in every cycle, long after
+/// their error has come to lie along them.
+const LEAD: f64 = 3.0;
+
 /// The centroid, corners and midpoints of the reference triangle, shrunk to 0.6: derivatives err most at its rim.
 const POINTS: [Point; 7] = {
     let [low, middle, high] = [0.4 / 3.0, 1.3 / 3.0, 2.2 / 3.0];
@@ -42,7 +46,8 @@ impl Anisotropy for Derivatives {
         let of_residual = best_stretch(&parts);
         let agrees = |own: &Stretch| own[0] * of_residual[0] + own[1] * of_residual[1] > 0.0;
         let own = (view.orders()[element] >= LEAST_ORDER).then(|| best_stretch(&curvatures(view, element)));
-        let trusted = |own: Stretch| own.map(|part| part * (TRUSTED_STRETCH / own[0].hypot(own[1])).min(1.0));
+        let most = TRUSTED_STRETCH.min(LEAD * of_residual[0].hypot(of_residual[1]));
+        let trusted = |own: Stretch| own.map(|part| part * (most / own[0].hypot(own[1])).min(1.0));
         Ok(shape(&view.element(element), own.filter(agrees).map_or(of_residual, trusted), 1.0))
     }
 }
