@@ -28,8 +28,8 @@ struct Options {
     /// Keeps of these only the kinds whose names contain one of the texts
     #[arg(long, value_delimiter = ',')]
     kinds: Vec<String>,
-    /// Another seed gives other problems; the method was tuned on 0 to 14
-    #[arg(long, default_value_t = 15)]
+    /// Another seed gives other problems; the method was tuned on 0 to 15
+    #[arg(long, default_value_t = 16)]
     seed: u64,
     #[arg(long, value_delimiter = ',', default_values_t = [1e-1, 1e-3, 1e-5, 1e-8])]
     accuracies: Vec<f64>,
