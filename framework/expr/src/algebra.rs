@@ -99,6 +99,7 @@ fn simplify(operation: Operation, operands: &[Expr]) -> Option<Expr> {
     }
     match operands {
         [a] => match (operation, a.kind()) {
+            (Operation::TimesI, _) => None,
             (_, Kind::Constant(value)) => Some(operation.apply(&[value]).into()),
             (Operation::Negate, Kind::Operation(Operation::Negate)) => Some(a.operands()[0].clone()),
             _ => None,

@@ -1,7 +1,8 @@
 //! Symbolic differentiation.
 
-use std::f64::consts::{LN_2, LN_10};
+use std::f64::consts::{FRAC_2_SQRT_PI, LN_2, LN_10};
 
+use crate::bessel;
 use crate::expr::{Expr, Kind, Variable};
 use crate::operation::Operation::{self, *};
 
@@ -99,6 +100,8 @@ fn unary_rule(operation: Operation, f: &Expr, a: &Expr, da: &Expr, chain: Chain)
         Log1p => 1.0 / (1.0 + a),
         Sqrt => 0.5 / f,
         Cbrt => (1.0 / 3.0) / (f * f),
+        Erf => FRAC_2_SQRT_PI * (-(a * a)).exp(),
+        Erfc => -FRAC_2_SQRT_PI * (-(a * a)).exp(),
         _ => unreachable!("{operation:?} is a step or takes more operands"),
     };
     chain(outer, da)
@@ -123,6 +126,10 @@ fn binary_rule(
         Modulo => da - (a / b).unary(Floor) * db,
         Atan2 => chain(1.0 / (a * a + b * b), &(b * da - a * db)),
         Hypot => chain(a / f, da) + chain(b / f, db),
+        BesselJ | BesselY | BesselI | BesselK => {
+            let [below, above] = bessel::neighbours(operation);
+            chain(below * (a - 1.0).binary(operation, b) + above * (a + 1.0).binary(operation, b), db)
+        }
         Min | Max => {
             // A tie goes to a constant operand, so that max(x, 0) and max(0, x) agree at 0.
             let (a, b, da, db) = if b.as_constant().is_some() { (b, a, db, da) } else { (a, b, da, db) };

@@ -4,6 +4,7 @@ use std::fmt;
 
 use thiserror::Error;
 
+use crate::bessel::MAX_ORDER;
 use crate::limits::{MAX_DEPTH, MAX_LENGTH, MAX_NAME_LENGTH, MAX_OPERATIONS, MAX_PARAMETERS};
 
 /// A fault in the text of an expression.
@@ -75,6 +76,17 @@ pub enum ParseCause {
         /// How many it was given.
         found: usize,
     },
+    /// A complex value where a real one is needed.
+    #[error("the value is complex, but must be real here; `re`, `im` and `abs` give real ones")]
+    Complex,
+    /// A complex argument of a function that takes none.
+    #[error("{0} takes only real values")]
+    RealArguments(String),
+    /// A Bessel function whose order varies.
+    #[error(
+        "the order of a Bessel function, its first argument, must be a constant of size {MAX_ORDER} at most"
+    )]
+    BesselOrder,
     /// Past [`MAX_LENGTH`].
     #[error("the text is longer than the limit of {MAX_LENGTH} characters")]
     TooLong,

@@ -29,6 +29,7 @@ impl Variable {
 
 const PARAMETER_FLAG: u8 = 1 << 5;
 const PIECEWISE_FLAG: u8 = 1 << 6;
+const UNSPLIT_FLAG: u8 = 1 << 7;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Kind {
@@ -102,6 +103,11 @@ impl Expr {
         self.depends_on(Variable::X) || self.depends_on(Variable::Y)
     }
 
+    /// Whether `nx` or `ny` is.
+    pub fn depends_on_normal(&self) -> bool {
+        self.depends_on(Variable::Nx) || self.depends_on(Variable::Ny)
+    }
+
     /// Whether any [unknown](Self::unknown) is still present after simplification.
     pub fn has_unknowns(&self) -> bool {
         self.0.flags & PARAMETER_FLAG != 0
@@ -141,6 +147,7 @@ impl Expr {
             Kind::Variable(variable) => variable.flag(),
             Kind::Parameter(_) => PARAMETER_FLAG,
             Kind::Operation(operation) if operation.is_piecewise() => PIECEWISE_FLAG,
+            Kind::Operation(operation) if operation.is_complex() || operation.is_bessel() => UNSPLIT_FLAG,
             Kind::Operation(_) | Kind::Constant(_) => 0,
         };
         let flags = operands.iter().fold(own, |flags, operand| flags | operand.0.flags);
@@ -155,8 +162,14 @@ impl Expr {
         &self.0.operands
     }
 
-    pub(crate) fn is_piecewise(&self) -> bool {
+    /// Whether it has a comparison, a choice or a kink.
+    pub fn is_piecewise(&self) -> bool {
         self.0.flags & PIECEWISE_FLAG != 0
+    }
+
+    /// Whether [`Expr::split`] has anything to do or to check.
+    pub(crate) fn is_unsplit(&self) -> bool {
+        self.0.flags & UNSPLIT_FLAG != 0
     }
 
     /// Puts `arguments` in place of the parameters of a function's body.

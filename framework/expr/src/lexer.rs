@@ -30,6 +30,8 @@ const SYMBOLS: &[(&str, &str)] = &[
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Token {
     Number(f64),
+    /// A number that is followed by `j`.
+    Imaginary(f64),
     Name(String),
     Symbol(&'static str),
     End,
@@ -38,7 +40,7 @@ pub(crate) enum Token {
 impl fmt::Display for Token {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::Number(_) => formatter.write_str("a number"),
+            Self::Number(_) | Self::Imaginary(_) => formatter.write_str("a number"),
             Self::Name(name) => write!(formatter, "`{name}`"),
             Self::Symbol(symbol) => write!(formatter, "`{symbol}`"),
             Self::End => formatter.write_str("the end of the text"),
@@ -130,7 +132,15 @@ fn number(text: &[char]) -> Result<(Token, usize), ParseCause> {
     let spelling: String = text[..length].iter().collect();
     let is_zero = text[..mantissa].iter().all(|c| matches!(c, '0' | '.'));
     match spelling.parse::<f64>() {
-        Ok(value) if value.is_finite() && (value != 0.0 || is_zero) => Ok((Token::Number(value), length)),
+        Ok(value) if value.is_finite() && (value != 0.0 || is_zero) => {
+            let is_imaginary =
+                text.get(length) == Some(&'j') && run_length(&text[length..], continues_name) == 1;
+            Ok(if is_imaginary {
+                (Token::Imaginary(value), length + 1)
+            } else {
+                (Token::Number(value), length)
+            })
+        }
         _ => Err(ParseCause::Number(spelling)),
     }
 }

@@ -17,8 +17,10 @@
 
 mod algebra;
 mod barrier;
+mod bessel;
 mod builtin;
 mod compile;
+mod complex;
 mod derivative;
 mod enclosure;
 mod error;
@@ -35,6 +37,7 @@ mod signature;
 mod unknown;
 
 pub use barrier::Barrier;
+pub use complex::Complex;
 pub use enclosure::Bounds;
 pub use error::{DefinitionKind, ParseCause, ParseError, ScopeCause, ScopeError};
 pub use expr::{Expr, Variable};

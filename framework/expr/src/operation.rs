@@ -1,5 +1,7 @@
 //! The arithmetic of each operation, stated once for single values and for columns of values.
 
+use crate::bessel;
+
 /// An operand at a run of points.
 #[derive(Clone, Copy)]
 pub(crate) enum Column<'a> {
@@ -99,6 +101,14 @@ operations! {
         Floor => a.floor(),
         Ceil => a.ceil(),
         FiniteOrZero => if a.is_finite() { a } else { 0.0 },
+        Erf => libm::erf(a),
+        Erfc => libm::erfc(a),
+        // These five last only until an expression is split into its parts.
+        TimesI => a * f64::NAN,
+        RealPart => a,
+        ImaginaryPart => 0.0 * a,
+        Conjugate => a,
+        Phase => 0f64.atan2(a),
     }
     binary {
         Add => a + b,
@@ -111,6 +121,10 @@ operations! {
         Modulo => floored_remainder(a, b),
         Atan2 => a.atan2(b),
         Hypot => a.hypot(b),
+        BesselJ => bessel::j(a, b),
+        BesselY => bessel::y(a, b),
+        BesselI => bessel::i(a, b),
+        BesselK => bessel::k(a, b),
         Min => unless_nan(a, b, if b < a { b } else { a }),
         Max => unless_nan(a, b, if b > a { b } else { a }),
         Less => unless_nan(a, b, f64::from(a < b)),
@@ -124,6 +138,16 @@ impl Operation {
     /// Whether the result is made of pieces, so that it can be flat on a whole area.
     pub(crate) fn is_piecewise(self) -> bool {
         self.is_step() || matches!(self, Self::Abs | Self::Min | Self::Max | Self::Select | Self::Chop)
+    }
+
+    /// Whether its operands are an order and an argument.
+    pub(crate) fn is_bessel(self) -> bool {
+        matches!(self, Self::BesselJ | Self::BesselY | Self::BesselI | Self::BesselK)
+    }
+
+    /// Whether it has a meaning only among complex numbers.
+    pub(crate) fn is_complex(self) -> bool {
+        matches!(self, Self::TimesI | Self::RealPart | Self::ImaginaryPart | Self::Conjugate | Self::Phase)
     }
 
     /// Whether the result is constant between jumps.

@@ -5,7 +5,7 @@
 //! sum        = product {("+" | "-") product}
 //! product    = factor {("*" | "/") factor}
 //! factor     = ("+" | "-") factor | atom ["^" factor]
-//! atom       = number | name | name "(" [comparison {"," comparison}] ")" | "(" comparison ")"
+//! atom       = number ["j"] | name | name "(" [comparison {"," comparison}] ")" | "(" comparison ")"
 //! ```
 
 use crate::builtin;
@@ -147,6 +147,10 @@ impl<'a> Parser<'a> {
                 self.advance();
                 Ok(Expr::constant(*value))
             }
+            Token::Imaginary(value) => {
+                self.advance();
+                Ok(Expr::constant(*value).unary(TimesI))
+            }
             Token::Name(name) => {
                 self.advance();
                 self.named(name, *column)
@@ -179,7 +183,7 @@ impl<'a> Parser<'a> {
         let Lexeme { token, column, may_be_decimal_comma } = self.peek();
         match token {
             _ if *may_be_decimal_comma => ParseCause::DecimalComma,
-            Token::Number(_) | Token::Name(_) | Token::Symbol("(") => {
+            Token::Number(_) | Token::Imaginary(_) | Token::Name(_) | Token::Symbol("(") => {
                 ParseCause::MissingOperator(token.to_string())
             }
             _ => ParseCause::Unexpected { expected, found: token.to_string() },
@@ -248,6 +252,7 @@ impl<'a> Parser<'a> {
             .filter(|&(distance, _)| distance <= tolerance)
             .min_by_key(|&(distance, _)| distance)
             .map(|(_, candidate)| candidate.to_owned());
+        let suggestion = suggestion.or_else(|| matches!(&*lowercase, "i" | "j").then(|| "1j".to_owned()));
         ParseCause::UnknownName { name: name.into(), suggestion }
     }
 }

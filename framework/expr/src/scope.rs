@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::builtin;
-use crate::error::{DefinitionKind, ParseError, ScopeCause, ScopeError};
+use crate::complex::Complex;
+use crate::error::{DefinitionKind, ParseCause, ParseError, ScopeCause, ScopeError};
 use crate::expr::Expr;
 use crate::lexer::{Lexeme, Token, tokenize};
 use crate::limits::MAX_LENGTH;
@@ -59,7 +60,21 @@ impl Scope {
 
     /// Reads an expression in which each of these names is the [unknown](Expr::unknown) of its position.
     pub fn parse_with(&self, text: &str, unknowns: &[String]) -> Result<Expr, ParseError> {
-        parser::parse(&tokenize(text)?, self, unknowns, &mut 0)
+        let value = self.parse_complex(text, unknowns)?;
+        if value.is_real() { Ok(value.re) } else { Err(ParseCause::Complex.at(1)) }
+    }
+
+    /// The same for one that may be complex. The unknowns are real.
+    pub fn parse_complex(&self, text: &str, unknowns: &[String]) -> Result<Complex, ParseError> {
+        parser::parse(&tokenize(text)?, self, unknowns, &mut 0)?.split().map_err(|cause| cause.at(1))
+    }
+
+    /// Reads an expression in which `_0`, `_1` and so on stand for these arguments.
+    pub fn apply(&self, text: &str, arguments: &[Complex]) -> Result<Complex, ParseError> {
+        let names: Vec<String> = (0..arguments.len()).map(|at| format!("_{at}")).collect();
+        let body = parser::parse(&tokenize(text)?, self, &names, &mut 0)?;
+        let arguments: Vec<Expr> = arguments.iter().map(Complex::joined).collect();
+        body.instantiate(&arguments).split().map_err(|cause| cause.at(1))
     }
 
     /// Whether the text is a name that means nothing yet.
@@ -69,15 +84,7 @@ impl Scope {
     }
 
     pub(crate) fn meaning(&self, name: &str) -> Option<Meaning> {
-        if let Some(meaning) = self.definitions.get(name) {
-            return meaning.clone();
-        }
-        match builtin::function(name) {
-            Some((operation, arity)) => {
-                Some(Meaning::Function { arity, function: Function::BuiltIn(operation) })
-            }
-            None => builtin::value(name).map(Meaning::Value),
-        }
+        self.definitions.get(name).cloned().unwrap_or_else(|| builtin::meaning(name))
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
@@ -107,17 +114,18 @@ impl Definition<'_> {
 
     fn resolve(&self, scope: &Scope, operations: &mut usize) -> Result<Meaning, ScopeCause> {
         let body = parser::parse(&self.body, scope, &self.signature.parameters, operations)?;
-        match (self.kind, body.as_constant(), self.signature.parameters.len()) {
-            (DefinitionKind::Constant, None, _) => Err(ScopeCause::NotConstant),
-            (DefinitionKind::Constant, Some(value), _) if !value.is_finite() => {
-                Err(ScopeCause::NotFinite(value))
-            }
-            (_, _, 0) => Ok(Meaning::Value(body)),
-            (_, _, arity) => {
-                let cost = body.instantiation_cost();
-                Ok(Meaning::Function { arity, function: Function::Defined { body, cost } })
+        if let arity @ 1.. = self.signature.parameters.len() {
+            let cost = body.instantiation_cost();
+            return Ok(Meaning::Function { arity, function: Function::Defined { body, cost } });
+        }
+        let value = body.split().map_err(|cause| cause.at(1))?;
+        if self.kind == DefinitionKind::Constant {
+            let parts = value.as_constant().ok_or(ScopeCause::NotConstant)?;
+            if let Some(part) = parts.into_iter().find(|part| !part.is_finite()) {
+                return Err(ScopeCause::NotFinite(part));
             }
         }
+        Ok(Meaning::Value(body))
     }
 }
 

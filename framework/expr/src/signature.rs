@@ -25,7 +25,7 @@ impl Signature {
             return Err(ScopeCause::TooManyParameters);
         }
         for (position, parameter) in signature.parameters.iter().enumerate() {
-            if builtin::function(parameter).is_some() {
+            if builtin::is_reserved_function(parameter) {
                 return Err(ScopeCause::BuiltIn(parameter.clone()));
             }
             if signature.parameters[..position].contains(parameter) {

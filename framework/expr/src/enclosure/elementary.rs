@@ -2,14 +2,14 @@
 //!
 //! The scales are those at which 8 Gauss points still notice a feature, without resolving it.
 
-use std::f64::consts::{FRAC_PI_2, LN_2, LN_10, PI};
+use std::f64::consts::{FRAC_2_SQRT_PI, FRAC_PI_2, LN_2, LN_10, PI};
 
 use super::{Affine, Model, Roughness, Variation};
 use crate::interval::Interval;
 use crate::operation::Operation::{self, *};
 
 /// The widest range of an exponent. A Gaussian then has a deviation of a twelfth of the set.
-const EXPONENT_SPAN: f64 = 32.0;
+pub(super) const EXPONENT_SPAN: f64 = 32.0;
 
 /// The most by which the distance from a pole or a branch point may vary.
 const DISTANCE_RATIO: f64 = 256.0;
@@ -17,25 +17,25 @@ const DISTANCE_RATIO: f64 = 256.0;
 /// Where the slope of `sech^2` turns: `atanh(1 / sqrt(3))`.
 const SECH_SQUARED_INFLECTION: f64 = 0.658_478_948_462_408_4;
 
-const NOT_NEGATIVE: Interval = Interval { low: 0.0, high: f64::INFINITY };
+pub(super) const NOT_NEGATIVE: Interval = Interval { low: 0.0, high: f64::INFINITY };
 
 /// A function on the range of its argument.
-struct Graph {
-    values: Interval,
-    slopes: Interval,
-    at_middle: f64,
-    is_sharp: bool,
+pub(super) struct Graph {
+    pub values: Interval,
+    pub slopes: Interval,
+    pub at_middle: f64,
+    pub is_sharp: bool,
 }
 
 /// Whether a range comes relatively close to a singular point.
-fn nears(range: Interval, singularity: f64) -> bool {
+pub(super) fn nears(range: Interval, singularity: f64) -> bool {
     let distances = range + Interval::point(-singularity);
     distances.magnitude() > DISTANCE_RATIO * distances.distance_from_zero()
 }
 
 impl Model {
     /// The mean value theorem about the middle of the range.
-    fn through(self, graph: Graph) -> Self {
+    pub(super) fn through(self, graph: Graph) -> Self {
         let middle = self.range.middle();
         let slope = graph.slopes.middle();
         let affine = Affine {
@@ -66,7 +66,7 @@ impl Model {
     }
 
     /// Leaves out the values at which a function is NaN.
-    fn restricted(self, domain: Interval) -> Self {
+    pub(super) fn restricted(self, domain: Interval) -> Self {
         Self { range: self.range.within(domain), ..self }
     }
 
@@ -152,7 +152,7 @@ impl Model {
         let is_sharp = match operation {
             Sin | Cos => false,
             Exp | Expm1 | Sinh | Cosh => range.width() > EXPONENT_SPAN,
-            Tanh | SechSquared => 2.0 * range.width() > EXPONENT_SPAN,
+            Tanh | SechSquared | Erf | Erfc => 2.0 * range.width() > EXPONENT_SPAN,
             Tan | Atan | Asinh => slopes.high > DISTANCE_RATIO * slopes.low,
             Asin | Acos | Atanh | Acosh => nears(range, 1.0) || nears(range, -1.0),
             Log1p => nears(range, -1.0),
@@ -160,7 +160,7 @@ impl Model {
         };
         let mut image =
             argument.through(Graph { values, slopes, at_middle: value(range.middle()), is_sharp });
-        let is_exponential = matches!(operation, Exp | Expm1 | Sinh | Cosh | Tanh | SechSquared);
+        let is_exponential = matches!(operation, Exp | Expm1 | Sinh | Cosh | Tanh | SechSquared | Erf | Erfc);
         image.roughness.is_local |= is_exponential && is_sharp && image.roughness.peak > 0.0;
         image
     }
@@ -195,6 +195,8 @@ fn slope(operation: Operation, a: f64) -> f64 {
         Log1p => (1.0 + a).recip(),
         Sqrt => 0.5 / a.abs().sqrt(),
         Cbrt => (3.0 * a.cbrt().powi(2)).recip(),
+        Erf => FRAC_2_SQRT_PI * (-a * a).exp(),
+        Erfc => -slope(Erf, a),
         _ => unreachable!("{operation:?} is not smooth, or has a rule of its own"),
     }
 }

@@ -6,6 +6,7 @@
 //! bounds do not decide may jump. The heights of both travel to the result by the chain rule.
 
 mod arithmetic;
+mod bessel;
 mod elementary;
 mod piecewise;
 mod turns;
@@ -157,6 +158,7 @@ fn apply(operation: Operation, operand: impl Fn(usize) -> Model) -> Model {
         Equal => (a - operand(1)).select(Model::constant(0.0), Model::constant(1.0)),
         NotEqual => (a - operand(1)).select(Model::constant(1.0), Model::constant(0.0)),
         Select => a.select(operand(1), operand(2)),
+        BesselJ | BesselY | BesselI | BesselK => operand(1).bessel(operation, a.range.low),
         _ => a.elementary(operation),
     }
 }

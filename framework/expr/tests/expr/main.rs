@@ -1,11 +1,13 @@
 //! Tests of the expression language through its public interface.
 
 mod algebra;
+mod complex;
 mod derivatives;
 mod enclosures;
 mod limits;
 mod properties;
 mod scopes;
+mod special;
 mod syntax;
 
 use hpdpg_expr::{Expr, Inputs, Scope, ScopeError};
