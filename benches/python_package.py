@@ -10,7 +10,8 @@ import numpy as np
 
 import hpdpg
 
-STRATEGIES = Path(__file__).parents[1] / "examples/python/strategies.py"
+ROOT = Path(__file__).parents[1]
+STRATEGIES = ROOT / "examples/python/strategies.py"
 
 
 def timed(work, *arguments, **keywords):
@@ -34,6 +35,25 @@ def selection(options, out):
     return {name: min(times) for name, times in seconds.items()} | {"same": is_same}
 
 
+def bratu(options, out):
+    """The least time to Bratu's integral, with the PDE in Python and in a manifest. They take turns."""
+    manifest = ROOT / "experiments/nonlinear/bratu.toml"
+    sides = {"reaction": {"pde": {"plugin": "reaction", "power": "lambda"}}, "conservation-law": {}}
+    common = {
+        "threads": 1,
+        "force": True,
+        "progress": False,
+        "plugin_path": ROOT / "examples/python/bratu.py",
+    }
+    seconds = {name: [] for name in sides}
+    for _ in range(options.repeats):
+        for name, changes in sides.items():
+            elapsed, run = timed(hpdpg.run, manifest, out, set=changes, **common)
+            assert run.result["reached"]
+            seconds[name].append(elapsed)
+    return {name: min(times) for name, times in seconds.items()}
+
+
 def evaluate(options):
     """The least time to open a run's folder and evaluate `u` at random points of the unit square."""
     points = np.random.default_rng(0).random((options.points, 2))
@@ -52,7 +72,7 @@ def main():
         parser.add_argument(f"--{name}", type=int, required=True)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as out:
-        print(json.dumps(selection(options, out) | {"evaluate": evaluate(options)}))
+        print(json.dumps(selection(options, out) | bratu(options, out) | {"evaluate": evaluate(options)}))
 
 
 if __name__ == "__main__":

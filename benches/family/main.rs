@@ -23,7 +23,7 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 #[command(bin_name = "cargo bench --bench family --")]
 struct Options {
     /// The number of problems, of all kinds in turn
-    #[arg(long, default_value_t = 600usize.next_multiple_of(KINDS.len()))]
+    #[arg(long, default_value_t = 15 * KINDS.len())]
     count: usize,
     /// Keeps of these only the kinds whose names contain one of the texts
     #[arg(long, value_delimiter = ',')]
@@ -130,6 +130,7 @@ fn write(folder: &Path, problems: &[(usize, Problem)], (accuracy, max_seconds): 
     for (number, problem) in problems {
         let truth = match problem.truth {
             Truth::Value(value) => format!("{value:e}"),
+            Truth::Complex([re, im]) => format!("{re:e} + {im:e}j"),
             Truth::Fields => "fields".into(),
             Truth::NoAnswer => "none".into(),
         };

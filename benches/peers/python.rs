@@ -1,4 +1,4 @@
-//! The Python package that `python3` has: a selection in NumPy against the compiled one, and `evaluate`.
+//! The Python package that `python3` has: a selection and a PDE against compiled ones, and `evaluate`.
 
 use std::process::Command;
 
@@ -30,6 +30,9 @@ pub fn run(session: &Session, is_named: bool) -> Result {
     let seconds = |key: &str| answer[key].as_f64().ok_or(format!("the Python script printed no `{key}`"));
     let work = format!("Boundary layer, {cycles} cycles: the paper's selection in NumPy against `patch`");
     session.print(Row::ratio(work, [seconds("numpy-patch")?, seconds("patch")?], "s", Target::AtMost(1.3)));
+    let work = "Bratu's integral, confirmed to 1e-9: the form in Python against `conservation-law`";
+    let times = [seconds("reaction")?, seconds("conservation-law")?];
+    session.print(Row::ratio(work.into(), times, "s", Target::AtMost(1.2)));
     session.print(task.row("Python", seconds("evaluate")?));
     Ok(())
 }

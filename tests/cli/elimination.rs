@@ -126,9 +126,11 @@ fn tiny_and_thin_elements_give_the_same_solutions_on_both_paths() {
     let reactive = convection("diffusion = 1e-6, velocity = [0, 0], reaction = 1");
     // The middle lines of the square move to 1e-6 from its sides.
     let squeezed = |t: f64| if t == 0.5 { 1e-6 } else { t };
+    // A patch solves its normal equations without refinement, and so has the round-off of the squared aspect ratio.
+    let tolerances = [1e-7, 4.0 * f64::EPSILON * 1e12];
     for (pde, goal) in [(POISSON, OF_SIGMA), (&convective, OF_U), (&reactive, OF_U), (STOKES, OF_GRADIENT)] {
-        assert_paths_agree(&[SQUARE, pde, goal], [1e-7, 1e-4], |[x, y]| [x, squeezed(y)]);
-        assert_paths_agree(&[SQUARE, pde, goal], [1e-7, 1e-4], |point| point.map(squeezed));
+        assert_paths_agree(&[SQUARE, pde, goal], tolerances, |[x, y]| [x, squeezed(y)]);
+        assert_paths_agree(&[SQUARE, pde, goal], tolerances, |point| point.map(squeezed));
     }
 }
 

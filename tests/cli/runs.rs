@@ -12,7 +12,7 @@ fn a_run_prints_its_table_and_fills_the_default_folder() {
     assert_eq!(starts, ["cycle", "0", "1", "2"]);
     assert_eq!(
         sandbox.list("runs/small").join(" "),
-        ".run.lock checkpoints final.mesh final.vtu history.csv manifest.toml plots report.html run.json"
+        ".run.lock checkpoints final.mesh final.vtu history.csv manifest.toml plots rates.csv report.html run.json"
     );
     let (record, history) = (sandbox.record("runs/small"), sandbox.history("runs/small"));
     assert_eq!((record["format"].as_u64(), record["status"].as_str()), (Some(1), Some("done")));

@@ -1,5 +1,6 @@
 //! Running the program in a scratch folder and reading what it wrote.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
@@ -118,6 +119,11 @@ impl Sandbox {
         assert!(!history.is_empty(), "{run} has no history");
         let names = history.columns().iter().filter(|name| !name.starts_with("seconds"));
         names.map(|name| (name.clone(), history.column(name))).collect()
+    }
+
+    /// The rows of a CSV file, by the names of its columns.
+    pub fn table(&self, name: &str) -> Vec<BTreeMap<String, String>> {
+        csv::Reader::from_path(self.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
     }
 
     /// A run's `run.json`.

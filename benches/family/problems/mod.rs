@@ -17,6 +17,7 @@ mod systems;
 mod transport;
 mod unsolvable;
 mod verdict;
+mod waves;
 
 use problem::Draw;
 pub use problem::{Problem, Truth};
@@ -76,6 +77,11 @@ pub const KINDS: &[Kind] = &[
     kind(37, "Euler vortex", flows::vortex),
     kind(38, "unlike sizes", reactions::unlike_sizes),
     kind(39, "pressure drop", flows::pressure_drop),
+    kind(40, "free waves", waves::free),
+    kind(41, "scattered waves", waves::scattered),
+    kind(42, "waves at a corner", waves::corner),
+    kind(43, "waves in a cavity", waves::cavity),
+    kind(44, "waves in layers", waves::layers),
     kind(16, "elasticity", systems::elasticity),
 ];
 

@@ -4,7 +4,7 @@
 //! the coefficients and of the solution.
 
 use fastrand::Rng;
-use hpdpg_sdk::expr::{Expr, Inputs, Scope};
+use hpdpg_sdk::expr::{Complex, Expr, Inputs, Scope};
 
 use super::numerics::rule;
 
@@ -20,6 +20,8 @@ pub struct Problem {
 pub enum Truth {
     /// The goal's value.
     Value(f64),
+    /// The real and the imaginary part of a complex one.
+    Complex([f64; 2]),
     /// There is no goal, and the manifest has the exact fields.
     Fields,
     /// The goal is infinite or the problem has no solution, so every bound is false.
@@ -48,6 +50,8 @@ pub enum Goal {
     Integral(String, Expr, [Vec<f64>; 2]),
     /// The options and the value.
     Known(String, f64),
+    /// The same for a complex goal.
+    Complex(String, [f64; 2]),
     /// The options, or none, where there is no finite answer.
     Unanswerable(String),
 }
@@ -129,8 +133,15 @@ impl Draw {
     }
 
     pub fn parse(&self, text: &str) -> Expr {
-        let scope = Scope::new(&self.constants, &self.functions).expect("the definitions are valid");
-        scope.parse(text).expect("the expression is valid")
+        self.scope().parse(text).expect("the expression is valid")
+    }
+
+    pub fn parse_complex(&self, text: &str) -> Complex {
+        self.scope().parse_complex(text, &[]).expect("the expression is valid")
+    }
+
+    fn scope(&self) -> Scope {
+        Scope::new(&self.constants, &self.functions).expect("the definitions are valid")
     }
 
     /// The value of an expression of constants.
@@ -196,6 +207,7 @@ impl Draw {
                 (options, Truth::Value(self.integrate(&integrand, breaks)))
             }
             Goal::Known(options, value) => (options, Truth::Value(value)),
+            Goal::Complex(options, value) => (options, Truth::Complex(value)),
             Goal::Unanswerable(options) => (options, Truth::NoAnswer),
         };
         let table = |entries: &[(String, String)]| -> String {

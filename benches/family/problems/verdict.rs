@@ -26,15 +26,26 @@ impl Verdict {
     /// Whether the run gave a bound, reached or not, that its error exceeds.
     pub fn is_false(&self) -> bool {
         let is_exceeded = |bound: f64| self.error.is_nan() || self.error > bound + ANSWER_ERROR;
-        match self.truth {
-            Truth::Value(value) => self
-                .bound
-                .into_iter()
-                .chain(self.absolute_bound.map(|bound| bound / value.abs()))
-                .any(is_exceeded),
-            Truth::Fields => self.bound.is_some_and(is_exceeded),
-            Truth::NoAnswer => self.is_reached || self.bound.or(self.absolute_bound).is_some(),
+        if self.truth == Truth::NoAnswer {
+            return self.is_reached || self.bound.or(self.absolute_bound).is_some();
         }
+        let absolute = self.absolute_bound.zip(self.truth.modulus()).map(|(bound, modulus)| bound / modulus);
+        self.bound.into_iter().chain(absolute).any(is_exceeded)
+    }
+}
+
+impl Truth {
+    /// The real and the imaginary part of the goal.
+    fn parts(self) -> Option<[f64; 2]> {
+        match self {
+            Self::Value(value) => Some([value, 0.0]),
+            Self::Complex(parts) => Some(parts),
+            Self::Fields | Self::NoAnswer => None,
+        }
+    }
+
+    fn modulus(self) -> Option<f64> {
+        self.parts().map(|[re, im]| re.hypot(im))
     }
 }
 
@@ -42,15 +53,15 @@ impl fmt::Display for Verdict {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let text = |bound: Option<f64>| bound.map_or("none".to_owned(), |bound| format!("{bound:.2e}"));
         let (error, relative, absolute) = (self.error, text(self.bound), text(self.absolute_bound));
-        match self.truth {
-            Truth::Value(value) => write!(
+        match (self.truth.modulus(), self.truth) {
+            (Some(modulus), _) => write!(
                 out,
                 "the relative error is {error:.2e} and its bound {relative}; \
                  the absolute error is {:.2e} and its bound {absolute}",
-                error * value.abs()
+                error * modulus
             ),
-            Truth::Fields => write!(out, "the relative error is {error:.2e} and its bound {relative}"),
-            Truth::NoAnswer => {
+            (_, Truth::Fields) => write!(out, "the relative error is {error:.2e} and its bound {relative}"),
+            _ => {
                 write!(
                     out,
                     "there is no finite answer; the relative bound is {relative}, the absolute {absolute}"
@@ -87,9 +98,11 @@ impl Problem {
             None if !has_answer => return Ok(self.given_up("the run has no result".into())),
             result => result.ok_or("the run has no result")?,
         };
-        let error = match (self.truth, result.value, result.cycle) {
-            (Truth::Value(exact), Some(value), _) => (value / exact - 1.0).abs(),
-            (Truth::Fields, _, Some(cycle)) => {
+        let error = match (self.truth.parts(), result.value, result.cycle) {
+            (Some([re, im]), Some(value), _) => {
+                (value - re).hypot(result.value_imag.unwrap_or(0.0) - im) / re.hypot(im)
+            }
+            (None, _, Some(cycle)) if has_answer => {
                 ["u", "sigma", "grad_u", "velocity", "gradient", "displacement", "stress"]
                     .iter()
                     .filter_map(|field| run.history.get(cycle, &format!("relative_error_{field}")))

@@ -32,7 +32,7 @@ pub trait Setup {
     #[sabi(last_prefix_field)]
     fn mesh(&self) -> &MeshData;
 
-    /// For a test norm, the structure of its system.
+    /// For a test norm or a goal, the structure of its system.
     fn structure(&self) -> ROption<&Structure>;
 }
 

@@ -1,7 +1,7 @@
 //! Order selection and anisotropy, and the view of a solve that both work from.
 
 use abi_stable::sabi_types::RRef;
-use abi_stable::std_types::{RBox, ROption, RSlice, RVec};
+use abi_stable::std_types::{RBox, ROption, RSlice, RStr, RString, RVec};
 use abi_stable::{StableAbi, sabi_trait};
 
 use crate::{Element, MeshData, Outcome, System};
@@ -90,6 +90,31 @@ pub trait View: Sync {
 
     /// The size below which that estimate is round-off.
     fn estimate_round_off(&self) -> f64;
+
+    /// The names of the arrays that the selection has remembered on earlier meshes.
+    fn memory_names(&self) -> RVec<RString>;
+
+    /// One of those arrays, or an empty one. An element has the entry of the earlier element that held its centroid.
+    fn memory(&self, name: RStr<'_>) -> RSlice<'_, f64>;
+
+    /// Sets an element's entry of an array for later meshes; this view's arrays stay as they are. Entries that were
+    /// never set are NaN.
+    fn remember(&self, name: RStr<'_>, element: usize, value: f64);
+
+    /// For each element, its distances from the reference solution: that of one order more on a mesh with each triangle
+    /// split in four. It takes that solve.
+    fn reference_errors(&self) -> Outcome<RVec<ReferenceErrors>>;
+}
+
+/// The L2 distance, on one element, of a reference solution's gradient fields from the polynomials of each order, from 0 to its
+/// own. A system without gradients gives all its fields.
+#[repr(C)]
+#[derive(StableAbi, Clone, Debug, PartialEq)]
+pub struct ReferenceErrors {
+    /// From those on the element.
+    pub whole: RVec<f64>,
+    /// From those on each of its four quarters.
+    pub quartered: RVec<f64>,
 }
 
 /// An owned [`View`].

@@ -43,6 +43,9 @@ pub struct Structure {
     pub balances: RVec<usize>,
     /// The terms that the problem would gain in time, each with its field's rate of change in place of the field.
     pub time_terms: RVec<VolumeTerm>,
+    /// Whether the variables are the two parts of complex ones. Of the fields, traces, test variables and boundary
+    /// quantities of one name, the first half are then the real parts and the second the imaginary parts.
+    pub is_complex: bool,
 }
 
 /// A function of the fields that must stay positive, such as a divisor or what stands under a root.

@@ -199,6 +199,6 @@ impl Continuation {
 }
 
 fn is_resolved(cycle: &Cycle) -> bool {
-    let size = cycle.goal.as_ref().map_or_else(|| cycle.solution.primary_size(), |goal| goal.value.abs());
+    let size = cycle.value().map_or_else(|| cycle.solution.primary_size(), |value| value.norm());
     cycle.estimate() <= RESOLVED * size
 }

@@ -2,10 +2,13 @@
 
 use std::time::Instant;
 
-use hpdpg_dpg::{GoalEstimate, Solution};
+use hpdpg_dpg::{EstimatedPart, GoalEstimate, Solution};
 use hpdpg_mesh::Mesh;
 use hpdpg_sdk::sizing::ndof;
+use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
+
+use crate::Arrays;
 
 /// A mesh with orders, and what the method needs to go on from it.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,6 +34,16 @@ pub struct Memory {
     /// The fields on this mesh from which the iteration of a nonlinear problem starts, if not the initial guess.
     #[serde(skip)]
     pub start: Vec<f64>,
+    /// What the selection remembered on earlier meshes, carried to this one.
+    #[serde(skip)]
+    pub selection: Arrays,
+}
+
+impl Memory {
+    /// One that holds only a budget.
+    pub(crate) fn of(budget: f64) -> Self {
+        Self { budget, scheme: Vec::new(), start: Vec::new(), selection: Arrays::default() }
+    }
 }
 
 /// A [`Memory`] in a checkpoint. Those of version 0.1 name the three numbers that their scheme remembers.
@@ -49,7 +62,7 @@ impl From<StoredMemory> for Memory {
             (Some(best), Some(energy), Some(count)) => [best, energy, count].map(f64::to_le_bytes).concat(),
             _ => Vec::new(),
         };
-        Self { budget: stored.budget, scheme: stored.scheme.unwrap_or_else(named), start: Vec::new() }
+        Self { scheme: stored.scheme.unwrap_or_else(named), ..Self::of(stored.budget) }
     }
 }
 
@@ -57,7 +70,7 @@ impl State {
     /// The state of cycle 0. The budget is by default the mesh's own `ndof`.
     pub fn first(mesh: Mesh, orders: Vec<usize>, budget: Option<f64>) -> Self {
         let budget = budget.unwrap_or(ndof(&orders));
-        Self { cycle: 0, mesh, orders, memory: Memory { budget, scheme: Vec::new(), start: Vec::new() } }
+        Self { cycle: 0, mesh, orders, memory: Memory::of(budget) }
     }
 }
 
@@ -97,8 +110,10 @@ pub struct Cycle {
     pub state: State,
     /// The primal solution.
     pub solution: Solution,
-    /// What it says about the goal, if there is one.
+    /// What it says about the goal, if there is one. A complex one has its real part as the value, and moduli as errors.
     pub goal: Option<GoalEstimate>,
+    /// The same for its real part and any imaginary part.
+    pub goal_parts: Vec<EstimatedPart>,
     /// Where the time went.
     pub seconds: Seconds,
     /// How many other meshes or orders were solved with, and dropped, on the way to this one.
@@ -108,6 +123,17 @@ pub struct Cycle {
 }
 
 impl Cycle {
+    /// The goal's value.
+    pub fn value(&self) -> Option<Complex64> {
+        let (real, others) = self.goal_parts.split_first()?;
+        Some(Complex64::new(real.value, others.first().map_or(0.0, |imaginary| imaginary.value)))
+    }
+
+    /// Whether the goal has an imaginary part.
+    pub fn has_complex_goal(&self) -> bool {
+        self.goal_parts.len() > 1
+    }
+
     /// What a tolerance applies to: the size of the goal's DWR estimate, or else the energy error.
     pub fn estimate(&self) -> f64 {
         self.goal.as_ref().map_or(self.solution.energy_error(), |goal| goal.dwr.abs())
@@ -116,7 +142,7 @@ impl Cycle {
     /// The size of [`Cycle::estimate`] below which it is round-off.
     pub fn round_off(&self) -> f64 {
         let energy = || self.solution.total_round_off();
-        self.goal.as_ref().map_or_else(energy, |goal| 1e3 * f64::EPSILON * goal.value.abs())
+        self.value().map_or_else(energy, |value| 1e3 * f64::EPSILON * value.norm())
     }
 
     /// Whether the linear solve is accurate enough for the energy error to mean something.

@@ -3,6 +3,7 @@
 //! Nothing here touches files. A [`State`] determines everything that follows it, whatever the
 //! number of threads, so it is all that a checkpoint needs.
 
+mod arrays;
 mod blame;
 pub mod clock;
 mod continuation;
@@ -16,6 +17,7 @@ mod step;
 mod strategies;
 mod view;
 
+pub use arrays::Arrays;
 pub use continuation::{Continuation, Stage};
 pub use cycle::{Cycle, Memory, Seconds, State};
 pub use error::AdaptError;

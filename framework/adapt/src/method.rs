@@ -4,7 +4,10 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use hpdpg_abi::{AnisotropyBox, Functional, RemesherBox, SchemeBox, SelectionBox};
-use hpdpg_dpg::{Activity, DpgError, Iterate, Nonlinear, Problem, Solution, Space, Triangulation, Watch};
+use hpdpg_dpg::{
+    Activity, DpgError, GoalEstimate, Iterate, Nonlinear, Output, Problem, Solution, Space, Triangulation,
+    Watch,
+};
 use hpdpg_mesh::Mesh;
 
 use crate::continuation::Follower;
@@ -22,6 +25,8 @@ pub struct Method {
     /// The easier equations that lead to those.
     pub continuation: Option<Continuation>,
     /// The goal, if adaptation is for one.
+    pub output: Option<Box<dyn Output>>,
+    /// The terms of its real part. Those of a nonlinear one have weights of no meaning.
     pub goal: Option<Functional>,
     /// Chooses orders.
     pub selection: SelectionBox,
@@ -60,7 +65,8 @@ impl Origin {
 impl Method {
     /// Evaluates every coefficient on a state's mesh, without solving.
     pub fn check(&self, state: &State) -> Result<()> {
-        Ok(self.space(state)?.check_data(self.goal.as_ref())?)
+        let is_linear = self.output.as_ref().is_some_and(|output| output.is_linear());
+        Ok(self.space(state)?.check_data(self.goal.as_ref().filter(|_| is_linear))?)
     }
 
     /// Solves on a state as it is: the first, or one from a checkpoint.
@@ -127,7 +133,8 @@ impl Method {
     /// Makes the next cycle on a given mesh. The scheme is not asked, and forgets what it remembered.
     pub fn advance_to(&self, cycle: Cycle, mesh: Mesh, orders: Vec<usize>) -> Result<Cycle> {
         let (origin, watch) = (Origin::of(&cycle.solution), cycle.solution.space().watch().clone());
-        let memory = Memory { budget: cycle.state.memory.budget, scheme: Vec::new(), start: Vec::new() };
+        let selection = cycle.state.memory.selection.carried(&cycle.state.mesh, &mesh);
+        let memory = Memory { selection, ..Memory::of(cycle.state.memory.budget) };
         let state = State { cycle: cycle.state.cycle + 1, mesh, orders, memory };
         drop(cycle);
         self.solve_timed(state, origin.as_ref(), &watch, &mut Seconds::default())
@@ -150,16 +157,18 @@ impl Method {
             }
         };
         let solution = timed(&mut seconds.solve, solve)?;
-        let estimate = |goal| {
+        let estimate = |output| {
             watch.begin(Activity::Estimating);
-            timed(&mut seconds.goal, || solution.estimate_goal(goal))
+            timed(&mut seconds.goal, || solution.estimate_output(output))
         };
-        let goal = self.goal.as_ref().map(estimate).transpose()?;
+        let goal_parts = self.output.as_deref().map(estimate).transpose()?.unwrap_or_default();
         watch.begin(Activity::Adapting);
-        Ok(Cycle { state, solution, goal, seconds: *seconds, extra_solves: 0, stages: 0 })
+        let goal = GoalEstimate::of_parts(&goal_parts);
+        Ok(Cycle { state, solution, goal, goal_parts, seconds: *seconds, extra_solves: 0, stages: 0 })
     }
 
-    fn space(&self, state: &State) -> Result<Space> {
+    /// The spaces of a state.
+    pub fn space(&self, state: &State) -> Result<Space> {
         let domain = Arc::new(Triangulation::new(state.mesh.clone()));
         let space = Space::new(self.problem.clone(), domain, state.orders.clone(), self.settings.enrichment)?;
         Ok(space.keeping_moments(self.settings.keeps_moments).mapping_gradients(self.settings.maps_gradients))

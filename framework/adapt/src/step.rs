@@ -17,7 +17,7 @@ use crate::cycle::timed;
 use crate::method::Origin;
 use crate::remesh::{check_successor, named_like, remesh_watched};
 use crate::view::SolveView;
-use crate::{AdaptError, Aim, Cycle, Memory, Method, Result, Seconds, State};
+use crate::{AdaptError, Aim, Arrays, Cycle, Memory, Method, Result, Seconds, State};
 
 /// Lets the scheme make the next cycle.
 pub(crate) fn take(method: &Method, present: Cycle, aim: Aim) -> Result<Cycle> {
@@ -66,6 +66,15 @@ struct Work {
     seconds: Seconds,
     /// The remesher's last mesh, which needs no second check.
     remeshed: Option<Mesh>,
+    /// What the selection knew after it was last asked.
+    remembered: Option<Remembered>,
+}
+
+/// A selection's arrays on the mesh of a solve.
+struct Remembered {
+    solve: usize,
+    mesh: Mesh,
+    arrays: Arrays,
 }
 
 impl Services<'_> {
@@ -78,11 +87,13 @@ impl Services<'_> {
 
     fn into_next(self) -> Result<Cycle> {
         let number = self.cycle();
-        let Work { accepted, attempts, memory, seconds, .. } = self.work.into_inner();
+        let Work { accepted, attempts, memory, seconds, solves, remembered, .. } = self.work.into_inner();
         let accepted = accepted.ok_or_else(|| fault("it accepted no solve"))?;
+        let remembered = remembered.filter(|own| solves[own.solve].as_ptr() == Arc::as_ptr(&accepted));
         let is_new = accepted.state.cycle == number;
         let next = Arc::into_inner(accepted).ok_or_else(|| fault("it kept a solve beyond its step"))?;
-        let memory = Memory { budget: self.aim.get().budget, scheme: memory, ..next.state.memory };
+        let selection = remembered.map_or(next.state.memory.selection, |own| own.arrays);
+        let memory = Memory { budget: self.aim.get().budget, scheme: memory, selection, ..next.state.memory };
         let state = State { cycle: number, memory, ..next.state };
         Ok(Cycle { state, seconds, extra_solves: attempts - usize::from(is_new), ..next })
     }
@@ -105,6 +116,24 @@ impl Services<'_> {
             check_successor(Kind::Scheme, &mesh, present)?;
         }
         Ok(mesh)
+    }
+
+    fn try_select(&self, solve: usize, elements: &[usize]) -> Result<Vec<OrderChoice>> {
+        let cycle = self.solve_with(solve, elements)?;
+        let earlier = self.work.borrow_mut().remembered.take().filter(|own| own.solve == solve);
+        let arrays = earlier.map_or_else(|| cycle.state.memory.selection.clone(), |own| own.arrays);
+        let (choices, arrays) = self.method.choices(cycle.clone(), elements, arrays)?;
+        self.work.borrow_mut().remembered =
+            (!arrays.0.is_empty()).then(|| Remembered { solve, mesh: cycle.state.mesh.clone(), arrays });
+        Ok(choices)
+    }
+
+    /// The selection's latest arrays on a mesh.
+    fn arrays_on(&self, new: &Mesh) -> Arrays {
+        match &self.work.borrow().remembered {
+            Some(Remembered { mesh, arrays, .. }) => arrays.carried(mesh, new),
+            None => self.present.memory.selection.carried(&self.present.mesh, new),
+        }
     }
 
     fn try_remesh(&self, mesh: &MeshData, metric: &[Metric]) -> Result<MeshData> {
@@ -137,7 +166,7 @@ impl Services<'_> {
         for (element, &order) in orders.iter().enumerate() {
             self.method.check_order(Kind::Scheme, element, order)?;
         }
-        let memory = Memory { budget: self.budget(), scheme: Vec::new(), start: Vec::new() };
+        let memory = Memory { selection: self.arrays_on(&mesh), ..Memory::of(self.budget()) };
         let state = State { cycle: self.cycle(), mesh, orders: orders.to_vec(), memory };
         self.work.borrow_mut().attempts += 1;
         let cycle = self.method.solve_timed(
@@ -218,7 +247,7 @@ impl Step for Services<'_> {
     }
 
     fn select(&self, solve: usize, elements: RSlice<'_, usize>) -> Outcome<RVec<OrderChoice>> {
-        self.ask_strategy(|| self.method.choices(self.solve_with(solve, &elements)?, &elements))
+        self.ask_strategy(|| self.try_select(solve, &elements))
     }
 
     fn shapes(

@@ -6,22 +6,28 @@ use hpdpg_abi::{OrderChoice, Shape, View};
 use hpdpg_sdk::PluginKind as Kind;
 
 use crate::view::SolveView;
-use crate::{AdaptError, Cycle, Method, Result};
+use crate::{AdaptError, Arrays, Cycle, Method, Result};
 
 impl Method {
-    /// The selection's choice for each of these elements.
-    pub(crate) fn choices(&self, cycle: Arc<Cycle>, elements: &[usize]) -> Result<Vec<OrderChoice>> {
-        let view = SolveView::new(cycle, &self.settings, Kind::Selection, Arc::default());
+    /// The selection's choice for each of these elements, and the arrays with what it has added to them.
+    pub(crate) fn choices(
+        &self,
+        cycle: Arc<Cycle>,
+        elements: &[usize],
+        arrays: Arrays,
+    ) -> Result<(Vec<OrderChoice>, Arrays)> {
+        let view = SolveView::new(cycle, &self.settings, Kind::Selection, Arc::default()).remembering(arrays);
         let all = view.lend(|view| self.selection.select_all(view))?.into_option();
         all.iter().try_for_each(|all| view.check_count("choices", all.len()))?;
-        view.patches().sweep(elements, |at| {
+        let choices = view.patches().sweep(elements, |at| {
             let element = elements[at];
             let choice = match &all {
                 Some(all) => all[element],
                 None => view.lend(|view| self.selection.select(view, element))?,
             };
             self.check_choice(Kind::Selection, element, choice).map(|()| choice)
-        })
+        })?;
+        Ok((choices, view.into_remembered()))
     }
 
     /// The anisotropy's shape for each of these elements, which come with their choices.

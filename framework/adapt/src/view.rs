@@ -1,17 +1,17 @@
 //! The host's side of the view that strategies get.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use hpdpg_abi::abi_stable::sabi_trait::TD_Opaque;
-use hpdpg_abi::abi_stable::std_types::{ROption, RSlice, RVec};
-use hpdpg_abi::{Element, MeshData, Outcome, System, View, ViewRef};
+use hpdpg_abi::abi_stable::std_types::{ROption, RSlice, RStr, RString, RVec};
+use hpdpg_abi::{Element, MeshData, Outcome, ReferenceErrors, System, View, ViewRef};
 use hpdpg_dpg::{GoalEstimate, Patches, Solution, Triangulation};
 use hpdpg_mesh::Point;
 use hpdpg_sdk::PluginKind as Kind;
 use hpdpg_sdk::convert::mesh_to_data;
 
 use crate::blame::Blame;
-use crate::{AdaptError, Cycle, Driver, Result, Settings};
+use crate::{AdaptError, Arrays, Cycle, Driver, Result, Settings};
 
 self_cell::self_cell! {
     struct CycleWithPatches {
@@ -32,12 +32,15 @@ pub(crate) struct SolveView {
     indicators: OnceLock<Vec<f64>>,
     mesh: OnceLock<MeshData>,
     elements_around: OnceLock<Vec<Vec<usize>>>,
+    /// The selection's memory with what it has added.
+    remembered: Mutex<Arrays>,
 }
 
 impl SolveView {
     pub fn new(cycle: Arc<Cycle>, settings: &Settings, viewer: Kind, blame: Arc<Blame>) -> Self {
         Self {
             total_error: cycle.solution.energy_error(),
+            remembered: Mutex::default(),
             cycle: CycleWithPatches::new(cycle, |cycle| Patches::new(&cycle.solution)),
             settings: settings.clone(),
             viewer,
@@ -61,6 +64,15 @@ impl SolveView {
             return Ok(());
         }
         Err(AdaptError::fault(self.viewer, format!("it gave {count} {what} for {elements} elements")))
+    }
+
+    /// The same view, whose selection adds to these arrays.
+    pub fn remembering(self, arrays: Arrays) -> Self {
+        Self { remembered: Mutex::new(arrays), ..self }
+    }
+
+    pub fn into_remembered(self) -> Arrays {
+        self.remembered.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn patches(&self) -> &Patches<'_> {
@@ -210,5 +222,23 @@ impl View for SolveView {
 
     fn estimate_round_off(&self) -> f64 {
         self.cycle.borrow_owner().round_off()
+    }
+
+    fn memory_names(&self) -> RVec<RString> {
+        self.cycle.borrow_owner().state.memory.selection.0.keys().map(|name| name.as_str().into()).collect()
+    }
+
+    fn memory(&self, name: RStr<'_>) -> RSlice<'_, f64> {
+        let arrays = &self.cycle.borrow_owner().state.memory.selection;
+        arrays.0.get(name.as_str()).map_or(RSlice::EMPTY, |array| array[..].into())
+    }
+
+    fn remember(&self, name: RStr<'_>, element: usize, value: f64) {
+        let mut arrays = self.remembered.lock().unwrap_or_else(PoisonError::into_inner);
+        arrays.set(&name, self.errors().len(), self.index(element), value);
+    }
+
+    fn reference_errors(&self) -> Outcome<RVec<ReferenceErrors>> {
+        self.blame.tell(self.solution().reference_errors().map(|errors| errors.iter().cloned().collect()))
     }
 }

@@ -4,6 +4,7 @@ use hpdpg_dpg::{Imbalance, Rough, Space};
 use hpdpg_mesh::grade::halve;
 use hpdpg_mesh::{Mesh, Point};
 
+use crate::pair::quotient;
 use crate::{Stability, Terms};
 
 /// The bound on a solution's error, or why there is none. Places are in the user's coordinates.
@@ -35,6 +36,24 @@ pub struct Confirmation {
     pub stability: Stability,
     /// The barrier or the freedom that the doubt is about.
     pub subject: String,
+}
+
+impl Confirmation {
+    /// That of a complex goal of this modulus, from those of its two parts.
+    pub(crate) fn with_imaginary(self, imaginary: Self, modulus: f64) -> Self {
+        let rank = |own: &Self| (own.doubt.is_some(), own.absolute);
+        let [worse, better] =
+            if rank(&imaginary) > rank(&self) { [imaginary, self] } else { [self, imaginary] };
+        let absolute = worse.absolute.hypot(better.absolute);
+        Self {
+            absolute,
+            relative: quotient(absolute, (modulus - absolute).max(0.0)),
+            terms: worse.terms.hypot(better.terms),
+            vanishes: worse.vanishes && better.vanishes,
+            remedy: worse.remedy.or(better.remedy),
+            ..worse
+        }
+    }
 }
 
 /// The assumption that does not hold.

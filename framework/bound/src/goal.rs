@@ -5,7 +5,7 @@
 //! residual falls where the dual solution lives. A least residual always exists, a solution need not.
 
 use hpdpg_abi::Functional;
-use hpdpg_dpg::{Datum, DiscreteGoal, GoalEstimate};
+use hpdpg_dpg::{Datum, DiscreteGoal, EstimatedPart, GoalEstimate};
 use hpdpg_linalg::dense::{dot, norm};
 
 use crate::pair::{Pair, amplification, quotient};
@@ -14,21 +14,27 @@ use crate::safety::{
     CHANGE_SAFETY, LEAST_COSINE, LEAST_SHARE, NOISE_MARGIN, ROUND_OFF, SAFETY, SHARED_ROUND_OFF,
     SLOWEST_RATIO, VANISHING,
 };
-use crate::{Doubt, Result, Term, Terms, upstream};
+use crate::{Doubt, Result, Term, Terms, fields, upstream};
 
 pub(crate) struct Goal<'a> {
     pub functional: &'a Functional,
     pub estimate: &'a GoalEstimate,
     /// `J(V)`.
     pub fine: DiscreteGoal,
+    /// What the linearisation of a nonlinear goal misses of `J(V)` on each element.
+    remainders: &'a [f64],
 }
 
 impl<'a> Goal<'a> {
-    pub fn new(pair: &Pair, functional: &'a Functional, estimate: &'a GoalEstimate) -> Result<Self> {
-        Ok(Self { functional, estimate, fine: pair.fine.goal(functional)? })
+    pub fn new(
+        pair: &Pair,
+        EstimatedPart { functional, estimate, remainders, .. }: &'a EstimatedPart,
+    ) -> Result<Self> {
+        Ok(Self { functional, estimate, fine: pair.fine.goal(functional)?, remainders })
     }
 
-    pub fn quantity(&self, pair: &Pair) -> Result<Quantity> {
+    /// `size` is the modulus of the whole goal.
+    pub fn quantity(&self, pair: &Pair, size: f64) -> Result<Quantity> {
         let change = (self.fine.value - self.estimate.value).abs();
         let of_residual: Vec<f64> = pair.elements().map(|element| self.remainder(pair, element)).collect();
         let of_data: Vec<f64> = pair.elements().map(|element| self.unseen_data(pair, element)).collect();
@@ -40,6 +46,14 @@ impl<'a> Goal<'a> {
 
         let mut terms = Terms::default();
         terms[Term::Order] = CHANGE_SAFETY * change + SAFETY * extrapolated.max(of_residual.iter().sum());
+        // That goes with the square of the fields' error.
+        let missed = self
+            .remainders
+            .iter()
+            .enumerate()
+            .map(|(at, own)| own.abs() * amplification(pair.ratio(at)).powi(2));
+        terms[Term::Order] += SAFETY * missed.sum::<f64>();
+        terms[Term::Order] += self.beyond_sight(pair, size);
         terms[Term::Data] = SAFETY * of_data.iter().sum::<f64>();
         // A change between two solves that are exact but for round-off is only a sample of that.
         let sampled = if pair.is_noise() { NOISE_MARGIN * change } else { 0.0 };
@@ -52,7 +66,24 @@ impl<'a> Goal<'a> {
             terms[Term::Upstream] = error;
             parts[element] += error;
         }
-        Ok(Quantity { fields: 0..0, is_primary: false, size: self.estimate.value.abs(), terms, parts })
+        Ok(Quantity { fields: 0..0, is_primary: false, size, terms, parts })
+    }
+
+    /// What a nonlinear goal may do between `V` and the solution, as at a threshold that neither solve has crossed. With
+    /// the relative error `e` of its fields that is `|J| e^2`, or `|J| e` if it has no slope at all.
+    fn beyond_sight(&self, pair: &Pair, size: f64) -> f64 {
+        if self.remainders.is_empty() {
+            return 0.0;
+        }
+        let is_flat = self.estimate.dual_sizes.iter().all(|&own| own == 0.0);
+        let is_used = |own: &Quantity| {
+            is_flat
+                || own.is_primary
+                || self.functional.fields.iter().any(|term| own.fields.contains(&term.field))
+        };
+        let used = fields::quantities(pair).into_iter().filter(is_used);
+        let error = used.map(|own| quotient(own.error(), own.size)).fold(0.0, f64::max);
+        size.max(f64::MIN_POSITIVE.sqrt()) * if is_flat { error } else { error * error }
     }
 
     /// The residual must fall, weighted by the size of the dual solution.

@@ -16,7 +16,7 @@ use hpdpg_mesh::grade::shrink_at;
 use crate::goal::Goal;
 use crate::pair::{Pair, primary_distance, quotient, total_distance};
 use crate::quantity::Quantity;
-use crate::safety::{NOISE_MARGIN, SAFETY, SETTLED};
+use crate::safety::{NOISE_MARGIN, ROUND_OFF, SAFETY, SETTLED};
 use crate::{Doubt, Remedy, Result, Term, jumps};
 
 /// The factor by which steps may shrink where given values jump.
@@ -64,9 +64,12 @@ pub(crate) fn add(
             Some(goal) => {
                 let step = (next.goal(goal.functional)?.value - goal.fine.value).abs();
                 // So a term that the linearisation lacks, and that lags a step behind, leaves no bound.
-                shrinks &= is_rough || step <= SETTLED * quantity.error() + NOISE_MARGIN * goal.noise(pair);
+                // One part of a complex goal may be only the other's round-off.
+                let noise = goal.noise(pair).max(ROUND_OFF * quantity.size);
+                shrinks &= is_rough || step <= SETTLED * quantity.error() + NOISE_MARGIN * noise;
                 // A linearisation says nothing about a change that exceeds all the goal's parts.
-                shrinks &= quantity.error() <= goal.fine.magnitude || goal.vanishes(pair, quantity);
+                shrinks &= quantity.error() <= goal.fine.magnitude.max(quantity.size)
+                    || goal.vanishes(pair, quantity);
                 step
             }
             None => total_distance(pair.fine, &next, quantity.fields.clone()),

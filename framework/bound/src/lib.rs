@@ -37,10 +37,10 @@ mod waves;
 
 pub use finding::{Confirmation, Doubt, Remedy};
 pub use guess::guess;
-use hpdpg_abi::Functional;
-use hpdpg_dpg::{Activity, DpgError, GoalEstimate, Solution};
+use hpdpg_dpg::{Activity, DpgError, EstimatedPart, Mode, Solution};
 pub use quantity::{Term, Terms};
 pub use stability::Stability;
+pub use waves::unresolved_wave;
 
 use foci::Clearance;
 use goal::Goal;
@@ -52,20 +52,68 @@ type Result<T> = std::result::Result<T, DpgError>;
 
 /// What `U` and `V` alone say about the error. That is enough to steer by, and no bound until it is confirmed.
 pub struct Comparison<'a> {
+    real: RealComparison<'a>,
+    imaginary: Option<RealComparison<'a>>,
+}
+
+impl<'a> Comparison<'a> {
+    /// For the parts of a goal, or without any for the primary and gradient fields.
+    pub fn new(solution: &'a Solution, parts: &'a [EstimatedPart]) -> Result<Self> {
+        let modulus = parts.iter().map(|part| part.value).fold(0.0, f64::hypot);
+        let compare = |part| RealComparison::new(solution, part, modulus);
+        Ok(Self {
+            real: compare(parts.first())?,
+            imaginary: parts.get(1).map(|part| compare(Some(part))).transpose()?,
+        })
+    }
+
+    /// The largest error over its quantity's size.
+    pub fn relative_error(&self) -> f64 {
+        self.parts().map(RealComparison::relative_error).fold(0.0, f64::hypot)
+    }
+
+    /// The share of that error which is round-off.
+    pub fn round_off_share(&self) -> f64 {
+        let worst = self.parts().max_by(|a, b| a.relative_error().total_cmp(&b.relative_error()));
+        worst.unwrap_or(&self.real).round_off_share()
+    }
+
+    /// Whether the residual has a floor, which a mesh that is made for the goal could hide again, or a null space
+    /// changes the goal by more than its error.
+    pub fn is_suspect(&self) -> bool {
+        self.parts().any(RealComparison::is_suspect)
+    }
+
+    /// Checks every assumption. The checks that cost a solve are left out once another mesh is needed anyway.
+    pub fn confirm(self) -> Result<Confirmation> {
+        let (mode, modulus) = (self.real.pair.fine.most_amplified()?, self.real.quantities[0].size);
+        let real = self.real.confirm(&mode)?;
+        match self.imaginary {
+            Some(imaginary) => Ok(real.with_imaginary(imaginary.confirm(&mode)?, modulus)),
+            None => Ok(real),
+        }
+    }
+
+    fn parts(&self) -> impl Iterator<Item = &RealComparison<'a>> {
+        std::iter::once(&self.real).chain(&self.imaginary)
+    }
+}
+
+/// The same for the fields, or for one real part of a goal.
+struct RealComparison<'a> {
     pair: Pair<'a>,
     goal: Option<Goal<'a>>,
     /// The goal, or else each primary and gradient field.
     quantities: Vec<Quantity>,
 }
 
-impl<'a> Comparison<'a> {
-    /// For a goal, given with its estimate, or else for the primary and gradient fields.
-    pub fn new(solution: &'a Solution, goal: Option<(&'a Functional, &'a GoalEstimate)>) -> Result<Self> {
+impl<'a> RealComparison<'a> {
+    fn new(solution: &'a Solution, part: Option<&'a EstimatedPart>, modulus: f64) -> Result<Self> {
         solution.space().watch().begin(Activity::Confirming);
-        let pair = Pair::new(solution, goal.map(|goal| goal.0))?;
-        let goal = goal.map(|(functional, estimate)| Goal::new(&pair, functional, estimate)).transpose()?;
+        let pair = Pair::new(solution, part.map(|part| &part.functional))?;
+        let goal = part.map(|part| Goal::new(&pair, part)).transpose()?;
         let mut quantities = match &goal {
-            Some(goal) => vec![goal.quantity(&pair)?],
+            Some(goal) => vec![goal.quantity(&pair, modulus)?],
             None => fields::quantities(&pair),
         };
         if let Some(imbalance) = solution.imbalance() {
@@ -77,35 +125,30 @@ impl<'a> Comparison<'a> {
         Ok(Self { pair, goal, quantities })
     }
 
-    /// The largest error over its quantity's size.
-    pub fn relative_error(&self) -> f64 {
+    fn relative_error(&self) -> f64 {
         let worst = quantity::worst(&self.quantities);
         pair::quotient(worst.error(), worst.size)
     }
 
-    /// The share of that error which is round-off.
-    pub fn round_off_share(&self) -> f64 {
+    fn round_off_share(&self) -> f64 {
         match &self.goal {
             Some(goal) => goal.round_off_share(&self.pair, &self.quantities[0]),
             None => pair::quotient(self.pair.coarse.total_round_off(), self.pair.energy()),
         }
     }
 
-    /// Whether the residual has a floor, which a mesh that is made for the goal could hide again, or a null space
-    /// changes the goal by more than its error.
-    pub fn is_suspect(&self) -> bool {
+    fn is_suspect(&self) -> bool {
         let ambiguity = self.goal.as_ref().and_then(|goal| goal.fine.ambiguity.as_ref());
         self.pair.has_floor() || ambiguity.is_some_and(|(_, change)| *change > self.quantities[0].error())
     }
 
-    /// Checks every assumption. The checks that cost a solve are left out once another mesh is needed anyway.
-    pub fn confirm(mut self) -> Result<Confirmation> {
+    /// `mode` is the most amplified one of `V`.
+    fn confirm(mut self, mode: &Mode) -> Result<Confirmation> {
         let round_off_share = self.round_off_share();
         let Self { pair, goal, quantities } = &mut self;
         let goal = goal.as_ref();
-        let mode = pair.fine.most_amplified()?;
-        let mut stability = Stability::new(pair.coarse, pair.fine, &mode)?;
-        fields::add_amplified_round_off(pair, &mode, quantities);
+        let mut stability = Stability::new(pair.coarse, pair.fine, mode)?;
+        fields::add_amplified_round_off(pair, mode, quantities);
         let unresolved = match goal {
             Some(goal) => goal.check(pair),
             None => fields::check(pair, quantities),
@@ -113,7 +156,10 @@ impl<'a> Comparison<'a> {
 
         let layers = layers::add(pair, goal, unresolved.is_some(), quantities)?;
         let (mut doubt, mut remedy) = (unresolved, layers.remedy);
-        if let Some((unfinished, finer)) = iteration::check(pair) {
+        if let Some(element) = unresolved_wave(pair.coarse.space())? {
+            (doubt, remedy) =
+                (Some(Doubt::ShortWaves(pair.centre(element))), waves::resolving(pair.coarse.space())?);
+        } else if let Some((unfinished, finer)) = iteration::check(pair) {
             (doubt, remedy) = (Some(unfinished), finer.or(remedy));
         } else if pair.has_floor()
             && !layers.exist
@@ -144,7 +190,7 @@ impl<'a> Comparison<'a> {
             stability.look_again(pair.coarse, quantities)?;
         }
         if doubt.is_none() || doubt == Some(Doubt::Contradiction) {
-            doubt = iteration::add(pair, goal, &mode, quantities)?.or(doubt);
+            doubt = iteration::add(pair, goal, mode, quantities)?.or(doubt);
         }
         if !stability.is_settled() && doubt.is_none_or(|doubt| doubt == Doubt::Unresolved && remedy.is_none())
         {

@@ -56,6 +56,11 @@ impl Terms {
         self.0.iter().sum::<f64>().min(f64::INFINITY)
     }
 
+    /// The modulus of each, given the terms of an imaginary part.
+    pub(crate) fn hypot(self, imaginary: Self) -> Self {
+        Self(std::array::from_fn(|at| self.0[at].hypot(imaginary.0[at])))
+    }
+
     /// The name and value of each.
     pub fn named(&self) -> impl Iterator<Item = (&'static str, f64)> {
         NAMES.iter().map(|&(term, name)| (name, self[term]))

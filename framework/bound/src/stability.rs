@@ -33,6 +33,11 @@ pub struct Stability {
 }
 
 impl Stability {
+    /// That of a solution's problem, measured one order higher.
+    pub fn of(solution: &Solution) -> Result<Self> {
+        Self::new(solution, solution.finer()?, &solution.finer()?.most_amplified()?)
+    }
+
     /// `mode` is the most amplified one of `fine`.
     pub(crate) fn new(coarse: &Solution, fine: &Solution, mode: &Mode) -> Result<Self> {
         let (problem, mesh) = (fine.space().problem(), &fine.space().domain().mesh);
@@ -73,7 +78,7 @@ impl Stability {
             return Ok(());
         }
         let raised = Solution::in_space(space)?;
-        let ample = Self::new(&raised, raised.finer()?, &raised.finer()?.most_amplified()?)?;
+        let ample = Self::of(&raised)?;
         if ample.is_settled() {
             let factor = ample.constant.powi(2) / (self.constant.powi(2) * (1.0 - self.growth.powi(-2)));
             for quantity in quantities {

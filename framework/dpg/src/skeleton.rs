@@ -1,7 +1,7 @@
 //! The global system for the traces: its factorisation, and solves refined against the element factors.
 
 use hpdpg_linalg::dense::{axpy, dot, norm};
-use hpdpg_linalg::{SparseCholesky, Symbolic};
+use hpdpg_linalg::{Matrix, SparseCholesky, Symbolic};
 use rayon::prelude::*;
 
 use crate::dirichlet::Prescribed;
@@ -46,6 +46,12 @@ pub(crate) struct Skeleton {
     is_well_conditioned: bool,
 }
 
+fn stiffness(elements: &[Condensed], pins: &[Pin], element: usize) -> Matrix {
+    let mut stiffness = elements[element].residual.stiffness();
+    pins.iter().filter(|pin| pin.element == element).for_each(|pin| pin.add_to(&mut stiffness));
+    stiffness
+}
+
 impl Skeleton {
     pub fn new(space: Space) -> Result<Self> {
         let cliques: Vec<_> = (0..space.orders.len()).map(|element| space.clique(element)).collect();
@@ -58,17 +64,28 @@ impl Skeleton {
         );
         let elements = elements?;
         let pins = Pin::all(&space, &elements)?;
-        let matrix = |element: usize| {
-            let mut stiffness = elements[element].residual.stiffness();
-            pins.iter().filter(|pin| pin.element == element).for_each(|pin| pin.add_to(&mut stiffness));
-            (stiffness, space.unknowns_of(element).collect())
-        };
+        let matrix = |element| (stiffness(&elements, &pins, element), space.unknowns_of(element).collect());
         let factor = SparseCholesky::new(symbolic?, &matrix, &|| space.watch.is_stopped())?;
         let is_well_conditioned = factor.least_pivot_ratio() > SAFE_PIVOT_RATIO;
         let mut skeleton =
             Self { space, elements, prescribed, gauges: Vec::new(), pins, factor, is_well_conditioned };
         skeleton.gauges = Gauge::all(&skeleton, &skeleton.pins)?;
         Ok(skeleton)
+    }
+
+    /// An element's part of the matrix.
+    pub fn stiffness(&self, element: usize) -> Matrix {
+        stiffness(&self.elements, &self.pins, element)
+    }
+
+    /// The right-hand side of the free traces. The pins hold what the problem leaves free where this solution has it.
+    pub fn right_side(&self, solution: &[f64]) -> Vec<f64> {
+        let mut right = self.descent(&self.prescribed.values, -1.0);
+        for pin in &self.pins {
+            let held = dot(&pin.row, &self.space.gather(pin.element, solution, 0.0));
+            self.space.scatter(pin.element, held, &pin.row, &mut right);
+        }
+        right
     }
 
     /// The traces that minimise the residual, and the last correction to them. The start has the prescribed values.

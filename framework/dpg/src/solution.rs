@@ -106,6 +106,8 @@ pub struct Solution {
     pub(crate) finer_fields: Option<Vec<Vec<f64>>>,
     /// What each element misses of the problem's data, once that has been asked.
     pub(crate) unseen: OnceLock<Vec<DataError>>,
+    /// Likewise its distances from the reference solution.
+    pub(crate) reference_errors: OnceLock<Vec<hpdpg_abi::ReferenceErrors>>,
 }
 
 impl Solution {
@@ -136,6 +138,7 @@ impl Solution {
             finer: OnceLock::new(),
             finer_fields: None,
             unseen: OnceLock::new(),
+            reference_errors: OnceLock::new(),
         };
         if solution.energy_error().is_finite() { Ok(solution) } else { Err(DpgError::Overflow) }
     }

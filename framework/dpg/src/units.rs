@@ -60,10 +60,12 @@ impl Medium {
 pub struct Units(Vec<[f64; 2]>);
 
 impl Units {
-    /// Whether a system has unknowns that are not the components of one vector.
+    /// Whether a system has unknowns that are not the components of one vector. The parts of a complex one must keep
+    /// one unit.
     pub fn matter(system: &System, structure: &Structure) -> bool {
         let name = |unknown: &Unknown| &system.fields[unknown.field].name;
-        structure.unknowns.iter().any(|unknown| name(unknown) != name(&structure.unknowns[0]))
+        !structure.is_complex
+            && structure.unknowns.iter().any(|unknown| name(unknown) != name(&structure.unknowns[0]))
     }
 
     /// `system` is on this mesh, and so is the iterate. Without one the sizes follow from the data.

@@ -11,8 +11,9 @@ use hpdpg_mesh::Mesh;
 use hpdpg_sdk::convert::mesh_to_data;
 
 use crate::bounds::Lender;
+use crate::goal::Goal;
 use crate::limits::MAX_NDOF;
-use crate::manifest::Choice;
+use crate::manifest::{Choice, MeshSource};
 use crate::run::{Monitor, Timer};
 use crate::statement::Statement;
 use crate::{Error, Manifest, Result};
@@ -41,8 +42,14 @@ impl<'r> Experiment<'r> {
                 "The problem leaves {name} free. The solution is the one that has none of it in the mean."
             )
         };
-        manifest.warnings.extend(method.problem.freedoms.iter().map(|freedom| fixed(&freedom.name)));
-        Ok(Self { first: State::first(mesh, orders, manifest.adapt.dofs), method, manifest })
+        let mut warnings: Vec<_> =
+            method.problem.freedoms.iter().map(|freedom| fixed(&freedom.name)).collect();
+        let mut first = State::first(mesh, orders, manifest.adapt.dofs);
+        if let MeshSource::Run(origin) = &manifest.mesh {
+            first.memory.start = origin.start(&method, &first, &manifest, &mut warnings)?;
+        }
+        manifest.warnings.append(&mut warnings);
+        Ok(Self { first, method, manifest })
     }
 
     /// The same, showing progress if it takes some seconds.
@@ -97,17 +104,19 @@ impl Manifest<'_> {
         let domain = Arc::new(mesh_to_data(&self.map.inscribed(first)));
         let mesh = &mesh_to_data(first);
         let stated = Statement::new(self, domain.clone(), first).configure().map_err(blame)?;
-        let (system, problem) = (stated.system.clone(), stated.first_problem().map_err(blame)?);
-        let (nonlinear, continuation) = stated.into_nonlinear(&self.iteration);
-        let functional = |goal: &Choice| {
-            let functional = goal.plugin.goal(&self.setup(goal, &domain), &system);
+        let problem = stated.first_problem().map_err(blame)?;
+        let output = |goal: &Choice| {
+            let plugin = goal.plugin.output(&self.setup(goal, &domain), &stated.system, &stated.structure);
             let lender = Lender::new(&goal.options, &self.definitions.scope, &domain);
-            functional
-                .and_then(|own| self.map.functional(&system, lender.functional(own)))
+            plugin
+                .and_then(|plugin| Goal::new(plugin, lender, self.map.clone(), stated.system.clone()))
                 .map_err(|error| goal.blame(error))
         };
+        let output = goal.as_ref().map(output).transpose()?;
+        let (nonlinear, continuation) = stated.into_nonlinear(&self.iteration);
         Ok(Method {
-            goal: goal.as_ref().map(functional).transpose()?,
+            goal: output.as_ref().map(|goal| goal.first[0].functional.clone()),
+            output: output.map(|goal| Box::new(goal) as _),
             selection: (selection.plugin.selection(&self.setup(selection, mesh)))
                 .map_err(|error| selection.blame(error))?,
             anisotropy: (anisotropy.plugin.anisotropy(&self.setup(anisotropy, mesh)))

@@ -1,8 +1,10 @@
 //! A folder that one process at a time writes whole files to.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustix::io::Errno;
 
@@ -17,7 +19,7 @@ pub(crate) struct Layout {
     pub lock: &'static str,
     /// A file that marks the folder too, in case it was copied without hidden files.
     pub record: &'static str,
-    /// Whether the command may write to a name.
+    /// Whether the command may write to a name. Any other name it must [claim](Folder::claim).
     pub uses: fn(&str) -> bool,
 }
 
@@ -32,6 +34,8 @@ pub(crate) struct Folder {
     pub path: PathBuf,
     /// The system releases the lock when the process ends, however it ends.
     lock: File,
+    /// The claimed names, which the record lists as `files`.
+    claimed: Mutex<BTreeSet<String>>,
 }
 
 impl Drop for Folder {
@@ -70,7 +74,27 @@ impl Folder {
         if let Some(cause) = locked.err().filter(|cause| !means_no_locks(cause)) {
             return Err(Error::Write { path: lock_path, cause });
         }
-        Ok(Self { path: path.to_owned(), lock })
+        let listed = || {
+            let mut record: serde_json::Value =
+                serde_json::from_slice(&fs::read(path.join(layout.record)).ok()?).ok()?;
+            serde_json::from_value(record.get_mut("files")?.take()).ok()
+        };
+        Ok(Self { path: path.to_owned(), lock, claimed: Mutex::new(listed().unwrap_or_default()) })
+    }
+
+    /// Takes a name that earlier releases left to users, unless a file of theirs has it. The record must be saved before the file.
+    pub fn claim(&self, name: &str) -> bool {
+        let mut claimed = self.claimed();
+        claimed.contains(name) || !self.has(name) && claimed.insert(name.to_owned())
+    }
+
+    /// Removes the file of a claimed name, and gives the name back.
+    pub fn release(&self, name: &str) -> Result<()> {
+        if self.claimed().remove(name) { self.remove(name) } else { Ok(()) }
+    }
+
+    pub fn claimed(&self) -> MutexGuard<'_, BTreeSet<String>> {
+        self.claimed.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -117,6 +141,13 @@ impl Folder {
         fs::remove_dir(self.path.join("plots")).ok();
         Ok(())
     }
+}
+
+/// What to say of a name that could not be claimed.
+pub(crate) fn left_alone(name: &str) -> String {
+    format!(
+        "The folder has a `{name}` that hpdpg did not write. It is left as it is; move it to get hpdpg's."
+    )
 }
 
 /// Whether a lock failed because the file system has none, as NFS and Lustre are often mounted.

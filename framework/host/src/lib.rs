@@ -23,7 +23,9 @@ mod defaults;
 mod document;
 mod error;
 mod experiment;
+mod export;
 mod folder;
+mod goal;
 mod judge;
 pub mod limits;
 mod manifest;
@@ -33,19 +35,21 @@ mod settings;
 mod statement;
 mod sweep;
 
-pub use comparison::compare;
+pub use comparison::{compare, compare_by};
 pub use defaults::default_plugin;
 pub use document::{Document, Place};
 pub use error::{Error, FolderFault, Result};
 pub use experiment::Experiment;
+pub use export::{export_latex, export_matrix};
 pub use folder::folder_name;
+pub use hpdpg_dpg::{ElementSystem, TraceSystem};
 pub use hpdpg_loader::Registry;
 pub use hpdpg_report::History;
 pub use manifest::{MANIFEST_FORMAT, Manifest};
 pub use remesh::{MeshOutput, remesh};
 pub use run::{
-    Field, Monitor, Observer, PluginRecord, RUN_FORMAT, Record, Run, RunResult, Snapshot, Start, Status,
-    UNTRUSTED_BY, read_history,
+    Field, Matrices, Monitor, Observer, PluginRecord, RUN_FORMAT, Record, Run, RunResult, Snapshot, Start,
+    Status, UNTRUSTED_BY, read_history,
 };
 pub use sweep::{Case, Differences, Shard, ShardError, SlurmJobs, SlurmRequest, Sweep};
 

@@ -4,6 +4,7 @@ use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::reborrow::ReborrowMut;
 use faer::{Accum, MatMut, MatRef, Par};
 
+pub use crate::apart::triangularise_apart;
 pub use crate::householder::{dependent_column, triangularise, whitened};
 pub use crate::triangular::cholesky;
 use crate::{Matrix, strips};

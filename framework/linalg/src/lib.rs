@@ -3,6 +3,7 @@
 //! faer is instantiated once, in this crate. Work is always divided in the same way, which makes
 //! results independent of the number of threads.
 
+mod apart;
 pub mod dense;
 mod householder;
 mod lower;

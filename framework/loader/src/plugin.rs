@@ -4,8 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use hpdpg_abi::{
-    AnisotropyBox, Descriptor, Functional, Outcome, PdeBox, PluginBox, PluginError, RemesherBox, SchemeBox,
-    SelectionBox, Structure, System, TestNormBox, Value,
+    AnisotropyBox, Descriptor, Functional, GoalBox, Outcome, PdeBox, PluginBox, PluginError, RemesherBox,
+    SchemeBox, SelectionBox, Structure, System, TestNormBox, Value,
 };
 
 use crate::setup::Served;
@@ -114,6 +114,16 @@ impl LoadedPlugin {
         self.answer(
             self.factory.goal(Served(*setup, None).erased(), system).and_then(|goal| goal.functional()),
         )
+    }
+
+    /// Configures a `goal`, which a complex or nonlinear one needs beyond its functional.
+    pub fn output(
+        &self,
+        setup: &Setup,
+        system: &System,
+        structure: &Structure,
+    ) -> Result<GoalBox, PluginError> {
+        self.answer(self.factory.goal(Served(*setup, Some(structure)).erased(), system))
     }
 
     /// Configures a `remesher`.

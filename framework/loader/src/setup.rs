@@ -17,7 +17,7 @@ pub struct Setup<'a> {
     pub mesh: &'a MeshData,
 }
 
-/// The same, with what only a test norm is told.
+/// The same, with what only a test norm and a goal are told.
 pub(crate) struct Served<'a>(pub Setup<'a>, pub Option<&'a Structure>);
 
 impl Served<'_> {

@@ -9,6 +9,7 @@ from . import _arrays, _native
 from ._arrays import Floats
 from ._choices import Choices, Shapes
 from ._errors import PluginError
+from ._forms import Form, GoalForm
 from ._mesh import Elements
 from ._norm import System, Term, TestFunction
 from ._view import Step, View
@@ -16,6 +17,8 @@ from ._view import Step, View
 
 class Adapter:
     PARAMETERS: ClassVar[tuple[str, ...]]
+    TAKES_COEFFICIENTS: ClassVar[bool] = False
+    """Whether a number among its options may also be an expression or a table by region."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
@@ -31,6 +34,7 @@ class Selection(Adapter):
             answer = (answer, view.patch_errors(answer))
         if not (isinstance(answer, tuple | list) and 2 <= len(answer) <= len(Choices._fields)):
             raise _unexpected("(orders, errors) or Choices", answer)
+        view._save_memory()
         return view._table(Choices(*answer))
 
 
@@ -91,7 +95,29 @@ class Norm(Adapter):
         return squares, np.column_stack(columns)
 
 
+class Pde(Adapter):
+    PARAMETERS = ("form",)
+    TAKES_COEFFICIENTS = True
+
+    def state(self) -> dict[str, Any]:
+        form = Form()
+        self._function(form)
+        return form._data()
+
+
+class Goal(Adapter):
+    PARAMETERS = ("form",)
+    TAKES_COEFFICIENTS = True
+
+    def state(self, variables: list[tuple[str, str, int]]) -> dict[str, Any]:
+        form = GoalForm(variables)
+        self._function(form)
+        return form._data()
+
+
 OF_KIND: dict[str, type[Adapter]] = {
+    "pde": Pde,
+    "goal": Goal,
     "selection": Selection,
     "anisotropy": Anisotropy,
     "scheme": Scheme,

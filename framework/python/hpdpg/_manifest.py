@@ -79,6 +79,8 @@ class Source:
             return str(value).lower()
         if isinstance(value, int | float):
             return repr(value)
+        if isinstance(value, complex):
+            return _text(f"{value.real!r} + {value.imag!r}j")
         if isinstance(value, str | os.PathLike):
             return _text(os.fspath(value))
         if isinstance(value, Mapping):

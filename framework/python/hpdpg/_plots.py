@@ -16,6 +16,9 @@ ERRORS = ("energy_error", "l2_error", "h1_semi_error", "goal_error", "dwr")
 
 MAX_FACETS = 200_000
 
+PHASE: dict[str, Any] = {"cmap": "twilight", "vmin": -np.pi, "vmax": np.pi}
+"""Colours that meet at both ends."""
+
 _STEPS = np.linspace(0, 1, 8, endpoint=False)
 OUTLINE = np.concatenate(
     [np.c_[_STEPS, 0 * _STEPS], np.c_[1 - _STEPS, _STEPS], np.c_[0 * _STEPS, 1 - _STEPS]]

@@ -15,7 +15,7 @@ from uuid import uuid4
 
 import numpy as np
 
-from . import _adapters, _source
+from . import _adapters, _options, _source
 from ._errors import InputError, OptionError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -26,7 +26,9 @@ TAKES = {bool: "true or false", int: "number", float: "number", str: "text", lis
 class Plugin:
     """A function with its name. The parameters after those that the host fills are its options."""
 
-    def __init__(self, kind: str, name: str, function: Any, version: str, scheme: str, example: str) -> None:
+    def __init__(
+        self, kind: str, name: str, function: Any, version: str, scheme: str, example: str, is_complex: bool
+    ) -> None:
         if not isinstance(function, FunctionType):
             raise InputError(f"the {kind} `{name}` must be a plain function, not {type(function).__name__}")
         self.kind = kind
@@ -34,6 +36,7 @@ class Plugin:
         self.version = version
         self.preferred_scheme = scheme
         self.example = example
+        self.is_complex = is_complex
         self.function = function
         self.description = " ".join(
             (inspect.getdoc(function) or "A Python function.").split("\n\n")[0].split()
@@ -59,23 +62,34 @@ class Plugin:
     def options(self) -> list[tuple[str, str, Any]]:
         """The name of each, what it takes, and its default if a manifest can hold that."""
         defaults = {key: _plain(default) for key, default in self._options.items()}
-        return [(key, TAKES.get(type(default), "value"), default) for key, default in defaults.items()]
+        return [(key, self._takes(default) or "value", default) for key, default in defaults.items()]
+
+    def _takes(self, value: Any) -> str | None:
+        is_coefficient = self._adapter.TAKES_COEFFICIENTS and type(value) in (int, float, str, dict)
+        return "a number, text or a table" if is_coefficient else TAKES.get(type(value))
 
     def configure(self, given: dict[str, Any]) -> _adapters.Adapter:
         options = {}
         for key, takes, default in self.options:
             if key not in given and self._options[key] is inspect.Parameter.empty:
                 raise OptionError(key, "is required")
-            if key in given and default is not None and TAKES.get(type(given[key])) != takes:
+            if key in given and default is not None and self._takes(given[key]) != takes:
                 raise OptionError(key, f"expected {takes}, like the default {default!r}, not {given[key]!r}")
             # A default keeps its own type, such as a tuple or an array.
             if key in given and given[key] != default:
                 is_array = isinstance(self._options[key], np.ndarray)
                 options[key] = np.array(given[key]) if is_array else given[key]
+            if self._adapter.TAKES_COEFFICIENTS:
+                options[key] = _options.for_form(key, options.get(key, self._options[key]))
         return self._adapter(lambda *arguments: self.function(*arguments[: self._arity], **options))
 
     def script(self) -> Script:
-        keywords = {"version": self.version, "scheme": self.preferred_scheme, "example": self.example}
+        keywords = {
+            "complex": self.is_complex,
+            "version": self.version,
+            "scheme": self.preferred_scheme,
+            "example": self.example,
+        }
         arguments = [repr(self.name), *(f"{key}={value!r}" for key, value in keywords.items() if value)]
         registration = f"hpdpg.{self.kind.replace('-', '_')}({', '.join(arguments)})"
         code = self.function.__code__
@@ -154,7 +168,7 @@ def _plain(default: Any) -> Any:
 
 
 def _decorator(
-    kind: str, name: str, version: str, example: str, scheme: str = ""
+    kind: str, name: str, version: str, example: str, scheme: str = "", is_complex: bool = False
 ) -> Callable[[Function], Function]:
     if not (isinstance(name, str) and name.isprintable() and name.split() == [name]):
         raise InputError(
@@ -162,12 +176,28 @@ def _decorator(
         )
 
     def register(function: Function) -> Function:
-        plugin = Plugin(kind, name, function, str(version), str(scheme), str(example))
+        plugin = Plugin(kind, name, function, str(version), str(scheme), str(example), bool(is_complex))
         # A cell that runs again replaces its earlier function.
         _of_file.get(_SESSION)[kind, name] = plugin
         return function
 
     return register
+
+
+def pde(
+    name: str, *, complex: bool = False, version: str = "", example: str = ""
+) -> Callable[[Function], Function]:
+    """Registers `function(form)` as a PDE. It is called to state the `Form`, and never within a solve.
+
+    With `complex` every variable is complex. Further parameters are options of its table in the manifest: a number
+    may be given there as an expression or a table by region. `example` has the options for its checks as lines of TOML.
+    """
+    return _decorator("pde", name, version, example, is_complex=complex)
+
+
+def goal(name: str, *, version: str = "", example: str = "") -> Callable[[Function], Function]:
+    """Registers `function(form)` as a goal. It is called once, to state the `GoalForm`."""
+    return _decorator("goal", name, version, example)
 
 
 def selection(

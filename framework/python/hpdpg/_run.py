@@ -5,10 +5,10 @@ from __future__ import annotations
 import csv
 import json
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,14 +18,25 @@ from ._arrays import Floats, Integers
 from ._errors import InputError, RunWarning
 from ._job import Job, PluginPath, absolute
 from ._manifest import Manifest, PathLike, Source
+from ._matrices import ElementSystem, Stability, TraceSystem, extreme_eigenvalues
 from ._mesh import Mesh
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from scipy.sparse import csr_matrix
+
+Stored = TypeVar("Stored", _native.Snapshot, _native.Matrices)
 
 FORMAT = 1
 COUNTS = ("cycle", "elements", "ndof", "unknowns", "p_max", "extra_solves", "newton_steps", "stages")
 PHASES = ("seconds_select", "seconds_remesh", "seconds_solve", "seconds_goal", "seconds_confirm")
+
+PARTS: dict[str, Callable[[Any], Any]] = {
+    "modulus": np.abs,
+    "phase": np.angle,
+    "real": np.real,
+    "imag": np.imag,
+}
 
 
 def run(
@@ -108,7 +119,39 @@ class Run:
     @property
     def fields(self) -> dict[str, int]:
         """The number of components of each field."""
-        return dict(self._snapshot.fields())
+        return dict(self._snapshot.fields()[:: 2 if self._snapshot.is_complex() else 1])
+
+    @property
+    def value(self) -> float | complex | None:
+        """The goal's value, which is complex if the goal is."""
+        real, imaginary = self.result.get("value"), self.result.get("value_imag")
+        return real if real is None or imaginary is None else complex(real, imaginary)
+
+    @property
+    def rates(self) -> dict[str, NDArray[Any]]:
+        """The columns of `rates.csv`: each error, and as `<error>_order` its observed order in `ndof^(-1/2)`."""
+        return _columns(_native.rates(self._history_text), self.path) if self.history else {}
+
+    def matrix(self) -> csr_matrix:
+        """The condensed system of the traces, without the prescribed ones. The cycle is solved again for it."""
+        return self.system().matrix
+
+    def system(self) -> TraceSystem:
+        """That matrix with its right-hand side and the run's solution."""
+        return TraceSystem._of(self._matrices.system())
+
+    def element(self, index: int) -> ElementSystem:
+        """An element's `form`, `gram` and `load`, before any field is eliminated."""
+        if isinstance(index, bool) or index not in range(len(self.orders)):
+            raise InputError(
+                f"there is no element {index!r}; the mesh has {len(self.orders)}, counted from 0"
+            )
+        return ElementSystem._of(self._matrices.element(int(index)))
+
+    @cached_property
+    def stability(self) -> Stability:
+        """The constant that the bound measures, and the least and largest eigenvalue of `matrix()`."""
+        return Stability(self._matrices.stability_constant(), *extreme_eigenvalues(self.matrix()))
 
     @cached_property
     def mesh(self) -> Mesh:
@@ -120,7 +163,7 @@ class Run:
         """The order of each triangle."""
         return self._snapshot.orders()
 
-    def evaluate(self, points: ArrayLike, field: str | None = None) -> Floats:
+    def evaluate(self, points: ArrayLike, field: str | None = None) -> NDArray[Any]:
         """A field, by default the first, at (n, 2) points: (n,) or (n, components). NaN is outside the domain.
 
         The points may have any shape that ends in 2, which the values then have in place of (n,).
@@ -128,24 +171,37 @@ class Run:
         array = _arrays.numbers("the points", points)
         if array.shape[-1:] != (2,):
             raise InputError(f"the points must have the shape (n, 2), not {array.shape}")
-        columns = self._columns_of(field)
-        values = self._snapshot.evaluate(array).reshape(*array.shape[:-1], sum(self.fields.values()))
-        return values[..., columns].copy()
+        return self._field_of(self._snapshot.evaluate(array), array.shape[:-1], field)
 
     def plot(
-        self, field: str | None = None, component: int | None = None, *, ax: Axes | None = None, **style: Any
+        self,
+        field: str | None = None,
+        component: int | None = None,
+        *,
+        part: str = "modulus",
+        ax: Axes | None = None,
+        **style: Any,
     ) -> Axes:
-        """Colours the domain by a field: a component, or else its magnitude. `style` goes to `tripcolor`."""
+        """Colours the domain by a field: a component, or else its magnitude. `style` goes to `tripcolor`.
+
+        Of a complex field it shows the `part`: `modulus`, `phase`, `real` or `imag`.
+        """
         name = next(iter(self.fields)) if field is None else field
-        columns = self._columns_of(name)
-        if component is not None and component not in range(self.fields[name]):
-            raise InputError(f"`{name}` has no component {component}; it has {self.fields[name]}, from 0")
         lattice = _plots.Lattice.of(self.orders)
         places, values = self._snapshot.sample(lattice.points)
-        shown = values.reshape(len(places), -1)[:, columns]
+        shown = self._field_of(values, (len(places),), name)
+        if component is not None and component not in range(self.fields[name]):
+            raise InputError(f"`{name}` has no component {component}; it has {self.fields[name]}, from 0")
+        if part not in PARTS or (part != "modulus" and shown.ndim == 2 and component is None):
+            raise InputError(
+                f"`part` is one of {', '.join(PARTS)}, and all but the first need a scalar or a component"
+            )
         if shown.ndim == 2:
             name = f"|{name}|" if component is None else f"{name}[{component}]"
             shown = np.linalg.norm(shown, axis=1) if component is None else shown[:, component]
+        if np.iscomplexobj(shown):
+            name, shown = f"{part} of {name}", PARTS[part](shown)
+            style = (_plots.PHASE if part == "phase" else {}) | style
         return _plots.field(ax, lattice, places, shown, name, style)
 
     def plot_mesh(self, *, ax: Axes | None = None, **style: Any) -> Axes:
@@ -165,7 +221,7 @@ class Run:
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy reads the fields from the folder again."""
-        return {name: value for name, value in vars(self).items() if name != "_snapshot"}
+        return {name: value for name, value in vars(self).items() if name not in ("_snapshot", "_matrices")}
 
     def __repr__(self) -> str:
         return f"<hpdpg.Run {self.name!r} in {self.path}: {self._summary()}>"
@@ -179,8 +235,8 @@ class Run:
 
     def _summary(self) -> str:
         parts = [self.status, f"{len(self.history.get('cycle', ()))} solves"]
-        if self.result.get("value") is not None:
-            parts.append(f"value {self.result['value']:.12g}")
+        if self.value is not None:
+            parts.append(f"value {self.value:.12g}")
         if self.result.get("relative_error") is not None:
             parts.append(f"relative error at most {self.result['relative_error']:.2e}")
         if self.result.get("reached") is not None:
@@ -197,23 +253,34 @@ class Run:
             raise InputError(f"the history has no column `{name}`; it has: {', '.join(self.history)}")
         return self.history[name].astype(np.float64)
 
-    def _columns_of(self, field: str | None) -> int | slice:
-        first = 0
+    def _field_of(self, values: Floats, shape: tuple[int, ...], field: str | None) -> NDArray[Any]:
+        """One field, from the values of all at points of this shape."""
+        parts = 2 if self._snapshot.is_complex() else 1
+        rest = values.reshape(*shape, parts * sum(self.fields.values()))
         for name, components in self.fields.items():
             if field in (name, None):
-                return first if components == 1 else slice(first, first + components)
-            first += components
+                own = rest[..., :components]
+                whole = own + 1j * rest[..., components : 2 * components] if parts == 2 else own
+                return (whole[..., 0] if components == 1 else whole).copy()
+            rest = rest[..., parts * components :]
         raise InputError(f"there is no field `{field}`; the fields are: {', '.join(self.fields)}")
 
     @cached_property
     def _snapshot(self) -> _native.Snapshot:
+        return self._opened(_native.Snapshot)
+
+    @cached_property
+    def _matrices(self) -> _native.Matrices:
+        return self._opened(_native.Matrices)
+
+    def _opened(self, kind: type[Stored]) -> Stored:
         self._require_unchanged()
         job = Job(self._plugin_path, self._threads)
         with job.reporting():
-            snapshot = _native.Snapshot(job, self.path, self._cycle)
-        for warning in snapshot.warnings():
-            warnings.warn(warning, RunWarning, stacklevel=2)
-        return snapshot
+            stored = kind(job, self.path, self._cycle)
+        for warning in stored.warnings():
+            warnings.warn(warning, RunWarning, stacklevel=3)
+        return stored
 
     def _require_unchanged(self) -> None:
         """The fields are read late, and must not be those of a run that has since taken the folder."""

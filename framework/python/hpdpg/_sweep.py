@@ -56,7 +56,12 @@ def sweep(
             warnings.warn(f"failed: {row['label']}: {error}", RunWarning, stacklevel=2)
         elif run and run.result.get("reached") is False:
             warnings.warn(f"not reached: {row['label']}: {run.result['reason']}", RunWarning, stacklevel=2)
-    study = Sweep(job.folder, cases, {label: dict(settings) for label, settings in found["differences"]})
+    study = Sweep(
+        job.folder,
+        cases,
+        {label: dict(settings) for label, settings in found["differences"]},
+        found["measure"],
+    )
     for line in [*study._difference_lines(), f"the comparison is in {job.folder / 'report.html'}"]:
         job.say(line)
     return study
@@ -82,12 +87,14 @@ class Case:
 
 @dataclass(frozen=True)
 class Sweep:
-    """The cases of a sweep. Its folder has `report.html` and `summary.csv`."""
+    """The cases of a sweep. Its folder has `report.html`, `summary.csv`, `ranking.csv` and `rates.csv`."""
 
     path: Path
     cases: list[Case]
     differences: dict[str, dict[str, str]] = field(default_factory=dict)
     """Every setting that varies and is not itself a list, under the values of the lists that decide it."""
+    measure: str | None = None
+    """The error that the manifest's `sweep.measure` names."""
 
     def __iter__(self) -> Iterator[Case]:
         return iter(self.cases)
@@ -100,20 +107,18 @@ class Sweep:
         """The runs that are done."""
         return [case.run for case in self.cases if case.run]
 
-    def ranking(
-        self, column: str = "energy_error", cost: str = "ndof", level: float | None = None
-    ) -> Ranking:
+    def ranking(self, column: str | None = None, cost: str = "ndof", level: float | None = None) -> Ranking:
         """Ranks each problem's cases by the `ndof`, `seconds` or other cost at which an error falls to `level`.
 
-        By default that is the lowest level which most runs of each of its cases reach. The report also tests
-        which differences are more than chance.
+        The error is by default `measure`, or else `energy_error`. The level is by default the lowest which most
+        runs of each of its cases reach. The report also tests which differences are more than chance.
         """
         # A case whose manifest is refused has no problem of its own.
         fallback = next((case.problem for case in self if case.problem), None)
         problems: dict[str | None, _ranking.Runs] = {}
         for case in self:
             problems.setdefault(case.problem or fallback, {}).setdefault(case.label, []).append(case.run)
-        return _ranking.rank(list(problems.values()), column, cost, level)
+        return _ranking.rank(list(problems.values()), column or self.measure or "energy_error", cost, level)
 
     def plot_convergence(
         self, column: str = "energy_error", *, against: str = "ndof", ax: Axes | None = None, **style: Any

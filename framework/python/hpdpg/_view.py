@@ -54,6 +54,10 @@ class View:
         """The element across each side, or -1. Side `i` runs from corner `i` to the next."""
         self.side_tags: Integers = data["side_tags"]
         """The tag of each side on the boundary or a labelled line, and else -1."""
+        self.memory: dict[str, Any] = dict(data["memory"])
+        """A selection's arrays by element. What it sets or changes here goes to later meshes and into checkpoints,
+        where each element has the entry of the earlier element that held its centroid."""
+        self._remembered = list(self.memory)
         self._patch_errors = np.full((self._count, self.max_order + 1), np.nan)
         if solve is not None:
             weakref.finalize(self, services.release, solve)
@@ -147,6 +151,31 @@ class View:
         padded = np.zeros((len(self), counts.max(), rows.shape[1]))
         padded[np.arange(counts.max()) < counts[:, None]] = rows
         return padded
+
+    def reference_errors(self) -> tuple[Floats, Floats]:
+        """The distances of a reference solution from the polynomials on each element, and on its four quarters.
+
+        That solution is one order higher, with every triangle split in four. Column `q` is for the order `q`, up to the
+        element's own plus one, and NaN beyond.
+        """
+        whole, quartered = (
+            flat.reshape(len(self), -1) for flat in self._services.reference_errors(self._solve)
+        )
+        is_known = np.arange(whole.shape[1]) <= self.orders[:, None] + 1
+        return np.where(is_known, whole, np.nan), np.where(is_known, quartered, np.nan)
+
+    def _save_memory(self) -> None:
+        if not (isinstance(self.memory, dict) and all(isinstance(name, str) for name in self.memory)):
+            raise PluginError("`view.memory` must stay a dict with names as its keys")
+        arrays = [
+            (name, _arrays.per_element(f"`view.memory[{name!r}]`", given, len(self)))
+            for name, given in self.memory.items()
+        ]
+        forgotten = [
+            (name, np.full(len(self), np.nan)) for name in self._remembered if name not in self.memory
+        ]
+        if arrays or forgotten:
+            self._services.remember(arrays + forgotten)
 
     def _of(self, field: str) -> list[int]:
         if field not in self._fields:

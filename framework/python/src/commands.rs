@@ -177,6 +177,13 @@ pub fn plugins(job: &Bound<'_, PyAny>) -> PyResult<Vec<[String; 4]>> {
     attend(job, move |caller| Ok(resources.registry(caller)?.plugins().iter().map(row).collect()))
 }
 
+/// The text of `rates.csv` for that of a `history.csv`.
+#[pyfunction]
+pub fn rates(history: &str) -> PyResult<String> {
+    let history = History::from_csv(history).map_err(|error| InputError::new_err(error.to_string()))?;
+    Ok(history.rates().to_csv())
+}
+
 /// The machine's threads, output root and plugin path.
 #[pyfunction]
 pub fn settings() -> PyResult<(Option<usize>, PathBuf, Vec<PathBuf>)> {

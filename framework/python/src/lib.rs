@@ -7,6 +7,8 @@
 mod array;
 mod bridge;
 mod commands;
+mod form;
+mod matrices;
 mod mesh;
 mod norm;
 mod option;
@@ -43,7 +45,8 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        commands::{check_plugin, main, plugins, run, settings},
+        commands::{check_plugin, main, plugins, rates, run, settings},
+        matrices::Matrices,
         mesh::{gmsh_text, nearest_triangles},
         services::Services,
         snapshot::Snapshot,

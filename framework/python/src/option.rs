@@ -24,7 +24,7 @@ pub fn to_python<'py>(py: Python<'py>, value: &Value) -> PyResult<Bound<'py, PyA
     }
 }
 
-/// A default: a `bool`, `int`, `float` or `str`, or a list of defaults.
+/// A `bool`, `int`, `float` or `str`, or a list or dict of such.
 pub fn from_python(object: &Bound<'_, PyAny>) -> PyResult<Value> {
     Ok(if object.is_instance_of::<PyBool>() {
         Value::Boolean(object.extract()?)
@@ -34,6 +34,11 @@ pub fn from_python(object: &Bound<'_, PyAny>) -> PyResult<Value> {
         Value::Text(object.extract::<String>()?.into())
     } else if object.is_instance_of::<PyList>() {
         Value::List(object.try_iter()?.map(|item| from_python(&item?)).collect::<PyResult<_>>()?)
+    } else if let Ok(table) = object.cast::<PyDict>() {
+        let entry = |(key, value): (Bound<'_, PyAny>, Bound<'_, PyAny>)| {
+            Ok(Entry { key: key.str()?.to_string().into(), value: from_python(&value)? })
+        };
+        Value::Table(table.iter().map(entry).collect::<PyResult<_>>()?)
     } else {
         Value::Float(object.extract()?)
     })

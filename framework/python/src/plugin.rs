@@ -6,8 +6,8 @@ use std::sync::Arc;
 use hpdpg_abi::abi_stable::sabi_trait::TD_Opaque;
 use hpdpg_abi::abi_stable::std_types::RString;
 use hpdpg_abi::{
-    AnisotropyBox, Descriptor, OptionSpec, Outcome, Plugin, PluginBox, PluginError, SchemeBox, SelectionBox,
-    SetupRef, System, TestNormBox,
+    AnisotropyBox, Descriptor, GoalBox, OptionSpec, Outcome, PdeBox, Plugin, PluginBox, PluginError,
+    SchemeBox, SelectionBox, SetupRef, System, TestNormBox,
 };
 use hpdpg_loader::{Interpreter, Origin, Registry, Script};
 use pyo3::prelude::*;
@@ -15,7 +15,7 @@ use pyo3::prelude::*;
 use crate::bridge::Caller;
 use crate::norm::Norm;
 use crate::services::{Services, Session};
-use crate::{exception, option};
+use crate::{exception, form, option};
 
 /// What every job says of where its plugins come from, and of its threads.
 #[derive(FromPyObject)]
@@ -78,6 +78,7 @@ struct Function {
     description: String,
     example: String,
     preferred_scheme: String,
+    is_complex: bool,
     #[pyo3(from_py_with = read_options)]
     options: Vec<OptionSpec>,
     #[pyo3(from_py_with = share)]
@@ -137,6 +138,15 @@ impl Plugin for Factory {
 
     fn example(&self) -> RString {
         self.function.example.as_str().into()
+    }
+
+    fn pde(&self, setup: SetupRef<'_>) -> Outcome<PdeBox> {
+        Outcome::from(self.configure(&setup))
+            .and_then(|instance| form::pde(&instance, &setup, self.function.is_complex))
+    }
+
+    fn goal(&self, setup: SetupRef<'_>, system: &System) -> Outcome<GoalBox> {
+        Outcome::from(self.configure(&setup)).and_then(|instance| form::goal(instance, &setup, system))
     }
 
     fn test_norm(&self, setup: SetupRef<'_>, system: &System) -> Outcome<TestNormBox> {

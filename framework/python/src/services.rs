@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
 
+use hpdpg_abi::abi_stable::std_types::RString;
 use hpdpg_abi::{PluginError, Solve, Step, View};
 use hpdpg_mesh::{Point, Tag};
 use hpdpg_sdk::convert::{mesh_from_data, mesh_to_data};
@@ -72,6 +73,7 @@ struct ViewData {
     estimate: f64,
     neighbours: Array<[usize; 3]>,
     side_tags: Array<[Tag; 3]>,
+    memory: Vec<(String, Array<f64>)>,
 }
 
 impl ViewData {
@@ -79,6 +81,7 @@ impl ViewData {
         let elements = || 0..view.orders().len();
         let neighbours = |element| [0, 1, 2].map(|side| view.neighbour(element, side).unwrap_or(usize::MAX));
         let side_tags = |element| [0, 1, 2].map(|side| view.side_tag(element, side).unwrap_or(-1));
+        let remembered = |name: &RString| (name.to_string(), Array(view.memory(name.as_rstr()).to_vec()));
         Self {
             mesh: mesh_from_data(view.mesh()).into(),
             fields: view.system().fields.iter().map(|field| field.name.to_string()).collect(),
@@ -94,6 +97,7 @@ impl ViewData {
             estimate: view.estimate(),
             neighbours: elements().map(neighbours).collect(),
             side_tags: elements().map(side_tags).collect(),
+            memory: view.memory_names().iter().map(remembered).collect(),
         }
     }
 }
@@ -202,6 +206,30 @@ impl Services {
             let polynomials = residuals.iter().flat_map(|polynomials| polynomials.as_slice());
             let counts = residuals.iter().map(|polynomials| polynomials.len()).collect();
             Ok((padded(polynomials.map(|list| list.as_slice())), counts))
+        })
+    }
+
+    /// The distances on the whole elements, and on their quarters.
+    fn reference_errors(&self, py: Python<'_>, which: Which) -> PyResult<(Array<f64>, Array<f64>)> {
+        self.ask(py, move |session| {
+            let all = session.view(which)?.reference_errors().into_result()?;
+            Ok((
+                padded(all.iter().map(|own| &own.whole[..])),
+                padded(all.iter().map(|own| &own.quartered[..])),
+            ))
+        })
+    }
+
+    fn remember(&self, py: Python<'_>, arrays: Vec<(String, Array<f64>)>) -> PyResult<()> {
+        self.ask(py, move |session| {
+            let view = session.view(None)?;
+            for (name, Array(values)) in &arrays {
+                values
+                    .iter()
+                    .enumerate()
+                    .for_each(|(element, &value)| view.remember(name.as_str().into(), element, value));
+            }
+            Ok(())
         })
     }
 

@@ -36,6 +36,10 @@ impl Snapshot {
         self.stored.fields().iter().map(|field| (field.name.clone(), field.components)).collect()
     }
 
+    fn is_complex(&self) -> bool {
+        self.stored.is_complex()
+    }
+
     fn warnings(&self) -> Vec<String> {
         self.stored.warnings().to_vec()
     }

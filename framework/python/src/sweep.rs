@@ -30,6 +30,7 @@ pub struct SweepData {
     cases: Vec<CaseData>,
     differences: Vec<(String, Vec<(String, String)>)>,
     warnings: Vec<String>,
+    measure: Option<String>,
 }
 
 /// Runs the cases that are missing or have changed into the job's folder, and writes the report.
@@ -46,11 +47,12 @@ pub fn sweep(job: &Bound<'_, PyAny>, source: Source) -> PyResult<SweepData> {
             }
             let folder = caller.folder(folder_name(sweep.name()) + "-sweep")?;
             sweep.prepare(&folder).map_err(exception)?;
-            let Differences { rows, warnings, .. } = sweep.differences(&registry);
+            let Differences { rows, mut warnings, .. } = sweep.differences(&registry);
             warnings.iter().for_each(|warning| caller.say(format!("warning: {warning}")));
             let study = Study { caller, registry: &registry, folder: &folder };
             study.run_all(&sweep.schedule(Shard::WHOLE))?;
             let comparison = sweep.report(&registry, &folder).map_err(exception)?;
+            warnings.extend(comparison.measure_note());
             let data = |(row, case): (hpdpg_report::Case, &Case)| CaseData {
                 label: row.label,
                 repeat: row.repeat,
@@ -64,6 +66,7 @@ pub fn sweep(job: &Bound<'_, PyAny>, source: Source) -> PyResult<SweepData> {
                 cases: comparison.cases.into_iter().zip(sweep.cases()).map(data).collect(),
                 differences: rows.into_iter().map(|row| (row.cases, row.settings)).collect(),
                 warnings,
+                measure: comparison.measure,
             })
         })
     })

@@ -22,12 +22,16 @@ pub const H1_SEMI_ERROR: &str = "h1_semi_error";
 pub const H1_ERROR: &str = "h1_error";
 /// The largest pointwise error.
 pub const LINF_ERROR: &str = "linf_error";
-/// The computed goal.
+/// The computed goal, or its real part.
 pub const GOAL_VALUE: &str = "goal_value";
+/// The imaginary part of a complex one.
+pub const GOAL_VALUE_IMAG: &str = "goal_value_imag";
 /// The error of the computed goal.
 pub const GOAL_ERROR: &str = "goal_error";
-/// The signed estimate of the goal's error.
+/// The signed estimate of the goal's error, or that of its modulus.
 pub const DWR: &str = "dwr";
+/// The estimate over the true error.
+pub const EFFECTIVITY: &str = "effectivity";
 /// The confirmed bound on the relative error, in a run that asks for an accuracy.
 pub const ERROR_BOUND: &str = "error_bound";
 /// The cycle's time for assembly, solution and the energy estimate.
@@ -48,6 +52,10 @@ pub const SECONDS_TOTAL: &str = "seconds_total";
 pub const NEWTON_STEPS: &str = "newton_steps";
 /// Followed by a field's name: that field's relative error.
 pub const RELATIVE_ERROR_PREFIX: &str = "relative_error_";
+/// In a table of rates: `ndof^(-1/2)`.
+pub const H: &str = "h";
+/// There, after an error's name: its observed order in `h`.
+pub const ORDER_SUFFIX: &str = "_order";
 
 /// The columns that every history starts with.
 pub const STANDARD: [&str; 18] = [

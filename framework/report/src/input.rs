@@ -2,13 +2,14 @@
 
 use hpdpg_curved::Map;
 use hpdpg_mesh::{Mesh, Point};
+use serde::{Deserialize, Serialize};
 
 use crate::History;
 
 /// A file to write into the folder of a run or comparison.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TextFile {
-    /// `report.html`, `summary.csv` or `plots/<name>.svg`, where the name has only `a-z`, `0-9`,
+    /// `report.html`, a table such as `summary.csv`, or `plots/<name>.svg`, where the name has only `a-z`, `0-9`,
     /// `_` and `-`.
     pub name: String,
     /// The contents.
@@ -112,20 +113,24 @@ impl Solution {
 }
 
 /// Several runs side by side.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Comparison {
     /// The sweep's name.
     pub name: String,
     /// Sentences for the top of the page.
+    #[serde(skip)]
     pub notes: Vec<String>,
     /// The runs, in the order in which they are listed.
     pub cases: Vec<Case>,
     /// The text of the sweep's manifest; empty if there is none.
+    #[serde(skip)]
     pub manifest: String,
+    /// The column that rankings and profiles go by, where the runs have it.
+    pub measure: Option<String>,
 }
 
 /// One run of a comparison.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Case {
     /// What tables call it, such as its folder's name.
     pub label: String,
@@ -136,22 +141,29 @@ pub struct Case {
     /// Why it failed, if it did.
     pub error: Option<String>,
     /// The cycles that finished, if any.
+    #[serde(skip)]
     pub history: History,
     /// The path of its own page relative to the comparison's, with `/` and no escapes.
+    #[serde(skip)]
     pub link: Option<String>,
+    /// Likewise that of its folder.
+    pub folder: Option<String>,
     /// Which of the runs with these settings it is, if they are repeats of one case.
     pub repeat: Option<usize>,
     /// What is the same for all runs that solve one problem, if that is known.
     pub problem: Option<String>,
     /// What it delivers.
+    #[serde(skip)]
     pub result: Finding,
 }
 
 /// A run's answer, and how far it is to be trusted.
 #[derive(Clone, Debug, Default)]
 pub struct Finding {
-    /// The goal's value.
+    /// The goal's value, or its real part.
     pub value: Option<f64>,
+    /// The imaginary part of a complex goal.
+    pub value_imag: Option<f64>,
     /// The bound on the relative error.
     pub relative_error: Option<f64>,
     /// Whether the accuracy or tolerance is confirmed, if one was asked for.

@@ -19,7 +19,29 @@ const TRUE_ERRORS: [(&str, &str); 5] = [
 ];
 const ESTIMATES: [(&str, &str); 2] = [(DWR, "|DWR| estimate"), (ENERGY_ERROR, "energy error")];
 
+/// A name that is not that of an error.
+#[derive(Debug, thiserror::Error)]
+#[error("`{0}` is no error of a history; those are {known} and {RELATIVE_ERROR_PREFIX}<field>", known = known().join(", "))]
+pub struct UnknownMeasure(String);
+
+fn known() -> Vec<&'static str> {
+    TRUE_ERRORS.iter().chain(&ESTIMATES).map(|known| known.0).collect()
+}
+
+/// The name, if a history can have an error of that name.
+pub fn error_column(name: &str) -> Result<String, UnknownMeasure> {
+    let is_known = known().contains(&name) || name.starts_with(RELATIVE_ERROR_PREFIX);
+    if is_known { Ok(name.to_owned()) } else { Err(UnknownMeasure(name.to_owned())) }
+}
+
 impl Measure {
+    /// The same as [`Measure::found_in`], with the chosen one first.
+    pub fn led_by(chosen: Option<&str>, histories: &[&History]) -> Vec<Self> {
+        let mut measures = Self::found_in(histories);
+        measures.sort_by_key(|measure| Some(measure.column.as_str()) != chosen);
+        measures
+    }
+
     /// The measures that some history has: true errors first, then estimates.
     pub fn found_in(histories: &[&History]) -> Vec<Self> {
         let known = |(column, label): (&str, &str)| Self { column: column.into(), label: label.into() };

@@ -16,11 +16,16 @@ pub(crate) fn readable(column: &str, value: Option<f64>) -> String {
     match value {
         None => String::new(),
         Some(value) if column::is_count(column) => format!("{value:.0}"),
-        Some(value) if column == column::P_AVG => format!("{value:.2}"),
-        Some(value) if column == column::GOAL_VALUE => scientific(value, 12),
+        Some(value) if is_modest(column) && value.abs() < 1e4 => format!("{value:.2}"),
+        Some(value) if column.starts_with(column::GOAL_VALUE) => scientific(value, 12),
         Some(value) if column.starts_with("seconds") => format!("{value:.3}"),
         Some(value) => scientific(value, 3),
     }
+}
+
+/// Whether a column's numbers are usually near 1.
+pub(crate) fn is_modest(column: &str) -> bool {
+    [column::P_AVG, column::EFFECTIVITY].contains(&column) || column.ends_with(column::ORDER_SUFFIX)
 }
 
 /// As in `1.250e-03`: two exponent digits keep a column aligned.

@@ -1,8 +1,6 @@
 //! A problem's data: coefficients inside the domain, and values derived from an exact solution.
 
-use hpdpg_expr::Variable;
-
-use crate::{Expr, FromOption, Given, Result, Value};
+use crate::{Complex, Expr, FromOption, Given, Result, Value};
 
 /// A sum below this fraction of the size of its terms is round-off.
 const CANCELLATION: f64 = 1e-13;
@@ -13,15 +11,24 @@ pub struct Interior(pub Expr);
 
 impl FromOption<'_> for Interior {
     fn from_option(given: &Given) -> Result<Self> {
-        let value: Expr = given.read()?;
-        if value.depends_on(Variable::Nx) || value.depends_on(Variable::Ny) {
-            return Err(given.error("the normal `nx`, `ny` exists only on the boundary"));
-        }
-        Ok(Self(value))
+        given.real(given.interior()?).map(Self)
     }
 }
 
 impl<'a> Given<'a> {
+    /// Like [`Interior`], for a value that may be complex.
+    pub fn interior(&self) -> Result<Complex> {
+        self.without_normal(self.read()?)
+    }
+
+    /// A value that was read from this, unless it uses the normal.
+    pub fn without_normal(&self, value: Complex) -> Result<Complex> {
+        if value.parts().iter().any(|part| part.depends_on_normal()) {
+            return Err(self.error("the normal `nx`, `ny` exists only on the boundary"));
+        }
+        Ok(value)
+    }
+
     /// The value as a `T`, except that the word `exact` stands for `derived`: what the exact
     /// solution gives here, if there is one.
     pub fn read_or_exact<T: FromOption<'a>>(&self, derived: Option<T>) -> Result<T> {

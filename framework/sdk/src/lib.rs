@@ -32,6 +32,7 @@
 mod barriers;
 mod boundary;
 mod coefficient;
+mod complex;
 pub mod convert;
 mod data;
 mod domain;
@@ -39,6 +40,7 @@ mod enclosure;
 #[doc(hidden)]
 pub mod export;
 mod form;
+mod goal;
 mod kind;
 mod linearisation;
 mod lines;
@@ -50,22 +52,25 @@ pub mod sizing;
 mod slip;
 mod step;
 mod structure;
+mod traces;
 mod traits;
 mod variables;
 mod view;
 
 pub use boundary::BoundaryPart;
 pub use coefficient::{IntoCoefficient, coefficient_from_fn, combine, point_masses};
+pub use complex::{ComplexForm, Parts};
 pub use data::{Interior, sum_without_noise};
 pub use domain::{Domain, Piece, nearest_unit};
 pub use form::Form;
+pub use goal::GoalForm;
 pub use hpdpg_abi as abi;
 pub use hpdpg_abi::{
     Coefficient, Derivative, Element, FieldRole, FieldWeight, Functional, NormalFactor, OptionSpec,
-    OrderChoice, PluginError as Error, Shape, Square, System, TestOperand, TestSpace, TraceSpace,
-    TraceWeight, Value, WeightedTest,
+    OrderChoice, PluginError as Error, ReferenceErrors, Shape, Square, System, TestOperand, TestSpace,
+    TraceSpace, TraceWeight, Value, WeightedTest,
 };
-pub use hpdpg_expr::{self as expr, Expr};
+pub use hpdpg_expr::{self as expr, Complex, Expr};
 pub use hpdpg_mesh::{self as mesh, Mesh, Metric};
 pub use kind::{Kind, PluginKind, UnknownKind};
 pub use nonlinear::Outflow;

@@ -8,7 +8,7 @@ use hpdpg_mesh::Tag;
 use crate::barriers::Term;
 use crate::coefficient::enclose;
 use crate::export::guarded;
-use crate::{Coefficient, Error, Expr, Setup};
+use crate::{Coefficient, Error, Expr, Setup, System};
 
 /// What a [`Setup`] knows of a nonlinear problem.
 #[derive(Default)]
@@ -19,6 +19,8 @@ pub(crate) struct Linearisation {
     pub initial: Vec<(usize, Coefficient)>,
     /// Whether any coefficient has read the iterate.
     pub is_nonlinear: bool,
+    /// Whether the variables were declared to be parts of complex ones.
+    pub is_complex: bool,
     /// The options read so far that use fields, by key.
     pub options: Vec<(String, Expr)>,
     /// The name of each field, for messages.
@@ -34,6 +36,15 @@ pub(crate) struct Linearisation {
 }
 
 impl Setup {
+    /// Notes what messages call each field.
+    pub(crate) fn name_fields(&self, system: &System) {
+        let names = system.field_groups().into_iter().flat_map(|(name, components)| {
+            let count = components.len();
+            (0..count).map(move |at| if count == 1 { name.to_owned() } else { format!("{name}[{at}]") })
+        });
+        self.linearisation.borrow_mut().names = names.collect();
+    }
+
     /// Notes a function of the fields, and continues it beyond the margins of its barriers.
     pub(crate) fn continued(&self, function: &Expr, tags: &[Tag]) -> Expr {
         let Linearisation { terms, margins, .. } = &mut *self.linearisation.borrow_mut();

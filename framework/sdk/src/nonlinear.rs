@@ -18,13 +18,13 @@ pub struct Outflow {
 }
 
 /// `N(U)` near the iterate, as `offset + sum of slope * field`. Both may depend on the iterate.
-struct Tangent {
-    slopes: Vec<(Expr, FieldId)>,
-    offset: Expr,
+pub(crate) struct Tangent {
+    pub slopes: Vec<(Expr, FieldId)>,
+    pub offset: Expr,
 }
 
 impl Tangent {
-    fn new(function: &Expr) -> Self {
+    pub fn new(function: &Expr) -> Self {
         let variables = function.unknowns().into_iter().map(FieldId);
         let mut slopes: Vec<_> = variables.map(|field| (function.derivative_in(field.0), field)).collect();
         // The offset owes nothing to a field that enters linearly, so a linear term never reads the iterate.
@@ -41,7 +41,7 @@ impl Tangent {
 impl Form<'_> {
     /// Adds `(function, test)` to the left-hand side, for an expression in the [fields](FieldId::value).
     pub fn term(&mut self, function: &Expr, test: TestOperand) {
-        self.name_fields();
+        self.setup.name_fields(&self.system);
         let Tangent { slopes, offset } = Tangent::new(&self.setup.continued(function, &[]));
         for (slope, field) in slopes {
             self.volume(slope, field, test);
@@ -76,7 +76,7 @@ impl Form<'_> {
         traces: &[(FieldId, TraceId)],
         outflows: &[Outflow],
     ) {
-        self.name_fields();
+        self.setup.name_fields(&self.system);
         let on_side = |field: FieldId| {
             let trace = traces.iter().find(|pair| pair.0 == field).map(|pair| pair.1);
             trace.unwrap_or(TraceId(field.0 + hpdpg_abi::WeightedTrace::FIELD))
@@ -125,14 +125,5 @@ impl Form<'_> {
     /// variables are in the order of their unknowns, that cannot be read off the terms.
     pub fn equation(&mut self, field: FieldId, test: crate::ScalarTest) {
         self.setup.linearisation.borrow_mut().equations.push((field.0, test.0));
-    }
-
-    fn name_fields(&self) {
-        let groups = self.system.field_groups();
-        let names = groups.into_iter().flat_map(|(name, components)| {
-            let count = components.len();
-            (0..count).map(move |at| if count == 1 { name.to_owned() } else { format!("{name}[{at}]") })
-        });
-        self.setup.linearisation.borrow_mut().names = names.collect();
     }
 }

@@ -2,10 +2,10 @@
 
 use std::fmt::Display;
 
-use hpdpg_expr::Variable;
+use hpdpg_expr::{ParseCause, Variable};
 use hpdpg_mesh::{Groups, Tag};
 
-use crate::{Error, Expr, Result, Setup, Value};
+use crate::{Complex, Error, Expr, Result, Setup, Value};
 
 /// A value as the user gave it, with its place in the plugin's table.
 #[derive(Clone)]
@@ -111,20 +111,24 @@ impl<'a> Given<'a> {
         self.error(format!("expected {what}, found {found}"))
     }
 
-    fn child(&self, key: &str, value: &'a Value) -> Self {
+    pub(crate) fn child(&self, key: &str, value: &'a Value) -> Self {
         let separator = if self.key.is_empty() { "" } else { "." };
         Self { key: format!("{}{separator}{key}", self.key), value, ..*self }
     }
 
-    fn formula(&self, expected: &str) -> Result<Expr> {
+    fn formula(&self, expected: &str) -> Result<Complex> {
         match self.value {
-            Value::Integer(value) => Ok(Expr::constant(*value as f64)),
-            Value::Float(value) => Ok(Expr::constant(*value)),
+            Value::Integer(value) => Ok((*value as f64).into()),
+            Value::Float(value) => Ok((*value).into()),
             Value::Text(text) => {
-                self.setup.scope.parse_with(text, self.unknowns).map_err(|error| self.error(error))
+                self.setup.scope.parse_complex(text, self.unknowns).map_err(|error| self.error(error))
             }
             _ => Err(self.expected(expected)),
         }
+    }
+
+    pub(crate) fn real(&self, value: Complex) -> Result<Expr> {
+        if value.is_real() { Ok(value.re) } else { Err(self.error(ParseCause::Complex)) }
     }
 
     fn group_tags(&self, groups: &Groups, label: &str, what: &str) -> Result<Vec<Tag>> {
@@ -134,7 +138,7 @@ impl<'a> Given<'a> {
     }
 
     /// A table from region names to values; `all` stands for the regions that it does not name.
-    fn by_region(&self, entries: &'a [hpdpg_abi::Entry]) -> Result<Expr> {
+    fn by_region(&self, entries: &'a [hpdpg_abi::Entry]) -> Result<Complex> {
         let domain = self.setup.domain();
         let groups = &domain.mesh.region_groups;
         let (mut values, mut rest) = (std::collections::BTreeMap::new(), None);
@@ -165,14 +169,17 @@ impl<'a> Given<'a> {
 }
 
 /// A balanced tree of comparisons over cases sorted by tag.
-fn choose_by_region(cases: &[(Tag, Expr)]) -> Expr {
+fn choose_by_region(cases: &[(Tag, Complex)]) -> Complex {
     match cases {
-        [] => Expr::constant(0.0),
+        [] => 0.0.into(),
         [(_, only)] => only.clone(),
         _ => {
             let (low, high) = cases.split_at(cases.len() / 2);
             let is_low = Expr::variable(Variable::Region).less_than(f64::from(high[0].0));
-            Expr::select(is_low, choose_by_region(low), choose_by_region(high))
+            let [low, high] = [low, high].map(choose_by_region);
+            let im =
+                if low.is_real() && high.is_real() { low.im } else { Expr::select(&is_low, low.im, high.im) };
+            Complex::new(Expr::select(is_low, low.re, high.re), im)
         }
     }
 }
@@ -209,28 +216,37 @@ impl FromOption<'_> for String {
 /// A finite number, or an expression in the constants.
 impl FromOption<'_> for f64 {
     fn from_option(given: &Given) -> Result<Self> {
-        let value = given.formula("a number")?.as_constant().filter(|value| value.is_finite());
+        let value = given.real(given.formula("a number")?)?.as_constant().filter(|value| value.is_finite());
         value.ok_or_else(|| given.expected("a finite number that does not depend on x or y"))
     }
 }
 
 /// A number, an expression in `x` and `y`, or a table of those by region.
-impl FromOption<'_> for Expr {
+impl FromOption<'_> for Complex {
     fn from_option(given: &Given) -> Result<Self> {
-        let expression = match given.value {
+        let value = match given.value {
             Value::Table(entries) => given.by_region(entries)?,
             _ => given.formula("a number, an expression or a table by region")?,
         };
-        if let Some(value) = expression.as_constant().filter(|value| !value.is_finite()) {
-            return Err(given.error(format!("the value is {value}, not a finite number")));
+        for part in value.parts().into_iter().take(if value.is_real() { 1 } else { 2 }) {
+            if let Some(value) = part.as_constant().filter(|value| !value.is_finite()) {
+                return Err(given.error(format!("the value is {value}, not a finite number")));
+            }
+            let entry = (given.key.clone(), part.clone());
+            if part.has_unknowns() {
+                given.setup.linearisation.borrow_mut().options.push(entry);
+            } else {
+                given.setup.expressions.borrow_mut().push(entry);
+            }
         }
-        let entry = (given.key.clone(), expression.clone());
-        if expression.has_unknowns() {
-            given.setup.linearisation.borrow_mut().options.push(entry);
-        } else {
-            given.setup.expressions.borrow_mut().push(entry);
-        }
-        Ok(expression)
+        Ok(value)
+    }
+}
+
+/// The same, which must be real.
+impl FromOption<'_> for Expr {
+    fn from_option(given: &Given) -> Result<Self> {
+        given.real(given.read()?)
     }
 }
 

@@ -58,6 +58,16 @@ impl Setup {
         Given::root(self, &self.options)
     }
 
+    /// A value that is read as the option of this key would be.
+    pub fn given<'a>(&'a self, key: &str, value: &'a Value) -> Given<'a> {
+        self.options().child(key, value)
+    }
+
+    /// The manifest's constants and functions.
+    pub fn scope(&self) -> &Scope {
+        &self.scope
+    }
+
     /// An option that is required or has a default.
     pub fn get<'a, T: FromOption<'a>>(&'a self, key: &str) -> Result<T> {
         self.options().get(key)
@@ -73,7 +83,7 @@ impl Setup {
         self.domain.get_or_init(|| Domain::new(self.mesh.clone()))
     }
 
-    /// For a test norm: which equation of its system belongs to which unknown.
+    /// For a test norm or a goal: which equation of its system belongs to which unknown.
     pub fn structure(&self, system: &crate::System) -> Structure {
         self.structure.clone().unwrap_or_else(|| crate::infer_structure(system, &[], &self.mesh))
     }

@@ -40,6 +40,7 @@ pub fn infer_structure(system: &System, meant: &[(usize, usize)], mesh: &Mesh) -
         time_terms: unknowns.iter().map(|unknown| time_term(system, unknown, mesh)).collect(),
         unknowns: unknowns.into(),
         balances: in_space(system, TestSpace::L2).filter(is_balance).collect(),
+        is_complex: false,
     }
 }
 

@@ -1,8 +1,8 @@
 //! The trait of each kind of plugin. The host owns the threads and calls `&self` methods from many.
 
 use crate::{
-    Element, Functional, Mesh, Metric, OptionSpec, OrderChoice, Result, Setup, Shape, Solved, Square, Step,
-    System, View,
+    Element, Functional, GoalForm, Mesh, Metric, OptionSpec, OrderChoice, Result, Setup, Shape, Solved,
+    Square, Step, System, View,
 };
 
 /// What every plugin says about itself. Its version is its crate's.
@@ -23,7 +23,7 @@ pub trait Plugin: Sized + Send + Sync + 'static {
     }
 }
 
-/// A linear first-order system.
+/// A first-order system.
 pub trait Pde: Plugin {
     /// States the problem, usually with a [`Form`](crate::Form).
     fn system(setup: &Setup) -> Result<System>;
@@ -77,10 +77,17 @@ pub trait Anisotropy: Plugin {
     }
 }
 
-/// A linear functional of the solution.
+/// A number that is computed from the solution. A plugin implements one of the two methods.
 pub trait Goal: Plugin {
-    /// States the functional.
-    fn functional(setup: &Setup, system: &System) -> Result<Functional>;
+    /// States a real and linear goal by its weights.
+    fn functional(_setup: &Setup, _system: &System) -> Result<Functional> {
+        Err(crate::Error::failed("it implements neither `functional` nor `state`"))
+    }
+
+    /// States any goal by expressions. A nonlinear one is stated again for each solve.
+    fn state(setup: &Setup, form: &mut GoalForm) -> Result<()> {
+        Self::functional(setup, form.system).map(|functional| form.add(functional))
+    }
 }
 
 /// A mesh generator that follows a metric.

@@ -26,6 +26,15 @@ impl FieldId {
 }
 
 impl TraceId {
+    /// The traces come after this many fields among the unknowns of an expression.
+    pub(crate) const FIRST: usize = 1 << 10;
+
+    /// The trace as an unknown in an expression, for [`Form::edge_term`](crate::Form::edge_term) and
+    /// [`Form::condition`](crate::Form::condition).
+    pub fn value(self) -> Expr {
+        Expr::unknown(Self::FIRST + self.0)
+    }
+
     /// For [`Form::couple`](crate::Form::couple): a continuous trace's derivative in the direction `(-ny, nx)`.
     pub fn slope(self) -> Self {
         Self(self.0 + hpdpg_abi::WeightedTrace::SLOPE)

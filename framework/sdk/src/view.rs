@@ -6,7 +6,7 @@ use hpdpg_abi::{ViewBox, ViewRef};
 use hpdpg_mesh::{Point, Tag};
 
 use crate::convert::mesh_from_data;
-use crate::{Element, FieldRole, Mesh, Result, System};
+use crate::{Element, FieldRole, Mesh, ReferenceErrors, Result, System};
 
 /// A read-only view of the solve. Elements are numbered from 0.
 pub struct View<'a>(Host<'a>);
@@ -206,5 +206,27 @@ impl<'a> View<'a> {
     /// The size below which that estimate is round-off.
     pub fn estimate_round_off(&self) -> f64 {
         self.0.estimate_round_off()
+    }
+
+    /// The names of the arrays that the selection has remembered on earlier meshes.
+    pub fn memory_names(&self) -> Vec<String> {
+        self.0.memory_names().into_iter().map(Into::into).collect()
+    }
+
+    /// One of those arrays. An element has the entry of the earlier element that held its centroid, or NaN if that had none.
+    pub fn memory(&self, name: &str) -> Option<&[f64]> {
+        Some(self.0.memory(name.into()).as_slice()).filter(|array| !array.is_empty())
+    }
+
+    /// Sets an element's entry of an array for later meshes, under any scheme. It is in the checkpoint. This view's arrays
+    /// stay as they are.
+    pub fn remember(&self, name: &str, element: usize, value: f64) {
+        self.0.remember(name.into(), element, value);
+    }
+
+    /// For each element, its distances from the reference solution: that of one order more on a mesh with each triangle
+    /// split in four. It takes that solve, so ask once, in [`Selection::select_all`](crate::Selection::select_all).
+    pub fn reference_errors(&self) -> Result<Vec<ReferenceErrors>> {
+        Ok(self.0.reference_errors().into_result()?.into())
     }
 }

@@ -1,9 +1,8 @@
 //! A weighted integral over a part of the boundary.
 
-use hpdpg_sdk::{
-    Boundaries, Error, Expr, Functional, Given, Goal, OptionSpec, Plugin, Result, Setup, System, TraceWeight,
-    combine,
-};
+use hpdpg_sdk::{Boundaries, Complex, Error, Goal, GoalForm, OptionSpec, Plugin, Result, Setup};
+
+use crate::field;
 
 pub struct BoundaryFlux;
 
@@ -29,28 +28,20 @@ impl Plugin for BoundaryFlux {
 }
 
 impl Goal for BoundaryFlux {
-    fn functional(setup: &Setup, system: &System) -> Result<Functional> {
-        let offered: Vec<_> =
-            system.boundary_quantities.iter().map(|item| (item.name.as_str(), item)).collect();
-        let Some(&(_, first)) = offered.first() else {
+    fn state(setup: &Setup, form: &mut GoalForm) -> Result<()> {
+        let offered = form.quantities();
+        if offered.is_empty() {
             return Err(Error::input("this PDE offers no quantity on the boundary"));
-        };
-        let quantity =
-            setup.optional::<Given>("quantity")?.map_or(Ok(first), |name| name.one_of(&offered))?;
+        }
+        let (_, quantity) = field::named(setup.optional("quantity")?, &offered)?;
         let tags = match setup.get("on")? {
             Boundaries::All => setup.domain().boundary_tags.iter().copied().collect(),
             Boundaries::Tags(tags) => tags,
         };
-        let weight: Expr = setup.get("weight")?;
-        if weight.as_constant() == Some(0.0) {
+        let weight: Complex = setup.get("weight")?;
+        if weight.is_zero() {
             return Err(Error::option("weight", "the weight is 0, which leaves nothing to adapt to"));
         }
-        let weight = setup.coefficient(weight);
-        let terms = quantity.terms.iter().map(|term| TraceWeight {
-            weight: combine([weight.clone(), term.coefficient.clone()], |[weight, factor]| weight * factor),
-            trace: term.trace,
-            tags: tags.clone().into(),
-        });
-        Ok(Functional { traces: terms.collect(), ..Functional::default() })
+        form.boundary(&tags, &(weight * &quantity[0]))
     }
 }

@@ -1,19 +1,21 @@
 //! The option that names a field.
 
-use std::ops::Range;
-
-use hpdpg_sdk::{Given, OptionSpec, Result, Setup, System};
+use hpdpg_sdk::{Complex, Given, GoalForm, OptionSpec, Result, Setup};
 
 pub fn option() -> OptionSpec {
     OptionSpec::new("field", "name", "The field, such as `u` or `sigma`; by default the PDE's first.")
 }
 
-/// The field's name and the indices of its components.
-pub fn chosen<'a>(setup: &Setup, system: &'a System) -> Result<(&'a str, Range<usize>)> {
-    let groups = system.field_groups();
-    let names: Vec<_> = groups.iter().map(|group| (group.0, group)).collect();
-    Ok(match setup.optional::<Given>("field")? {
-        Some(field) => field.one_of(&names)?.clone(),
-        None => groups[0].clone(),
-    })
+/// The variable that an option names, or else the first, with its components.
+pub fn named<'a>(
+    option: Option<Given>,
+    variables: &[(&'a str, Vec<Complex>)],
+) -> Result<(&'a str, Vec<Complex>)> {
+    let names: Vec<_> = variables.iter().map(|variable| (variable.0, variable)).collect();
+    option.map_or(Ok(&variables[0]), |name| name.one_of(&names)).cloned()
+}
+
+/// The field that the option `field` names.
+pub fn chosen<'a>(setup: &Setup, form: &GoalForm<'a>) -> Result<(&'a str, Vec<Complex>)> {
+    named(setup.optional("field")?, &form.fields())
 }

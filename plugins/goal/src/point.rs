@@ -1,8 +1,6 @@
 //! The value of a field at a point.
 
-use hpdpg_sdk::{
-    FieldWeight, Functional, Given, Goal, OptionSpec, Plugin, Result, Setup, System, point_masses,
-};
+use hpdpg_sdk::{Given, Goal, GoalForm, OptionSpec, Plugin, Result, Setup};
 
 use crate::field;
 
@@ -24,10 +22,10 @@ impl Plugin for Point {
 }
 
 impl Goal for Point {
-    fn functional(setup: &Setup, system: &System) -> Result<Functional> {
+    fn state(setup: &Setup, form: &mut GoalForm) -> Result<()> {
         let at: [f64; 2] = setup.get("at")?;
         let minus: Option<[f64; 2]> = setup.optional("minus")?;
-        let (name, components) = field::chosen(setup, system)?;
+        let (name, components) = field::chosen(setup, form)?;
         let last = components.len() - 1;
         let component = match setup.optional::<Given>("component")? {
             Some(given) => match given.read::<usize>()? {
@@ -41,8 +39,7 @@ impl Goal for Point {
                 return Err(hpdpg_sdk::Error::input(message));
             }
         };
-        let weight = point_masses([(at, 1.0)].into_iter().chain(minus.map(|at| (at, -1.0))));
-        let term = FieldWeight { weight, field: components.start + component };
-        Ok(Functional { fields: vec![term].into(), ..Functional::default() })
+        form.point(at, &components[component])?;
+        minus.map_or(Ok(()), |at| form.point(at, &-&components[component]))
     }
 }

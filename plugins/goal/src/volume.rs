@@ -1,8 +1,6 @@
 //! A weighted integral of a field.
 
-use hpdpg_sdk::{
-    FieldWeight, Functional, Given, Goal, Interior, OptionSpec, Plugin, Result, Setup, System, Value,
-};
+use hpdpg_sdk::{Complex, Given, Goal, GoalForm, OptionSpec, Plugin, Result, Setup, Value};
 
 use crate::field;
 
@@ -27,23 +25,21 @@ impl Plugin for Volume {
 }
 
 impl Goal for Volume {
-    fn functional(setup: &Setup, system: &System) -> Result<Functional> {
-        let (name, components) = field::chosen(setup, system)?;
+    fn state(setup: &Setup, form: &mut GoalForm) -> Result<()> {
+        let (name, components) = field::chosen(setup, form)?;
         let given: Given = setup.get("weight")?;
-        let weights: Vec<Interior> =
-            if matches!(given.value, Value::List(_)) { given.read()? } else { vec![given.read()?] };
+        let items = if matches!(given.value, Value::List(_)) { given.read()? } else { vec![given.clone()] };
+        let weights = items.iter().map(Given::interior).collect::<Result<Vec<_>>>()?;
         if weights.len() != components.len() {
             return Err(given.expected(&match components.len() {
                 1 => format!("one weight for the scalar `{name}`"),
                 count => format!("a list of {count} weights, one per component of `{name}`"),
             }));
         }
-        let terms = components.clone().zip(weights).filter(|(_, weight)| weight.0.as_constant() != Some(0.0));
-        let terms = terms.map(|(field, weight)| FieldWeight { weight: setup.coefficient(weight.0), field });
-        let functional = Functional { fields: terms.collect(), ..Functional::default() };
-        if functional.fields.is_empty() {
+        if weights.iter().all(Complex::is_zero) {
             return Err(given.error("the weight is 0, which leaves nothing to adapt to"));
         }
-        Ok(functional)
+        weights.iter().zip(&components).for_each(|(weight, component)| form.volume(&(weight * component)));
+        Ok(())
     }
 }

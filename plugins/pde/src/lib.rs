@@ -1,6 +1,7 @@
 //! The stock `pde` plugins.
 
 mod calculus;
+mod helmholtz;
 mod law;
 mod scalar;
 mod stokes;
@@ -10,5 +11,6 @@ hpdpg_sdk::list_plugins! {
     pde: scalar::ConvectionDiffusion,
     pde: stokes::Stokes,
     pde: stokes::NavierStokes,
+    pde: helmholtz::Helmholtz,
     pde: law::ConservationLaw,
 }

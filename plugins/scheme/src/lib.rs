@@ -6,6 +6,7 @@ mod hessian;
 mod meshing;
 mod paper;
 mod swift;
+mod uniform;
 
 hpdpg_sdk::list_plugins! {
     scheme: paper::Paper,
@@ -13,4 +14,5 @@ hpdpg_sdk::list_plugins! {
     scheme: swift::Swift,
     scheme: bisection::Bisection,
     scheme: hessian::Hessian,
+    scheme: uniform::Uniform,
 }

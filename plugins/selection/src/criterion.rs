@@ -34,3 +34,10 @@ pub fn cheapest_geometric(view: &View, element: usize, ratio: f64) -> Result<Ord
     let (present, error) = (view.orders()[element] as i32, view.errors()[element]);
     cheapest_order(view, element, |order| Ok(error * ratio.powi(order as i32 - present)))
 }
+
+/// The classical choice between `p` and `h`: one order more, which multiplies the error by `gain`, or else the same order.
+pub fn raised_if(view: &View, element: usize, gain: Option<f64>) -> OrderChoice {
+    let (present, error) = (view.orders()[element], view.errors()[element]);
+    let order = view.clamp_order(present + usize::from(gain.is_some()));
+    OrderChoice::smooth(order, error * gain.filter(|_| order > present).unwrap_or(1.0))
+}

@@ -6,6 +6,9 @@ mod decay;
 mod fixed;
 mod marginal;
 mod patch;
+mod prediction;
+mod reference;
+mod type_parameter;
 
 hpdpg_sdk::list_plugins! {
     selection: marginal::Marginal,
@@ -13,4 +16,7 @@ hpdpg_sdk::list_plugins! {
     selection: fixed::Fixed,
     selection: decay::Decay,
     selection: a_priori::APriori,
+    selection: type_parameter::TypeParameter,
+    selection: prediction::SmoothPrediction,
+    selection: reference::ReferenceSolution,
 }

@@ -1,8 +1,8 @@
 //! The graph norm of the adjoint operator.
 
-use hpdpg_sdk::{Element, Plugin, Result, Setup, Square, System, TestNorm, WeightedTest};
+use hpdpg_sdk::{Element, Plugin, Result, Setup, Square, System, TestNorm};
 
-use crate::squares::{of_all, values};
+use crate::squares::{adjoint, of_all, values};
 
 pub struct Graph {
     squares: Vec<Square>,
@@ -19,12 +19,8 @@ impl TestNorm for Graph {
     fn new(_: &Setup, system: &System) -> Result<Self> {
         let mut squares = of_all(system, values);
         let mut weights = vec![1.0; squares.len()];
-        // What multiplies a field in the form is one component of the adjoint.
         for (index, field) in system.fields.iter().enumerate() {
-            let terms = system.volume_terms.iter().filter(|term| term.field == index);
-            let summands =
-                terms.map(|term| WeightedTest { coefficient: term.coefficient.clone(), test: term.test });
-            squares.push(Square { summands: summands.collect() });
+            squares.push(adjoint(system, index));
             weights.push((field.scale * system.length).powi(2));
         }
         Ok(Self { squares, weights })

@@ -25,6 +25,13 @@ pub fn derivatives(system: &System, variable: usize) -> Vec<Square> {
     }
 }
 
+/// The square of what multiplies a field in the form, which is one component of the adjoint.
+pub fn adjoint(system: &System, field: usize) -> Square {
+    let terms = system.volume_terms.iter().filter(|term| term.field == field);
+    let summands = terms.map(|term| WeightedTest { coefficient: term.coefficient.clone(), test: term.test });
+    Square { summands: summands.collect() }
+}
+
 /// [`values`] or [`derivatives`] of every test variable.
 pub fn of_all(system: &System, squares: fn(&System, usize) -> Vec<Square>) -> Vec<Square> {
     (0..system.tests.len()).flat_map(|variable| squares(system, variable)).collect()

@@ -13,6 +13,7 @@ mod refusals;
 mod scalar;
 mod stokes;
 mod units;
+mod waves;
 
 use crate::support::{History, Outcome, Sandbox, assert_close, column, last};
 

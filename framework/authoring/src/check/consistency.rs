@@ -71,8 +71,8 @@ fn terms_of(system: &System) -> impl Iterator<Item = Term<'_>> {
 
 pub(super) fn without_exact(field: &str) -> Miss {
     Miss::NotMade(format!(
-        "the field `{field}` has no exact solution; call `Form::exact` for it, and give a solution in the \
-         plugin's `EXAMPLE` or with --manifest"
+        "the field `{field}` has no exact solution; call the form's `exact` for it, and give a solution in the \
+         plugin's example or with --manifest"
     ))
 }
 

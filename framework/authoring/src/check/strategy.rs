@@ -63,6 +63,8 @@ fn without_data(subject: &Subject) -> Result<Cycle, Box<dyn std::error::Error>> 
     );
     let space = Space::new(problem, domain, state.orders.clone(), method.settings.enrichment)?;
     let solution = Solution::new(space)?;
-    let goal = method.goal.as_ref().map(|goal| solution.estimate_goal(goal)).transpose()?;
-    Ok(Cycle { state, solution, goal, seconds: Seconds::default(), extra_solves: 0, stages: 0 })
+    let goal_parts =
+        method.output.as_deref().map_or(Ok(Vec::new()), |output| solution.estimate_output(output))?;
+    let goal = hpdpg_dpg::GoalEstimate::of_parts(&goal_parts);
+    Ok(Cycle { state, solution, goal, goal_parts, seconds: Seconds::default(), extra_solves: 0, stages: 0 })
 }

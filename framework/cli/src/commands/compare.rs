@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use hpdpg_report::{Case, Comparison, Difference, Group, column};
+use hpdpg_report::{Case, Comparison, Difference, Group, column, error_column};
 
-use crate::console::{remark, say};
+use crate::console::{remark, say, warn};
 use crate::failure::Result;
 
 #[derive(Args)]
@@ -13,14 +13,17 @@ pub(crate) struct Compare {
     /// The folders of the runs
     #[arg(value_name = "RUN_DIR", required = true)]
     runs: Vec<PathBuf>,
-    /// The folder for report.html and summary.csv
+    /// The folder for report.html and the tables
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
+    /// The error that rankings go by, such as h1_semi_error
+    #[arg(long, value_name = "COLUMN", value_parser = error_column)]
+    measure: Option<String>,
 }
 
 impl Compare {
     pub fn execute(self) -> Result {
-        let comparison = hpdpg_host::compare(&self.runs, &self.out)?;
+        let comparison = hpdpg_host::compare_by(&self.runs, &self.out, self.measure)?;
         show(&comparison, &comparison.differences(), &self.out);
         Ok(())
     }
@@ -32,6 +35,7 @@ pub(super) fn show(comparison: &Comparison, differences: &[Difference], folder: 
         remark("with every default filled in, the cases differ in:");
         differences.iter().for_each(|difference| remark(format_args!("  {difference}")));
     }
+    warn(comparison.measure_note());
     let groups = comparison.groups();
     let cells = |heading: &str, quantity: &dyn Fn(&Case) -> Option<f64>, number: fn(f64) -> String| {
         let cell =
@@ -44,9 +48,12 @@ pub(super) fn show(comparison: &Comparison, differences: &[Difference], folder: 
     for name in [column::ENERGY_ERROR, column::L2_ERROR, column::GOAL_ERROR] {
         columns.push(cells(name, &|run| run.history.last(name), scientific));
     }
-    let value =
-        |group: &Group| group.spread(|run| run.result.value).map(|spread| format!("{:.12e}", spread.median));
-    columns.push(Column::new("value", groups.iter().map(value)));
+    let median = |heading: &str, part: fn(&Case) -> Option<f64>| {
+        let cell = |group: &Group| group.spread(part).map(|spread| format!("{:.12e}", spread.median));
+        Column::new(heading, groups.iter().map(cell))
+    };
+    columns
+        .extend([median("value", |run| run.result.value), median("value_imag", |run| run.result.value_imag)]);
     columns.push(cells("relative_error", &|run| run.result.relative_error, scientific));
     let reached = |group: &Group| group.reached().map(|count| format!("{count} of {}", group.runs.len()));
     columns.push(Column::new("reached", groups.iter().map(reached)));

@@ -5,6 +5,7 @@ mod check_plugin;
 mod compare;
 mod config;
 mod eval;
+mod export;
 mod init;
 mod mesh_info;
 mod new_plugin;
@@ -32,6 +33,8 @@ pub(crate) enum Command {
     Sweep(sweep::SweepCommand),
     /// Compares finished runs
     Compare(compare::Compare),
+    /// Writes tables and figures in LaTeX, or a run's matrix
+    Export(export::Export),
     /// Writes a shipped experiment into the current folder, or lists them
     Init(init::Init),
     /// Lists the plugins, or one plugin's options
@@ -57,6 +60,7 @@ impl Command {
             Self::Check(command) => command.execute(common),
             Self::Sweep(command) => command.execute(common),
             Self::Compare(command) => command.execute(),
+            Self::Export(command) => command.execute(common),
             Self::Init(command) => command.execute(),
             Self::Plugins(command) => command.execute(common),
             Self::NewPlugin(command) => command.execute(),

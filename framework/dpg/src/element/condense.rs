@@ -49,7 +49,7 @@ pub(crate) struct Condensed {
     pub residual: Residual,
     /// `[T; Y]`.
     fields: Lower,
-    reduction: Reduction,
+    pub(super) reduction: Reduction,
     /// What the test space misses of each load that varies, with the load's index.
     pub unseen_loads: Box<[(usize, Unseen)]>,
     weights: OnceLock<Vec<f64>>,
@@ -136,7 +136,7 @@ impl Condensed {
     }
 
     /// `u'`.
-    fn remaining(&self, x: &[f64], head: &[f64]) -> Vec<f64> {
+    pub(super) fn remaining(&self, x: &[f64], head: &[f64]) -> Vec<f64> {
         let mut unknowns = Vec::with_capacity(self.fields.rows());
         unknowns.resize(self.fields.columns(), 0.0);
         axpy(&mut unknowns, -1.0, head);

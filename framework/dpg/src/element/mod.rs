@@ -10,6 +10,7 @@
 //! | `squares`, `gram` | `G`, and its factor |
 //! | `elimination`, `reduction` | The smaller problem without those fields |
 //! | `condense`, `interior` | The problem in the traces alone, and the way back |
+//! | `whole` | All of it as plain matrices |
 
 mod block;
 mod condense;
@@ -21,6 +22,7 @@ mod pivots;
 mod reduction;
 mod side;
 mod squares;
+mod whole;
 
 pub(crate) use condense::{Condensed, Demand, Eliminated, Residual};
 use hpdpg_abi::Functional;

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use hpdpg_linalg::dense::{add_multiple, add_product, axpy, triangularise, whitened};
+use hpdpg_linalg::dense::{add_multiple, add_product, axpy, triangularise, triangularise_apart, whitened};
 use hpdpg_linalg::{Lower, Matrix};
 
 use super::Local;
@@ -67,7 +67,12 @@ impl Local<'_> {
             (0..self.problem.system().fields.len()).filter(|&field| !elimination.has_field(field)).collect();
         let reduction =
             Reduction { form, elimination, fields, couplings: start..end, spans, squares, groups, factors };
-        let triangle = reduction.triangle(&matrices, rows, self.skeleton_columns(3));
+        let triangle = reduction.triangle(
+            &matrices,
+            rows,
+            self.skeleton_columns(3),
+            self.problem.structure().is_complex,
+        );
         Ok((reduction, triangle))
     }
 
@@ -164,7 +169,7 @@ impl Reduction {
     }
 
     /// The factor of the kept rows of `[B | l]`, less `M^T` times those of `P tau`.
-    fn triangle(&self, matrices: &[Placed], rows: usize, traces: usize) -> Lower {
+    fn triangle(&self, matrices: &[Placed], rows: usize, traces: usize, is_complex: bool) -> Lower {
         let size = self.form.bases.field_size();
         let mut matrix = Matrix::zeros(rows, self.fields.len() * size + traces + 1);
         for (component, span) in self.spans.iter().enumerate() {
@@ -211,7 +216,11 @@ impl Reduction {
                 columns.filter(|_| run[0]).for_each(|column| low.column_mut(column).fill(0.0));
             }
         }
-        triangularise(&matrix, if is_stiff { &[] } else { &self.factors })
+        match (is_stiff, is_complex) {
+            (true, _) => triangularise(&matrix, &[]),
+            (_, true) => triangularise_apart(&matrix, &self.factors),
+            _ => triangularise(&matrix, &self.factors),
+        }
     }
 
     fn is_stiff(&self) -> bool {

@@ -4,6 +4,7 @@ mod dual;
 mod dwr;
 mod functional;
 mod indicator;
+mod output;
 
 use hpdpg_abi::Functional;
 
@@ -11,6 +12,7 @@ use crate::{Result, Solution, validate};
 use dual::Dual;
 pub use functional::DiscreteGoal;
 pub(crate) use functional::{Discrete, EXTRA_DEGREES, locate};
+pub use output::{EstimatedPart, Output};
 
 /// What a solve says about a goal.
 #[derive(Clone, Debug, PartialEq)]

@@ -8,7 +8,7 @@ use hpdpg_abi::abi_stable::std_types::{ROption, RSliceMut};
 use hpdpg_abi::{Coefficient, FieldRole, Function, Outcome, Points};
 use hpdpg_linalg::Matrix;
 use hpdpg_linalg::dense::{axpy, dot};
-use hpdpg_mesh::{Location, Locator, Point};
+use hpdpg_mesh::{Location, Locator, Point, Triangle};
 
 use crate::geometry::Geometry;
 use crate::quadrature::root_mean_square;
@@ -112,7 +112,7 @@ impl Iterate {
 
     /// The L2 projection of one function per field.
     pub fn from_functions(space: &Space, functions: &[Coefficient]) -> Result<Self> {
-        Self::project(space, |geometry, points| {
+        Self::project(space, |_, geometry, points| {
             let batch = geometry.inner_points(points);
             functions.iter().map(|function| batch.evaluate(Origin::Pde, function)).collect()
         })
@@ -121,7 +121,7 @@ impl Iterate {
     /// The L2 projection onto other orders, or another mesh of the same domain.
     pub fn carried_to(&self, space: &Space) -> Result<Self> {
         let locator = self.locator();
-        Self::project(space, |geometry, points| {
+        Self::project(space, |_, geometry, points| {
             let places = points.iter().filter_map(|&point| locator.nearest(geometry.triangle.point(point)));
             let places: Vec<Location> = places.collect();
             let mut values = vec![Vec::with_capacity(points.len()); self.field_count()];
@@ -135,24 +135,55 @@ impl Iterate {
         })
     }
 
+    /// The L2 projection of functions that give each field's values at points of an element's reference triangle.
+    pub fn from_values(
+        space: &Space,
+        values: impl Fn(usize, &[Point]) -> Vec<Vec<f64>> + Sync,
+    ) -> Result<Self> {
+        Self::project(space, |element, _, points| Ok(values(element, points)))
+    }
+
+    /// The exact L2 projection of a solution on a [refined](hpdpg_mesh::Mesh::refined) mesh, at the same orders.
+    pub(crate) fn merged(fine: &Solution, space: &Space) -> Result<Self> {
+        let fields = space.map_elements(|element| {
+            let (order, parent) = (space.orders[element], space.domain.mesh.triangle(element));
+            let (points, weights) = rule(order);
+            let mut fields = vec![0.0; fine.coefficients.fields[4 * element].len()];
+            for child in 4 * element..4 * element + 4 {
+                let triangle = fine.space().domain.mesh.triangle(child);
+                let places: Vec<Point> =
+                    points.iter().map(|&at| reference_point(&parent, triangle.point(at))).collect();
+                let basis = basis_at(order, &places);
+                for (field, mut values) in
+                    fields.chunks_mut(dimension(order)).zip(fine.evaluate(child, &points))
+                {
+                    values.iter_mut().zip(&weights).for_each(|(value, weight)| *value *= weight);
+                    basis.add_transpose_times(field, 0.25, &values);
+                }
+            }
+            Ok(fields)
+        })?;
+        Ok(Self::on(space, fields))
+    }
+
+    /// The coefficients of an element's fields in turn.
+    pub(crate) fn on_element(&self, element: usize) -> &[f64] {
+        &self.fields[element]
+    }
+
     /// `sample` gives each field's values at points of an element's reference triangle.
     fn project(
         space: &Space,
-        sample: impl Fn(&Geometry, &[Point]) -> Result<Vec<Vec<f64>>> + Sync,
+        sample: impl Fn(usize, &Geometry, &[Point]) -> Result<Vec<Vec<f64>>> + Sync,
     ) -> Result<Self> {
         let fields = space.map_elements(|element| {
             let order = space.orders[element];
-            let rule = Gauss::get(order + EXTRA_POINTS);
-            let line = || rule.nodes.iter().zip(&rule.weights);
-            let grid = line().flat_map(|(b, across)| {
-                line().map(move |(a, along)| ([a * (1.0 - b), *b], along * across * (1.0 - b)))
-            });
-            let (points, weights): (Vec<Point>, Vec<f64>) = grid.unzip();
-            let samples = sample(&Geometry::new(&space.domain, element), &points)?;
+            let (points, weights) = rule(order);
+            let samples = sample(element, &Geometry::new(&space.domain, element), &points)?;
             let mut fields = vec![0.0; samples.len() * dimension(order)];
             for (field, mut values) in fields.chunks_mut(dimension(order)).zip(samples) {
                 values.iter_mut().zip(&weights).for_each(|(value, weight)| *value *= weight);
-                Factors::gauss(rule.nodes.len()).add_moments(order, &values, field);
+                Factors::gauss(order + EXTRA_POINTS).add_moments(order, &values, field);
             }
             Ok(fields)
         })?;
@@ -222,13 +253,24 @@ impl Iterate {
         });
         let element = self.locator().nearest(inside).map_or(0, |place| place.element);
         let triangle = self.domain.mesh.triangle(element);
-        let [along, across] = triangle.reference_gradients();
-        let reference = |point: Point| {
-            let offset = [0, 1].map(|axis| point[axis] - triangle.0[0][axis]);
-            [dot(&along, &offset), dot(&across, &offset)]
-        };
-        (element, basis_at(self.orders[element], &all().map(reference).collect::<Vec<_>>()))
+        let references: Vec<Point> = all().map(|point| reference_point(&triangle, point)).collect();
+        (element, basis_at(self.orders[element], &references))
     }
+}
+
+/// The points and weights on the reference triangle for a projection onto this order.
+fn rule(order: usize) -> (Vec<Point>, Vec<f64>) {
+    let rule = Gauss::get(order + EXTRA_POINTS);
+    let line = || rule.nodes.iter().zip(&rule.weights);
+    let grid = line().flat_map(|(b, across)| {
+        line().map(move |(a, along)| ([a * (1.0 - b), *b], along * across * (1.0 - b)))
+    });
+    grid.unzip()
+}
+
+fn reference_point(triangle: &Triangle, point: Point) -> Point {
+    let offset = [0, 1].map(|axis| point[axis] - triangle.0[0][axis]);
+    triangle.reference_gradients().map(|gradient| dot(&gradient, &offset))
 }
 
 /// `first + factor second`, element by element.

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use hpdpg_expr::Scope;
 use hpdpg_loader::nearest;
+use num_complex::Complex64;
 
 use super::write::excerpt;
 use super::{Entry, Node, Place, Value};
@@ -147,11 +148,20 @@ impl<'a> Item<'a> {
 
     /// A number, or an expression without `x` and `y`.
     pub fn constant(&self, scope: &Scope) -> Result<f64> {
-        let Value::Text(text) = &self.node.value else { return self.finite("a number or an expression") };
-        let expression =
-            scope.parse(text).map_err(|error| self.error(format!("has an error at its {error}")))?;
-        let value = expression.as_constant().filter(|value| value.is_finite());
-        value.ok_or_else(|| self.expected("a finite constant"))
+        let value = self.complex(scope)?;
+        if value.im == 0.0 { Ok(value.re) } else { Err(self.expected("a real constant")) }
+    }
+
+    /// The same, which may be complex.
+    pub fn complex(&self, scope: &Scope) -> Result<Complex64> {
+        let Value::Text(text) = &self.node.value else {
+            return self.finite("a number or an expression").map(Complex64::from);
+        };
+        let expression = scope
+            .parse_complex(text, &[])
+            .map_err(|error| self.error(format!("has an error at its {error}")))?;
+        let value = expression.as_constant().map(|[re, im]| Complex64::new(re, im));
+        value.filter(|value| value.is_finite()).ok_or_else(|| self.expected("a finite constant"))
     }
 
     pub fn list(&self) -> Result<Vec<Item<'a>>> {

@@ -62,7 +62,7 @@ impl Cause {
             (Some(_), _) => doubt?,
             (None, Some(imbalance)) => Self::Imbalance(imbalance),
             _ if is_stuck && stability.constant > ILL_CONDITIONED => Self::Singular(stability),
-            _ if found.vanishes => Self::ZeroGoal(found.absolute + findings.value?.abs()),
+            _ if found.vanishes => Self::ZeroGoal(found.absolute + findings.value?.norm()),
             _ if *stop == Stop::RoundOff => Self::RoundOff(worst),
             _ if is_most(Term::Layers) => Self::Layer(worst),
             _ => rough.unwrap_or(if is_stuck { Self::Unknown(worst) } else { Self::Unfinished(worst) }),

@@ -14,6 +14,7 @@ pub(crate) use cause::Cause;
 use hpdpg_adapt::Aim;
 use hpdpg_bound::{Confirmation, Doubt, Term};
 use hpdpg_dpg::{Datum, Nature};
+use num_complex::Complex64;
 pub(crate) use reading::{Findings, Reading};
 pub(crate) use stop::Stop;
 
@@ -120,19 +121,19 @@ impl Judge {
     }
 
     /// Widens a goal's bound to its change since the cycle before, if an earlier bound has missed its value.
-    pub fn cross_check(&self, cycle: usize, value: f64, confirmation: &mut Confirmation) {
-        let distance = |reading: &Reading| reading.value.map_or(0.0, |earlier| (earlier - value).abs());
+    pub fn cross_check(&self, cycle: usize, value: Complex64, confirmation: &mut Confirmation) {
+        let distance = |reading: &Reading| reading.value.map_or(0.0, |earlier| (earlier - value).norm());
         let has_missed = |reading: &Reading| {
             reading
                 .bound
-                .is_some_and(|bound| distance(reading) > (bound + confirmation.relative) * value.abs())
+                .is_some_and(|bound| distance(reading) > (bound + confirmation.relative) * value.norm())
         };
         if self.readings[..cycle].iter().any(has_missed) {
             let change = distance(&self.readings[cycle - 1]);
             let extra = (change - confirmation.absolute).max(0.0);
             confirmation.terms[Term::Order] += extra;
             confirmation.absolute += extra;
-            confirmation.relative = confirmation.absolute / (value.abs() - confirmation.absolute).max(0.0);
+            confirmation.relative = confirmation.absolute / (value.norm() - confirmation.absolute).max(0.0);
         }
     }
 
@@ -165,7 +166,9 @@ impl Judge {
     /// Whether a cycle is to be delivered rather than a later one.
     pub fn prefers(&self, earlier: &Findings, later: &Findings) -> bool {
         let allowed = self.expected(earlier.cycle) + self.expected(later.cycle);
-        let is_apart = |(own, other): (f64, f64)| (own - other).abs() > allowed * own.abs().max(other.abs());
+        let is_apart = |(own, other): (Complex64, Complex64)| {
+            (own - other).norm() > allowed * own.norm().max(other.norm())
+        };
         if self.demand.accuracy.is_some() && earlier.value.zip(later.value).is_some_and(is_apart) {
             return false;
         }
@@ -175,7 +178,7 @@ impl Judge {
         match (earlier.bounds(), later.bounds(), earlier.value.zip(later.value)) {
             // Of two bounds that contradict each other, the later is believed.
             (Some(own), Some(other), Some((value, later))) => {
-                own.absolute < other.absolute && (value - later).abs() <= own.absolute + other.absolute
+                own.absolute < other.absolute && (value - later).norm() <= own.absolute + other.absolute
             }
             (Some(own), Some(other), None) => own.relative < other.relative,
             // A later doubt about the problem, and not only about its mesh, holds for the earlier cycle too.
@@ -196,7 +199,7 @@ impl Judge {
             let Reading { value: Some(other), bound: Some(own), .. } = self.readings[later] else {
                 return false;
             };
-            (value - other).abs() > bound * value.abs() + own * other.abs()
+            (value - other).norm() > bound * value.norm() + own * other.norm()
         })
     }
 

@@ -2,6 +2,7 @@
 
 use hpdpg_bound::{Confirmation, Doubt};
 use hpdpg_dpg::dimension;
+use num_complex::Complex64;
 
 /// What the history keeps of a finished cycle.
 #[derive(Clone, Copy, Debug, Default)]
@@ -19,7 +20,7 @@ pub(crate) struct Reading {
     /// Whether the linear solve is accurate enough for the estimate to mean something.
     pub is_trusted: bool,
     /// The goal's value.
-    pub value: Option<f64>,
+    pub value: Option<Complex64>,
     /// With an accuracy: the relative error before any check, if that is finite, and the confirmed bound on it.
     pub guess: Option<f64>,
     pub bound: Option<f64>,
@@ -31,8 +32,9 @@ pub(crate) struct Reading {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Findings {
     pub cycle: usize,
-    /// The goal's value.
-    pub value: Option<f64>,
+    /// The goal's value, and whether it has an imaginary part.
+    pub value: Option<Complex64>,
+    pub is_complex: bool,
     /// The share of its error that is round-off.
     pub round_off_share: f64,
     pub confirmation: Option<Confirmation>,

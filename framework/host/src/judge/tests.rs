@@ -27,7 +27,7 @@ fn found(cycle: usize, term: Term, bound: f64, doubt: Option<Doubt>) -> Findings
     let mut confirmation =
         Confirmation { absolute: bound, relative: bound, doubt, ..Confirmation::default() };
     confirmation.terms[term] = bound;
-    Findings { cycle, value: Some(1.0), round_off_share: 0.0, confirmation: Some(confirmation) }
+    Findings { cycle, value: Some(1.0.into()), confirmation: Some(confirmation), ..Findings::default() }
 }
 
 fn with(mut findings: Findings, change: impl FnOnce(&mut Confirmation)) -> Findings {
@@ -111,7 +111,7 @@ fn an_earlier_bound_is_delivered_only_if_nothing_later_speaks_against_it() {
     let judge = judge(Some(1e-9), &LEVEL);
     let prefers = |bound, later: Findings| judge.prefers(&found(2, Term::Order, bound, None), &later);
     assert!(prefers(1e-5, found(4, Term::Order, 1e-3, None)));
-    assert!(!prefers(1e-5, Findings { value: Some(1.1), ..found(4, Term::Order, 1e-3, None) }));
+    assert!(!prefers(1e-5, Findings { value: Some(1.1.into()), ..found(4, Term::Order, 1e-3, None) }));
     assert!(prefers(1e-5, found(4, Term::Order, 1e-3, Some(Doubt::Unresolved))));
     assert!(!prefers(0.5, found(4, Term::Order, 1e-3, Some(Doubt::Unresolved))));
     assert!(!prefers(1e-5, found(4, Term::Order, 1e-3, Some(INFINITE))));
@@ -121,9 +121,9 @@ fn an_earlier_bound_is_delivered_only_if_nothing_later_speaks_against_it() {
 fn a_bound_that_was_missed_widens_the_next_to_the_last_change() {
     let mut judge = judge(Some(1e-9), &FALLING[..2]);
     (judge.readings[0].value, judge.readings[0].bound, judge.readings[1].value) =
-        (Some(2.0), Some(1e-3), Some(1.25));
+        (Some(2.0.into()), Some(1e-3), Some(1.25.into()));
     let mut confirmation = found(2, Term::Order, 1e-6, None).confirmation.unwrap();
-    judge.cross_check(2, 1.0, &mut confirmation);
+    judge.cross_check(2, 1.0.into(), &mut confirmation);
     assert!((confirmation.absolute - 0.25).abs() < 1e-12 && confirmation.relative > 0.33);
 }
 
@@ -178,10 +178,10 @@ fn an_untrusted_cycle_is_never_rated_best() {
 fn a_refuted_bound_is_not_the_best() {
     let mut judge = judge(Some(1e-9), &FALLING[..3]);
     for (reading, (value, bound)) in judge.readings.iter_mut().zip([(1.0, 1e-8), (2.0, 1e-2), (2.01, 1e-1)]) {
-        (reading.value, reading.bound) = (Some(value), Some(bound));
+        (reading.value, reading.bound) = (Some(Complex64::from(value)), Some(bound));
     }
     assert_eq!(judge.best(), Some(1));
-    let unconfirmed = Findings { cycle: 2, value: Some(2.0), ..Findings::default() };
+    let unconfirmed = Findings { cycle: 2, value: Some(2.0.into()), ..Findings::default() };
     assert!(!judge.prefers(&found(0, Term::Order, 1e-8, None), &unconfirmed));
 }
 

@@ -9,6 +9,7 @@ use hpdpg_mesh::shapes::{self, MAX_CELLS};
 use hpdpg_mesh::{Point, io};
 
 use super::curve;
+use super::origin::EarlierRun;
 use super::polygon::{drawing, outline, point};
 use crate::Result;
 use crate::document::{Place, Section, Value};
@@ -32,6 +33,7 @@ pub(crate) enum MeshSource {
         curves: Curves,
     },
     Drawing(Box<Drawing>, Curves),
+    Run(Box<EarlierRun>),
 }
 
 /// What `[mesh]` says about curves beside its shape.
@@ -52,23 +54,28 @@ const RECTANGLE: Form = Form("a rectangle", [&["shape", "cells", "x", "y"], DRAW
 const L_SHAPE: Form = Form("an L-shape", [&["shape", "cells"], DRAWN], l_shape);
 const DISC: Form = Form("a disc", [&["shape", "center", "centre", "radius"], DRAWN], disc);
 const FILE: Form = Form("a mesh file", [&["file"], &["curve", "curved"]], file);
+const RUN: Form = Form("an earlier run", [&["run"], &[]], run);
 const POLYGON: Form = Form("a polygon", [&["outline", "sides"], DRAWN], polygon);
 
 const DEFAULT_CELLS: i64 = 4;
 
 impl MeshSource {
     pub fn read(mut section: Section, scope: &Scope) -> Result<Self> {
-        section.allow(&[RECTANGLE.1[0], &DISC.1[0][1..], FILE.1[0], POLYGON.1[0], DRAWN].concat())?;
-        let mut selectors = ["shape", "file", "outline"];
+        section
+            .allow(&[RECTANGLE.1[0], &DISC.1[0][1..], FILE.1[0], POLYGON.1[0], RUN.1[0], DRAWN].concat())?;
+        let mut selectors = ["shape", "file", "outline", "run"];
         selectors.sort_by_key(|key| !section.is_overridden(key));
         let Some(selector) = selectors.into_iter().find_map(|key| Some((key, section.get(key)?))) else {
-            return Err(section.place().error("[mesh] needs one of the keys `shape`, `file` and `outline`"));
+            return Err(section
+                .place()
+                .error("[mesh] needs one of the keys `shape`, `file`, `outline` and `run`"));
         };
         let Form(name, [own, shared], read) = match selector {
             ("shape", shape) => {
                 shape.choice(&[("rectangle", RECTANGLE), ("l-shape", L_SHAPE), ("disc", DISC)])?
             }
             ("file", _) => FILE,
+            ("run", _) => RUN,
             _ => POLYGON,
         };
         let keys = [own, shared].concat();
@@ -103,6 +110,7 @@ impl MeshSource {
         let (mapped, curves) = match self {
             &Self::Rectangle { x, y, cells } => return grid(shapes::rectangle(x, y, cells)),
             &Self::LShape { cells } => return grid(shapes::l_shape(cells)),
+            Self::Run(origin) => return origin.build(warnings),
             Self::Drawing(drawing, curves) => {
                 (drawing.mesh(&curves.named).map_err(|error| place.error(error))?, curves)
             }
@@ -128,12 +136,24 @@ impl MeshSource {
         Ok(mapped)
     }
 
-    /// The hash of the mesh file, if there is one.
-    pub fn sha256(&self) -> Option<String> {
+    /// The orders that come with the mesh, if any do.
+    pub fn orders(&self) -> Option<&[usize]> {
+        if let Self::Run(origin) = self { Some(&origin.state.orders) } else { None }
+    }
+
+    /// The name and contents of each file that a run's folder gets a copy of.
+    pub fn copies(&self) -> Vec<(&'static str, &[u8])> {
         match self {
-            Self::File { bytes, .. } => Some(super::sha256(bytes)),
-            _ => None,
+            Self::File { bytes, copy, .. } => vec![(copy, bytes)],
+            Self::Run(origin) => origin.copies(),
+            _ => Vec::new(),
         }
+    }
+
+    /// The hash of those files, if there are any.
+    pub fn sha256(&self) -> Option<String> {
+        let hashes = self.copies().into_iter().map(|(_, bytes)| super::sha256(bytes));
+        hashes.reduce(|first, second| super::sha256((first + &second).as_bytes()))
     }
 }
 
@@ -226,8 +246,22 @@ fn file(section: &mut Section, scope: &Scope) -> Result<MeshSource> {
     })?;
     let is_msh = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("msh"));
     let copy = if is_msh { files::INPUT_MSH } else { files::INPUT_MESH };
-    if let Some(entry) = section.entries.iter_mut().find(|entry| entry.key == "file") {
+    point_at(section, "file", copy);
+    Ok(MeshSource::File { path, bytes, copy, curves: Curves::read(section, scope)? })
+}
+
+/// Likewise for an earlier run.
+fn run(section: &mut Section, _: &Scope) -> Result<MeshSource> {
+    let item = section.or("run", "");
+    let origin = EarlierRun::read(&item.node.place.path_of(item.text()?));
+    let origin =
+        origin.map_err(|error| item.node.place.error(format!("cannot start from that run: {error}")))?;
+    point_at(section, "run", files::ORIGIN_MANIFEST);
+    Ok(MeshSource::Run(Box::new(origin)))
+}
+
+fn point_at(section: &mut Section, key: &str, copy: &str) {
+    if let Some(entry) = section.entries.iter_mut().find(|entry| entry.key == key) {
         entry.node.value = Value::Text(copy.to_owned());
     }
-    Ok(MeshSource::File { path, bytes, copy, curves: Curves::read(section, scope)? })
 }

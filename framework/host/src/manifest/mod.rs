@@ -7,6 +7,7 @@ mod earlier;
 mod jitter;
 mod mesh;
 mod nonlinear;
+mod origin;
 mod output;
 mod plugin;
 mod polygon;
@@ -15,6 +16,7 @@ mod space;
 
 use hpdpg_curved::Map;
 use hpdpg_loader::{Kind, LoadedPlugin, Registry};
+use num_complex::Complex64;
 use sha2::{Digest, Sha256};
 
 pub(crate) use adapt::Adapt;
@@ -71,7 +73,7 @@ pub struct Manifest<'r> {
     pub(crate) remesher: Choice<'r>,
     pub(crate) scheme: Choice<'r>,
     pub(crate) goal: Option<Choice<'r>>,
-    pub(crate) exact_goal: Option<f64>,
+    pub(crate) exact_goal: Option<Complex64>,
     pub(crate) adapt: Adapt,
     pub(crate) output: Output,
     pub(crate) written: Document,
@@ -95,13 +97,13 @@ impl<'r> Manifest<'r> {
         let mesh_place = root.section("mesh")?.place().clone();
         let (jitter, mesh) = Jitter::read_with_source(&mut root, &definitions.scope)?;
         let is_quick = Adapt::leaves_budget_free(&root.section("adapt")?);
-        let space = Space::read(&mut root, is_quick)?;
+        let space = Space::read(&mut root, is_quick, mesh.orders())?;
         let is_quick = is_quick && root.section("selection")?.entries.is_empty();
         let iteration = Iteration::read(root.section("nonlinear")?, &definitions)?;
         let output = Output::read(root.section("output")?)?;
         let has_goal = !root.section("goal")?.entries.is_empty();
         let exact_goal =
-            root.section("goal")?.get("exact").map(|exact| exact.constant(&definitions.scope)).transpose()?;
+            root.section("goal")?.get("exact").map(|exact| exact.complex(&definitions.scope)).transpose()?;
         let mut warnings = Vec::new();
         let mut choose = |key, kind| Choice::read(root.section(key)?, kind, registry, &mut warnings);
         let pde = choose("pde", Kind::Pde)?;
@@ -183,12 +185,17 @@ impl<'r> Manifest<'r> {
 
 /// The map of a document's domain, which needs none of its plugins.
 pub(crate) fn map_of(document: &Document) -> Result<Map> {
+    let (source, place) = source_of(document)?;
+    Ok(source.build(&place, &mut Vec::new())?.map)
+}
+
+/// Where a document's first mesh comes from, and the place of its `[mesh]`.
+fn source_of(document: &Document) -> Result<(MeshSource, Place)> {
     let mut root = document.root.clone();
     let mut root = Section::new("", &mut root)?;
     let definitions = Definitions::read(&root)?;
     let place = root.section("mesh")?.place().clone();
-    let (_, source) = Jitter::read_with_source(&mut root, &definitions.scope)?;
-    Ok(source.build(&place, &mut Vec::new())?.map)
+    Ok((Jitter::read_with_source(&mut root, &definitions.scope)?.1, place))
 }
 
 /// Checks the format and the top-level keys, and returns the name.

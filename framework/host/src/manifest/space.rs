@@ -25,7 +25,11 @@ const GRADIENTS: &[(&str, bool)] = &[("mapped", true), ("plain", false)];
 enum Orders {
     Uniform(usize),
     Auto,
-    Random { seed: u64 },
+    Random {
+        seed: u64,
+    },
+    /// Those of an earlier run.
+    Given(Vec<usize>),
 }
 
 pub(crate) struct Space {
@@ -38,8 +42,9 @@ pub(crate) struct Space {
 }
 
 impl Space {
-    /// Reads the table of a manifest. `is_quick` chooses the defaults that aim at the least time.
-    pub fn read(root: &mut Section, is_quick: bool) -> Result<Self> {
+    /// Reads the table of a manifest. `is_quick` chooses the defaults that aim at the least time, and `earlier` has
+    /// the orders of `mesh.run`.
+    pub fn read(root: &mut Section, is_quick: bool, earlier: Option<&[usize]>) -> Result<Self> {
         let mut section = root.section("space")?;
         let (default_max_order, enrichment) = if is_quick { QUICK } else { FRUGAL };
         section.allow(&[
@@ -53,16 +58,23 @@ impl Space {
         ])?;
         let bound = |key| section.get(key).map(|item| item.whole(1..=MAX_ORDER)).transpose();
         let (min_order, max_order) = (bound("min_order")?.unwrap_or(1), bound("max_order")?);
-        if is_quick {
+        if earlier.is_some() {
+            section.or("order", "run");
+        } else if is_quick {
             section.or("order", "auto");
         }
         let order =
             section.or("order", DEFAULT_ORDER.min(max_order.unwrap_or(MAX_ORDER)).max(min_order) as i64);
         let is_random = matches!(&order.node.value, Value::Text(word) if word == "random");
+        let earlier = earlier.filter(|_| matches!(&order.node.value, Value::Text(word) if word == "run"));
         let uniform = match &order.node.value {
             Value::Integer(_) => Some(order.whole(1..=MAX_ORDER)?),
-            Value::Text(word) if is_random || word == "auto" => None,
-            _ => return Err(order.expected("a whole number, \"auto\" or \"random\"")),
+            Value::Text(word) if is_random || word == "auto" || earlier.is_some() => None,
+            _ => {
+                return Err(
+                    order.expected("a whole number, \"auto\" or \"random\", or with `mesh.run` \"run\"")
+                );
+            }
         };
         if uniform.is_some_and(|order| order < min_order) {
             return Err(order.expected(format!("at least `space.min_order`, which is {min_order}")));
@@ -71,15 +83,20 @@ impl Space {
         let seed = seed.map_or(Ok(0), |seed| seed.whole(0..=i64::MAX as usize))? as u64;
         section.or("min_order", min_order as i64);
         let (lowest, key) = uniform.map_or((min_order, "min_order"), |order| (order, "order"));
-        let highest = section.or("max_order", default_max_order.max(lowest) as i64);
+        let needed = earlier.into_iter().flatten().copied().fold(lowest, usize::max);
+        let highest = section.or("max_order", default_max_order.max(needed) as i64);
         let max_order = highest.whole(1..=MAX_ORDER)?;
         if max_order < lowest {
             return Err(highest.expected(format!("at least `space.{key}`, which is {lowest}")));
         }
         let enrichment = section.or("enrichment", enrichment).whole(1..=MAX_ENRICHMENT)?;
         Ok(Self {
-            orders: uniform
-                .map_or(if is_random { Orders::Random { seed } } else { Orders::Auto }, Orders::Uniform),
+            orders: match (uniform, earlier) {
+                (Some(order), _) => Orders::Uniform(order),
+                (_, Some(orders)) => Orders::Given(orders.to_vec()),
+                _ if is_random => Orders::Random { seed },
+                _ => Orders::Auto,
+            },
             min_order,
             max_order,
             enrichment,
@@ -101,6 +118,7 @@ impl Space {
         let auto = (DEFAULT_ORDER..=HIGHEST_AUTO_ORDER).rfind(fits).unwrap_or(DEFAULT_ORDER);
         (1..=elements as u64).map(move |element| match self.orders {
             Orders::Uniform(order) => order,
+            Orders::Given(ref orders) => orders[element as usize - 1].clamp(self.min_order, self.max_order),
             Orders::Auto => auto.clamp(self.min_order, self.max_order),
             Orders::Random { seed } => self.min_order + (split_mix(seed, element) % choices) as usize,
         })

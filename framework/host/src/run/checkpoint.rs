@@ -5,7 +5,7 @@
 use std::fs;
 use std::path::Path;
 
-use hpdpg_adapt::{Memory, State};
+use hpdpg_adapt::{Arrays, Memory, State};
 use hpdpg_mesh::{Group, Groups, Mesh, Tag, TaggedEdge};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -23,6 +23,9 @@ struct Header {
     /// The length of [`Memory::start`].
     #[serde(default)]
     start: usize,
+    /// The names of the selection's arrays.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    arrays: Vec<String>,
     /// Of the boundary and of the regions.
     groups: [Vec<GroupParts>; 2],
 }
@@ -38,6 +41,7 @@ pub(super) fn encode(State { cycle, mesh, orders, memory }: &State) -> Vec<u8> {
         triangles: mesh.triangles.len(),
         edges: mesh.tagged_edges.len(),
         start: memory.start.len(),
+        arrays: memory.selection.0.keys().cloned().collect(),
         groups: [&mesh.boundary_groups, &mesh.region_groups].map(|groups| {
             groups.0.iter().map(|group| (group.number, group.name.clone(), group.tags.clone())).collect()
         }),
@@ -50,7 +54,8 @@ pub(super) fn encode(State { cycle, mesh, orders, memory }: &State) -> Vec<u8> {
     indices.for_each(|&index| bytes.extend((index as u32).to_le_bytes()));
     let tags = mesh.regions.iter().chain(mesh.tagged_edges.iter().map(|edge| &edge.tag));
     tags.for_each(|tag| bytes.extend(tag.to_le_bytes()));
-    memory.start.iter().for_each(|value| bytes.extend(value.to_le_bytes()));
+    let numbers = memory.start.iter().chain(memory.selection.0.values().flatten());
+    numbers.for_each(|value| bytes.extend(value.to_le_bytes()));
     bytes.extend(Sha256::digest(&bytes));
     bytes
 }
@@ -63,7 +68,7 @@ pub(super) fn read(folder: &Path, cycle: usize) -> Result<State> {
     state.ok_or_else(|| FolderFault::damaged(&name, "it is not what this program wrote").at(folder))
 }
 
-fn decode(bytes: &[u8]) -> Option<State> {
+pub(crate) fn decode(bytes: &[u8]) -> Option<State> {
     let (bytes, hash) = bytes.split_last_chunk::<32>()?;
     let (line, rest) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n')? + 1);
     let header: Header = serde_json::from_slice(line).ok().filter(|_| Sha256::digest(bytes)[..] == *hash)?;
@@ -79,7 +84,10 @@ fn decode(bytes: &[u8]) -> Option<State> {
     });
     let triangles = corners.as_chunks().0.to_vec();
     let mesh = Mesh { vertices, triangles, regions, tagged_edges, boundary_groups, region_groups };
-    let memory = Memory { start: take(&mut rest, header.start, f64::from_le_bytes)?, ..header.memory };
+    let start = take(&mut rest, header.start, f64::from_le_bytes)?;
+    let array = |name| Some((name, take(&mut rest, orders.len(), f64::from_le_bytes)?));
+    let selection = Arrays(header.arrays.into_iter().map(array).collect::<Option<_>>()?);
+    let memory = Memory { start, selection, ..header.memory };
     Some(State { cycle: header.cycle, mesh, orders, memory })
 }
 

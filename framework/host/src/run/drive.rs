@@ -239,7 +239,7 @@ impl<'a, 'm> Driver<'a, 'm> {
     fn examine(&self, cycle: &Cycle) -> std::result::Result<(Finished, Cells), DpgError> {
         let (mut finished, has_accuracy) = (Finished::new(cycle), self.judge.demand.accuracy.is_some());
         // A goal's estimate has made the second solve already.
-        let comparison = (has_accuracy && cycle.goal.is_some()).then(|| self.compare(cycle)).transpose()?;
+        let comparison = (has_accuracy && cycle.goal.is_some()).then(|| compare(cycle)).transpose()?;
         let guess = match &comparison {
             Some(comparison) => {
                 finished.findings.round_off_share = comparison.round_off_share();
@@ -247,10 +247,11 @@ impl<'a, 'm> Driver<'a, 'm> {
             }
             None => has_accuracy.then(|| hpdpg_bound::guess(&cycle.solution)).transpose()?,
         };
-        let is_suspect =
-            !cycle.solution.obstacles().is_empty() || comparison.as_ref().is_some_and(Comparison::is_suspect);
+        let is_suspect = !cycle.solution.obstacles().is_empty()
+            || comparison.as_ref().is_some_and(Comparison::is_suspect)
+            || has_accuracy && hpdpg_bound::unresolved_wave(cycle.solution.space())?.is_some();
         if self.judge.is_worth_confirming(cycle.estimate(), guess, cycle.goal.is_some(), is_suspect) {
-            let comparison = comparison.map_or_else(|| self.compare(cycle), Ok);
+            let comparison = comparison.map_or_else(|| compare(cycle), Ok);
             match comparison.and_then(|comparison| self.confirm(comparison, &mut finished)) {
                 // The solve is worth keeping, and a resumed run examines it again.
                 Err(DpgError::Stopped) => {}
@@ -269,10 +270,6 @@ impl<'a, 'm> Driver<'a, 'm> {
         Ok((finished, if has_accuracy { cells.into() } else { Vec::new() }))
     }
 
-    fn compare<'c>(&'c self, cycle: &'c Cycle) -> std::result::Result<Comparison<'c>, DpgError> {
-        Comparison::new(&cycle.solution, self.experiment.method.goal.as_ref().zip(cycle.goal.as_ref()))
-    }
-
     fn confirm(&self, comparison: Comparison, finished: &mut Finished) -> std::result::Result<(), DpgError> {
         let (mut confirmation, findings) = (comparison.confirm()?, &mut finished.findings);
         findings.value.inspect(|&value| self.judge.cross_check(findings.cycle, value, &mut confirmation));
@@ -284,7 +281,7 @@ impl<'a, 'm> Driver<'a, 'm> {
     /// Confirms a cycle for the result alone, if it lacks that. A failure is noted, and the cycle has no bound.
     fn confirm_for_delivery(&mut self, cycle: &Cycle, finished: &mut Finished) {
         if self.lacks_confirmation(finished) {
-            let outcome = self.compare(cycle).and_then(|comparison| self.confirm(comparison, finished));
+            let outcome = compare(cycle).and_then(|comparison| self.confirm(comparison, finished));
             self.note_failure(finished.state.cycle, outcome);
         }
     }
@@ -370,3 +367,7 @@ impl<'a, 'm> Driver<'a, 'm> {
 }
 
 type Cells = Vec<(&'static str, Option<f64>)>;
+
+fn compare(cycle: &Cycle) -> std::result::Result<Comparison<'_>, DpgError> {
+    Comparison::new(&cycle.solution, &cycle.goal_parts)
+}

@@ -14,15 +14,19 @@ pub(crate) const FINAL_MESH: &str = "final.mesh";
 pub(crate) const FINAL_VTU: &str = "final.vtu";
 const SERIES: &str = "cycles.pvd";
 pub(crate) const REPORT: &str = "report.html";
+pub(crate) const RATES: &str = "rates.csv";
+pub(crate) const ORIGIN_MANIFEST: &str = "origin.toml";
+pub(crate) const ORIGIN_STATE: &str = "origin.state";
+pub(crate) const ORIGIN_FIELDS: &str = "origin.vtu";
 const CHECKPOINTS: &str = "checkpoints";
 
 pub(super) const LAYOUT: Layout = Layout { lock: ".run.lock", record: RECORD, uses };
 
-pub(super) fn checkpoint(cycle: usize) -> String {
+pub(crate) fn checkpoint(cycle: usize) -> String {
     format!("{CHECKPOINTS}/cycle-{cycle:04}.state")
 }
 
-pub(super) fn vtu(cycle: usize) -> String {
+pub(crate) fn vtu(cycle: usize) -> String {
     format!("cycle-{cycle:04}.vtu")
 }
 
@@ -57,6 +61,7 @@ fn cycle_of(name: &str) -> Option<usize> {
 /// Removes an earlier run's results, and nothing else. The history goes first, since it vouches for the rest.
 pub(super) fn clear(folder: &Folder, plots: &[String]) -> Result<()> {
     [HISTORY, FINAL_MESH, FINAL_VTU, REPORT].into_iter().try_for_each(|name| folder.remove(name))?;
+    folder.release(RATES)?;
     folder.remove_plots(plots)?;
     remove_cycles_from(folder, 0)
 }

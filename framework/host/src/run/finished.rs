@@ -12,6 +12,8 @@ pub(crate) struct Finished {
     pub fields: Iterate,
     /// Each name of a field, with the indices of its components.
     pub names: Vec<(String, Range<usize>)>,
+    /// Whether every second name is that of an imaginary part.
+    pub is_complex: bool,
     /// The energy error of each element, and its indicator for a goal.
     pub errors: Vec<f64>,
     pub indicators: Option<Vec<f64>>,
@@ -20,17 +22,19 @@ pub(crate) struct Finished {
 
 impl Finished {
     /// It has no confirmation yet.
-    pub fn new(Cycle { state, solution, goal, .. }: &Cycle) -> Self {
-        let names = solution.space().problem().system().field_groups().into_iter();
+    pub fn new(cycle @ Cycle { state, solution, goal, .. }: &Cycle) -> Self {
+        let problem = solution.space().problem();
         Self {
             state: state.clone(),
             fields: solution.iterate(),
-            names: names.map(|(name, components)| (name.to_owned(), components)).collect(),
+            names: problem.field_names(),
+            is_complex: problem.structure().is_complex,
             errors: solution.element_errors().to_vec(),
             indicators: goal.as_ref().map(|goal| goal.indicators.clone()),
             findings: Findings {
                 cycle: state.cycle,
-                value: goal.as_ref().map(|goal| goal.value),
+                value: cycle.value(),
+                is_complex: cycle.has_complex_goal(),
                 round_off_share: solution.total_round_off() / solution.energy_error(),
                 confirmation: None,
             },

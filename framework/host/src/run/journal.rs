@@ -14,10 +14,12 @@ use hpdpg_report::History;
 
 use super::finished::Finished;
 use super::{Record, RunResult, Start, Status, checkpoint, files, page, read_history, resume, vtu};
-use crate::folder::{Folder, IfLocked};
+use crate::folder::{Folder, IfLocked, left_alone};
 use crate::judge::{Cause, Judge, Stop};
 use crate::manifest::{Fields, MeshSource};
 use crate::{FolderFault, Manifest, Result};
+
+const MESH_COPIES: [&str; 2] = [files::INPUT_MSH, files::INPUT_MESH];
 
 pub(crate) struct Journal<'a> {
     manifest: &'a Manifest<'a>,
@@ -52,16 +54,21 @@ impl<'a> Journal<'a> {
             resumed.and_then(|earlier| earlier.result.clone()).filter(|result| result.cycle.is_some());
         let mut record =
             Record { plots: earlier.map(|record| record.plots).unwrap_or_default(), ..Record::new(manifest) };
-        if let MeshSource::File { bytes, copy, .. } = &manifest.mesh
-            && !had_copy
-            && fs::read(path.join(copy)).is_ok_and(|found| found != *bytes)
-        {
-            return Err(FolderFault::Foreign((*copy).to_owned()).at(path));
+        for (name, bytes) in manifest.mesh.copies() {
+            let is_free = match MESH_COPIES.contains(&name) {
+                true => had_copy || fs::read(path.join(name)).ok().is_none_or(|found| found == bytes),
+                false => folder.claim(name),
+            };
+            if !is_free {
+                return Err(FolderFault::Foreign(name.to_owned()).at(path));
+            }
         }
         if state.is_none() {
             files::clear(&folder, &std::mem::take(&mut record.plots))?;
             copy_mesh(&folder, &manifest.mesh, had_copy)?;
         }
+        let has_rates = folder.claim(files::RATES);
+        record.warnings.extend((!has_rates).then(|| left_alone(files::RATES)));
         folder.save(files::MANIFEST, manifest.to_toml())?;
         files::save_sources(&folder, manifest)?;
         record.notes.extend(upgrade_note.clone());
@@ -161,6 +168,9 @@ impl<'a> Journal<'a> {
         if self.history.is_empty() {
             return Ok(());
         }
+        if folder.claimed().contains(files::RATES) {
+            folder.save_derived(files::RATES, self.history.rates().to_csv())?;
+        }
         let map = &self.manifest.map;
         let write_last = || {
             let Some(last) = last else { return Ok(()) };
@@ -188,12 +198,15 @@ impl<'a> Journal<'a> {
     }
 }
 
-/// Puts the mesh file beside the resolved manifest, in place of an earlier run's copy.
+/// Puts the mesh's files beside the resolved manifest, in place of an earlier run's copies.
 fn copy_mesh(folder: &Folder, mesh: &MeshSource, had_copy: bool) -> Result<()> {
-    let mut stale = if had_copy { vec![files::INPUT_MSH, files::INPUT_MESH] } else { Vec::new() };
-    if let MeshSource::File { bytes, copy, .. } = mesh {
-        folder.save(copy, bytes)?;
-        stale.retain(|name| name != copy);
-    }
-    stale.into_iter().try_for_each(|name| folder.remove(name))
+    let copies = mesh.copies();
+    copies.iter().try_for_each(|(name, bytes)| folder.save(name, bytes))?;
+    let is_stale = |name: &&str| copies.iter().all(|copy| copy.0 != *name);
+    MESH_COPIES
+        .into_iter()
+        .filter(|name| had_copy && is_stale(name))
+        .try_for_each(|name| folder.remove(name))?;
+    let of_origin = [files::ORIGIN_MANIFEST, files::ORIGIN_STATE, files::ORIGIN_FIELDS];
+    of_origin.into_iter().filter(is_stale).try_for_each(|name| folder.release(name))
 }

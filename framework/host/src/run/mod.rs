@@ -1,10 +1,11 @@
 //! Running an experiment into a folder.
 
-mod checkpoint;
+pub(crate) mod checkpoint;
 mod drive;
 pub(crate) mod files;
 mod finished;
 mod journal;
+mod matrices;
 mod nodal;
 mod page;
 mod record;
@@ -12,19 +13,23 @@ mod result;
 mod resume;
 mod row;
 mod snapshot;
+mod stored;
 mod timer;
-mod vtu;
+pub(crate) mod vtu;
 
 use std::path::Path;
 
 use hpdpg_report::History;
 
 pub(crate) use journal::Journal;
+pub use matrices::Matrices;
 pub use nodal::Field;
+pub(crate) use nodal::NodalValues;
 pub use record::{PluginRecord, RUN_FORMAT, Record, Status, read_history};
 pub use result::RunResult;
 pub use row::UNTRUSTED_BY;
 pub use snapshot::Snapshot;
+pub(crate) use stored::StoredCycle;
 pub use timer::Monitor;
 pub(crate) use timer::Timer;
 

@@ -1,5 +1,7 @@
 //! Discontinuous polynomial fields, as values at the equally spaced nodes of each element.
 
+use std::ops::Range;
+
 use hpdpg_dpg::{MAX_ORDER, dimension};
 use hpdpg_mesh::{Location, Point};
 use rayon::prelude::*;
@@ -16,8 +18,10 @@ pub struct Field {
     pub components: usize,
 }
 
-pub(super) struct NodalValues {
+pub(crate) struct NodalValues {
     pub fields: Vec<Field>,
+    /// Whether every second field is the imaginary part of the one before.
+    pub is_complex: bool,
     /// For each component of each field in turn, its values at the nodes of all elements.
     pub columns: Vec<Vec<f64>>,
     orders: Vec<usize>,
@@ -35,6 +39,7 @@ impl NodalValues {
         });
         Self {
             fields: Vec::new(),
+            is_complex: false,
             columns: Vec::new(),
             orders: orders.to_vec(),
             ends: ends.collect(),
@@ -48,12 +53,19 @@ impl NodalValues {
             |(element, &order): (usize, &usize)| finished.fields.evaluate(element, &lattices[order]);
         let values: Vec<_> = orders.par_iter().enumerate().map(evaluate).collect();
         let column = |index: usize| values.iter().flat_map(|element| &element[index]).copied().collect();
-        let mut nodal = Self::empty(orders);
+        let mut nodal = Self { is_complex: finished.is_complex, ..Self::empty(orders) };
         for (name, components) in finished.names.iter().cloned() {
             nodal.fields.push(Field { name, components: components.len() });
             nodal.columns.extend(components.map(column));
         }
         nodal
+    }
+
+    /// The columns of a field.
+    pub fn columns_of(&self, name: &str) -> Option<Range<usize>> {
+        let at = self.fields.iter().position(|field| field.name == name)?;
+        let first: usize = self.fields[..at].iter().map(|field| field.components).sum();
+        Some(first..first + self.fields[at].components)
     }
 
     /// For each element, the number of nodes up to and including its own.

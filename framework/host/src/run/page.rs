@@ -10,6 +10,16 @@ use rayon::prelude::*;
 use super::finished::Finished;
 use super::{Record, checkpoint};
 
+/// A real number that stands for a complex one in a picture.
+type View = fn(f64, f64) -> f64;
+
+const VIEWS: [(&str, View); 4] = [
+    ("modulus", f64::hypot),
+    ("phase", |re, im| im.atan2(re)),
+    ("real", |re, _| re),
+    ("imaginary", |_, im| im),
+];
+
 pub(super) fn report(
     folder: &Path,
     record: &Record,
@@ -59,20 +69,28 @@ fn meshes(folder: &Path, history: &History, end: usize, map: &Map) -> Vec<CycleM
         .collect()
 }
 
-fn sample(Finished { state, fields: solution, names, .. }: &Finished) -> Option<Solution> {
+fn sample(Finished { state, fields: solution, names, is_complex, .. }: &Finished) -> Option<Solution> {
     let subdivisions = Solution::subdivisions_for(state.orders.len())?;
     let lattice = Solution::lattice(subdivisions);
     let elements = (0..state.orders.len()).into_par_iter();
     let values: Vec<_> = elements.map(|element| solution.evaluate(element, &lattice)).collect();
+    let samples = |field: usize| values.iter().flat_map(move |all| &all[field]).copied();
     let mut fields = Vec::new();
-    for (name, components) in names {
+    for (name, components) in names.iter().step_by(if *is_complex { 2 } else { 1 }) {
         for (index, field) in components.clone().enumerate() {
             let name = match components.len() {
                 1 => name.to_owned(),
                 2 => format!("{name}_{}", ["x", "y"][index]),
                 _ => format!("{name}_{}", index + 1),
             };
-            fields.push(Field { name, values: values.iter().flat_map(|all| &all[field]).copied().collect() });
+            if !is_complex {
+                fields.push(Field { name, values: samples(field).collect() });
+                continue;
+            }
+            fields.extend(VIEWS.map(|(word, view)| {
+                let parts = samples(field).zip(samples(field + components.len()));
+                Field { name: format!("{name} {word}"), values: parts.map(|(re, im)| view(re, im)).collect() }
+            }));
         }
     }
     Some(Solution { subdivisions, fields })

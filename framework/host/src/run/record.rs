@@ -1,5 +1,6 @@
 //! `run.json`.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::{fmt, fs};
 
@@ -133,7 +134,17 @@ impl Record {
     }
 
     pub(super) fn save(&self, folder: &Folder) -> Result<()> {
-        folder.save(files::RECORD, serde_json::to_string_pretty(self).expect("a record is plain data") + "\n")
+        #[derive(Serialize)]
+        struct Listed<'a> {
+            #[serde(flatten)]
+            record: &'a Record,
+            files: BTreeSet<String>,
+        }
+        let listed = Listed { record: self, files: folder.claimed().clone() };
+        folder.save(
+            files::RECORD,
+            serde_json::to_string_pretty(&listed).expect("a record is plain data") + "\n",
+        )
     }
 }
 

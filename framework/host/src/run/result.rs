@@ -13,8 +13,11 @@ use crate::judge::{Cause, Demand, Findings, Stop};
 pub struct RunResult {
     /// The cycle that is delivered, unless none was finished.
     pub cycle: Option<usize>,
-    /// The goal's value.
+    /// The goal's value, or its real part.
     pub value: Option<f64>,
+    /// The imaginary part of a complex goal. Its errors are moduli.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub value_imag: Option<f64>,
     /// The bound on the goal's error over its value, or else on each primary and gradient field's L2 error over
     /// its norm.
     pub relative_error: Option<f64>,
@@ -37,10 +40,12 @@ impl RunResult {
         let reached = demand.is_met_by(delivered);
         let bounds = delivered.and_then(Findings::bounds).filter(|bounds| bounds.absolute.is_finite());
         let relative_error = delivered.and_then(Findings::relative_bound);
+        let value = delivered.and_then(|findings| findings.value);
         let terms = bounds.iter().flat_map(|bounds| bounds.terms.named()).filter(|term| term.1.is_normal());
         Self {
             cycle: delivered.map(|findings| findings.cycle),
-            value: delivered.and_then(|findings| findings.value),
+            value: value.map(|value| value.re),
+            value_imag: value.filter(|_| delivered.is_some_and(|own| own.is_complex)).map(|value| value.im),
             relative_error,
             absolute_error: bounds.map(|bounds| bounds.absolute),
             reached,
@@ -87,20 +92,26 @@ impl fmt::Display for RunResult {
             Some(cycle) => write!(formatter, "Result, from cycle {cycle}: ")?,
             None => write!(formatter, "No result")?,
         }
+        let value = self.value.map(|real| match self.value_imag {
+            Some(imaginary) => {
+                format!("{real:?} {} {:?}j", if imaginary < 0.0 { '-' } else { '+' }, imaginary.abs())
+            }
+            None => format!("{real:?}"),
+        });
         if let Some(bound) = self.absolute_error.filter(|_| self.by_tolerance).map(rounded_up) {
-            let subject = self.value.map_or("the fields".to_owned(), |value| format!("{value:?}"));
+            let subject = value.unwrap_or("the fields".to_owned());
             return write!(
                 formatter,
                 "{subject}, with an absolute error below {bound:.1e}, as `tolerance` asks."
             );
         }
-        match (self.value, self.relative_error.map(rounded_up)) {
+        match (value, self.relative_error.map(rounded_up)) {
             (Some(value), Some(bound)) => {
-                write!(formatter, "{value:?}, with a relative error below {bound:.1e}")?
+                write!(formatter, "{value}, with a relative error below {bound:.1e}")?
             }
             (Some(value), None) => match self.absolute_error.map(rounded_up) {
-                Some(bound) => write!(formatter, "{value:?}, with an absolute error below {bound:.1e}")?,
-                None => write!(formatter, "{value:?}, with no bound on its error")?,
+                Some(bound) => write!(formatter, "{value}, with an absolute error below {bound:.1e}")?,
+                None => write!(formatter, "{value}, with no bound on its error")?,
             },
             (None, Some(bound)) => write!(formatter, "each field's relative L2 error is below {bound:.1e}")?,
             (None, None) if self.cycle.is_some() => {

@@ -102,7 +102,7 @@ pub(super) fn finished(folder: &Path, manifest: &Manifest, start: Start) -> Resu
     let change = if let Some(change) = changed_key("", Some(&earlier), Some(&manifest.resolved), free) {
         Some(change)
     } else if record.mesh_sha256 != manifest.mesh.sha256() {
-        Some("the mesh file has changed".to_owned())
+        Some("the mesh file has changed, or the run of `mesh.run`".to_owned())
     } else if let Some(plugin) = rebuilt.find(|plugin| is_update || !stays_stock(plugin, &record)) {
         Some(format!("the library of the {plugin} has changed"))
     } else {

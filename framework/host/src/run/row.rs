@@ -5,6 +5,7 @@ use hpdpg_adapt::Cycle;
 use hpdpg_dpg::DpgError;
 use hpdpg_report::History;
 use hpdpg_report::column::*;
+use num_complex::Complex64;
 
 use crate::judge::Reading;
 
@@ -30,13 +31,21 @@ pub const UNTRUSTED_BY: &str = "untrusted_by";
 /// Every cell but the total time.
 pub(super) fn measure(
     cycle: &Cycle,
-    exact_goal: Option<f64>,
+    exact_goal: Option<Complex64>,
 ) -> Result<Vec<(String, Option<f64>)>, DpgError> {
     let Cycle { state, solution, goal, seconds, .. } = cycle;
     let (space, elements) = (solution.space(), state.orders.len());
     let errors = solution.errors()?;
     let (primary, gradient) = (errors.of_role(FieldRole::Primary), errors.of_role(FieldRole::Gradient));
     let height = |element| state.mesh.triangle(element).least_height();
+    let h1_error = primary.zip(gradient).map(|(primary, gradient)| primary.l2.hypot(gradient.l2));
+    let goal_error = cycle.value().zip(exact_goal).map(|(value, exact)| (exact - value).norm());
+    let estimate_and_error = match goal_error {
+        Some(error) => Some((cycle.estimate(), error)),
+        None => h1_error.or(primary.map(|error| error.l2)).map(|error| (solution.energy_error(), error)),
+    };
+    let effectivity =
+        estimate_and_error.map(|(estimate, error)| estimate / error).filter(|index| index.is_finite());
     let cells = [
         (CYCLE, Some(state.cycle as f64)),
         (ELEMENTS, Some(elements as f64)),
@@ -47,10 +56,10 @@ pub(super) fn measure(
         (ENERGY_ERROR, Some(solution.energy_error())),
         (L2_ERROR, primary.map(|error| error.l2)),
         (H1_SEMI_ERROR, gradient.map(|error| error.l2)),
-        (H1_ERROR, primary.zip(gradient).map(|(primary, gradient)| primary.l2.hypot(gradient.l2))),
+        (H1_ERROR, h1_error),
         (LINF_ERROR, primary.map(|error| error.largest)),
         (GOAL_VALUE, goal.as_ref().map(|goal| goal.value)),
-        (GOAL_ERROR, goal.as_ref().zip(exact_goal).map(|(goal, exact)| (exact - goal.value).abs())),
+        (GOAL_ERROR, goal_error),
         (DWR, goal.as_ref().map(|goal| goal.dwr)),
         (SECONDS_SOLVE, Some(seconds.solve)),
         (SECONDS_SELECT, Some(seconds.select)),
@@ -79,8 +88,12 @@ pub(super) fn measure(
         .into_iter()
         .chain(dwr_terms)
         .chain((cycle.stages > 0).then_some((STAGES, Some(cycle.stages as f64))))
+        .chain(
+            cycle.value().filter(|_| cycle.has_complex_goal()).map(|value| (GOAL_VALUE_IMAG, Some(value.im))),
+        )
         .map(|(name, value)| (name.to_owned(), value))
         .chain(relative)
+        .chain([(EFFECTIVITY.to_owned(), effectivity)])
         .collect())
 }
 
@@ -96,7 +109,7 @@ pub(super) fn reading(history: &History, row: usize) -> Reading {
         estimate: cell(DWR).map_or(energy, |dwr| dwr.abs().max(cell(DWR_TERMS).unwrap_or(0.0))),
         round_off: cell(ROUND_OFF).unwrap_or(0.0),
         is_trusted: cell(UNTRUSTED_BY).is_none(),
-        value: cell(GOAL_VALUE),
+        value: cell(GOAL_VALUE).map(|real| Complex64::new(real, cell(GOAL_VALUE_IMAG).unwrap_or(0.0))),
         guess: cell(ERROR_GUESS),
         found: cell(ERROR_FOUND),
         bound: cell(ERROR_BOUND),

@@ -1,21 +1,17 @@
 //! The solution of one cycle of a stored run, at any points.
 
+use std::fs;
 use std::path::Path;
-use std::{fs, io};
 
 use hpdpg_adapt::State;
 use hpdpg_curved::Map;
+use hpdpg_dpg::component_names;
 use hpdpg_mesh::{Location, Locator, Mesh, Point, Tag};
-use hpdpg_report::{History, column};
 use rayon::prelude::*;
 
-use super::finished::Finished;
 use super::nodal::{Field, NodalValues};
-use super::{Record, Status, checkpoint, files, read_history, vtu};
-use crate::{Document, Error, Experiment, Manifest, Registry, Result, manifest};
-
-/// The share by which round-off may change the energy error of a cycle that is solved again.
-const SAME_SOLUTION: f64 = 1e-6;
+use super::{StoredCycle, files, vtu};
+use crate::{Document, Registry, Result, manifest};
 
 /// The fields of one cycle of a run's folder.
 ///
@@ -45,27 +41,10 @@ impl Snapshot {
     /// The fields come from the cycle's `.vtu`. If it has none, the cycle is solved again from its
     /// checkpoint, and only then does the registry need the run's plugins.
     pub fn open(folder: &Path, cycle: Option<usize>, registry: &Registry) -> Result<Self> {
-        let record = Record::read(folder)?;
-        let history = read_history(folder)?;
-        let refuse = |reason: String| Error::reading(folder)(io::Error::other(reason));
-        let last = history.len().checked_sub(1).ok_or_else(|| refuse("it has no finished cycle".into()))?;
-        let mut warnings = Vec::new();
-        if cycle.is_none() && record.status != Status::Done {
-            warnings.push(format!("the run is not done: its status is `{}`", record.status));
-        }
-        let result = record.result.unwrap_or_default();
-        if result.reached == Some(false) {
-            warnings.push(format!("the run fell short: {}", result.reason.unwrap_or_default()));
-        }
-        let cycle = cycle.or(result.cycle).unwrap_or(last);
-        if cycle > last {
-            return Err(refuse(format!("it has no cycle {cycle}; its cycles are 0 to {last}")));
-        }
-        if record.untrusted_cycles.contains(&cycle) {
-            warnings.push(format!("the linear solve of cycle {cycle} is not trusted"));
-        }
-        let state = checkpoint::read(folder, cycle)?;
-        let texts = [&files::vtu(cycle), files::FINAL_VTU].map(|name| fs::read_to_string(folder.join(name)));
+        let mut cycle = StoredCycle::open(folder, cycle)?;
+        let state = cycle.state.clone();
+        let texts =
+            [&files::vtu(state.cycle), files::FINAL_VTU].map(|name| fs::read_to_string(folder.join(name)));
         let stored = |map: &Map| texts.iter().flatten().find_map(|text| vtu::decode(text, &state, map));
         let mut map = Map::default();
         let mut nodal = stored(&map);
@@ -73,9 +52,11 @@ impl Snapshot {
             map = manifest::map_of(&Document::read(folder.join(files::MANIFEST))?)?.on(&state.mesh);
             nodal = stored(&map);
         }
-        let nodal =
-            nodal.map_or_else(|| solve_again(folder, &state, &history, registry, &mut warnings), Ok)?;
-        Ok(Self { locator: Locator::new(&state.mesh), state, map, nodal, warnings })
+        let nodal = match nodal {
+            Some(nodal) => nodal,
+            None => NodalValues::of(&cycle.finish_again(registry)?, &cycle.state.orders),
+        };
+        Ok(Self { locator: Locator::new(&state.mesh), state, map, nodal, warnings: cycle.warnings })
     }
 
     /// The cycle's number.
@@ -116,11 +97,12 @@ impl Snapshot {
 
     /// A name for each component of each field: `u`, `sigma_0`, `sigma_1`.
     pub fn columns(&self) -> Vec<String> {
-        let names = |Field { name, components }: &Field| match components {
-            1 => vec![name.clone()],
-            _ => (0..*components).map(|component| format!("{name}_{component}")).collect(),
-        };
-        self.fields().iter().flat_map(names).collect()
+        self.fields().iter().flat_map(|field| component_names(&field.name, field.components)).collect()
+    }
+
+    /// Whether the fields come in pairs, such as `u` and `u_imag`, which are the parts of complex ones.
+    pub fn is_complex(&self) -> bool {
+        self.nodal.is_complex
     }
 
     /// Why the values may not be what the user expects.
@@ -153,26 +135,4 @@ impl Snapshot {
         });
         values
     }
-}
-
-fn solve_again(
-    folder: &Path,
-    state: &State,
-    history: &History,
-    registry: &Registry,
-    warnings: &mut Vec<String>,
-) -> Result<NodalValues> {
-    let document = Document::read(folder.join(files::MANIFEST))?;
-    let experiment = Experiment::new(Manifest::new(&document, registry)?)?;
-    let cycle = experiment.method.solve(state.clone()).map_err(|error| experiment.manifest.blame(error))?;
-    let now = cycle.solution.energy_error();
-    let then = history.get(state.cycle, column::ENERGY_ERROR).unwrap_or(now);
-    if (now - then).abs() > SAME_SOLUTION * then + 100.0 * cycle.solution.total_round_off() {
-        warnings.push(format!(
-            "cycle {} has no .vtu and was solved again, to an energy error of {now:.6e} where the run had \
-             {then:.6e}: the program or a plugin has changed, so the values are not quite the run's",
-            state.cycle
-        ));
-    }
-    Ok(NodalValues::of(&Finished::new(&cycle), &state.orders))
 }

@@ -14,10 +14,14 @@ use super::nodal::{Field, NodalValues, lattices};
 
 const LAGRANGE_TRIANGLE: u8 = 69;
 
+/// Marks a file of complex fields. No name can, since names are escaped.
+const COMPLEX: &str =
+    "<!-- The fields are complex: NAME is a real part, and NAME_imag its imaginary part. -->\n";
+
 /// The ampersand is last, since it must be the last to be restored.
 const MARKUP: [char; 5] = ['<', '>', '"', '\'', '&'];
 
-pub(super) fn encode(finished @ Finished { state, errors, indicators, .. }: &Finished, map: &Map) -> String {
+pub(crate) fn encode(finished @ Finished { state, errors, indicators, .. }: &Finished, map: &Map) -> String {
     let State { mesh, orders, .. } = state;
     let nodal = NodalValues::of(finished, &degrees(state, map));
     let points = nodal.nodes() as i64;
@@ -32,7 +36,8 @@ pub(super) fn encode(finished @ Finished { state, errors, indicators, .. }: &Fin
     file.array("connectivity", "Int64", 1, (0..points).map(i64::to_le_bytes));
     file.array("offsets", "Int64", 1, nodal.ends().iter().map(|&end| (end as i64).to_le_bytes()));
     file.array("types", "UInt8", 1, orders.iter().map(|_| [LAGRANGE_TRIANGLE]));
-    file.0 += &format!("</Cells>\n<PointData{}>\n", active_attributes(&nodal.fields));
+    let remark = if nodal.is_complex { COMPLEX } else { "" };
+    file.0 += &format!("</Cells>\n{remark}<PointData{}>\n", active_attributes(&nodal.fields));
     let mut rest = &nodal.columns[..];
     for Field { name, components } in &nodal.fields {
         let columns = rest.split_off(..*components).expect("each component has a column");
@@ -51,12 +56,13 @@ pub(super) fn encode(finished @ Finished { state, errors, indicators, .. }: &Fin
 }
 
 /// The fields in a file that [`encode`] wrote, unless it is damaged or is of another mesh or other orders.
-pub(super) fn decode(text: &str, state: &State, map: &Map) -> Option<NodalValues> {
+pub(crate) fn decode(text: &str, state: &State, map: &Map) -> Option<NodalValues> {
     let between = |start: &str, end: &str| Some(text.split_once(start)?.1.split_once(end)?.0);
     if read_array(between("<Points>", "</DataArray>")?)?.values != coordinates(state, map) {
         return None;
     }
     let mut nodal = NodalValues::empty(&degrees(state, map));
+    nodal.is_complex = between("</Cells>", "<PointData")?.contains(COMPLEX);
     let arrays = between("<PointData", "</PointData>")?.rsplit_once("</DataArray>")?.0;
     for array in arrays.split("</DataArray>") {
         let Array { name, width, values } = read_array(array)?;

@@ -48,7 +48,7 @@ pub(crate) struct Stated {
     pde: Arc<PdeBox>,
     /// A nonlinear one is linearised about its initial guess.
     pub system: System,
-    structure: Structure,
+    pub structure: Structure,
     pub freedoms: Vec<Freedom>,
     /// The diffusion that is added for each unknown, if any.
     relaxation: Vec<f64>,

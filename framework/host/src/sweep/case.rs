@@ -158,6 +158,7 @@ impl Case {
                 (case.status, case.error, case.history) = (record.status.to_string(), record.error, history);
                 case.link =
                     Some(format!("{folder}/{}", files::REPORT)).filter(|link| sweep.join(link).exists());
+                case.folder = Some(folder);
             }
             Ok(None) => {}
             Err(error) => (case.status, case.error) = (Status::Failed.to_string(), Some(error.to_string())),

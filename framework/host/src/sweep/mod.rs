@@ -10,7 +10,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use hpdpg_loader::Registry;
-use hpdpg_report::Comparison;
+use hpdpg_report::{Comparison, error_column};
 
 pub(crate) use axis::shown;
 pub use case::Case;
@@ -31,6 +31,7 @@ pub struct Sweep {
     cases: Vec<Case>,
     /// The manifest and the overrides, for the report.
     text: String,
+    measure: Option<String>,
 }
 
 impl Sweep {
@@ -48,6 +49,7 @@ impl Sweep {
         let missing = "there is no [sweep] table; `hpdpg run` runs a single experiment";
         let mut table = base.root.remove("sweep").ok_or_else(|| base.root.place.error(missing))?;
         let repeats = take_repeats(&mut table)?;
+        let measure = take_measure(&mut table)?;
         let sweep = Item { name: "sweep".to_owned(), node: &table };
         let mut axes = axis::read(&sweep)?;
         if axes.is_empty() && repeats.is_none() {
@@ -63,12 +65,22 @@ impl Sweep {
             return Err(sweep.error(format!("has more cases than the limit of {MAX_CASES}")));
         }
         let common = Arc::new(Common { name, base, axes, edits, repeats: repeats.unwrap_or(1) });
-        Ok(Self { cases: (0..count).map(|position| Case::new(&common, position)).collect(), common, text })
+        Ok(Self {
+            cases: (0..count).map(|position| Case::new(&common, position)).collect(),
+            common,
+            text,
+            measure,
+        })
     }
 
     /// The manifest's name.
     pub fn name(&self) -> &str {
         &self.common.name
+    }
+
+    /// The error that rankings go by, if the table names one.
+    pub fn measure(&self) -> Option<&str> {
+        self.measure.as_deref()
     }
 
     /// Every combination, once for each repeat.
@@ -89,27 +101,39 @@ impl Sweep {
         ComparisonFolder::open(folder).map(drop)
     }
 
-    /// Writes `report.html` and `summary.csv` from what the cases' folders hold now.
+    /// Writes `report.html` and the tables from what the cases' folders hold now.
     pub fn report(&self, registry: &Registry, folder: &Path) -> Result<Comparison> {
         // The cases are read under the lock, so that the shard that writes last has seen the most.
         let output = ComparisonFolder::open(folder)?;
         let Differences { rows, warnings } = self.differences(registry);
-        let comparison = Comparison {
+        let mut comparison = Comparison {
             name: self.name().to_owned(),
             notes: warnings.iter().map(|warning| format!("Warning: {warning}.")).collect(),
             cases: self.cases.iter().map(|case| case.summary(registry, folder)).collect(),
             manifest: self.text.clone(),
+            measure: self.measure.clone(),
         };
-        output.write(&comparison, &rows).map(|()| comparison)
+        output.write(&mut comparison, &rows).map(|()| comparison)
     }
 }
 
-/// Removes `repeats` from the table, unless it is a list of tables, which may have any name.
-fn take_repeats(table: &mut Node) -> Result<Option<usize>> {
+/// Removes a key of the sweep's own from the table, unless it is a list of tables, which may have any name.
+fn take(table: &mut Node, key: &str) -> Option<Node> {
     let is_bundles =
         |node: &&Node| matches!(&node.value, Value::List(items) if items.iter().all(Node::is_table));
-    let Some(node) = table.get("repeats").filter(|node| !is_bundles(node)) else { return Ok(None) };
-    let repeats = Item { name: "sweep.repeats".to_owned(), node }.whole(1..=MAX_REPEATS)?;
-    table.remove("repeats");
-    Ok(Some(repeats))
+    table.get(key).filter(|node| !is_bundles(node))?;
+    table.remove(key)
+}
+
+fn take_repeats(table: &mut Node) -> Result<Option<usize>> {
+    let read = |node| Item { name: "sweep.repeats".to_owned(), node: &node }.whole(1..=MAX_REPEATS);
+    take(table, "repeats").map(read).transpose()
+}
+
+fn take_measure(table: &mut Node) -> Result<Option<String>> {
+    let read = |node| {
+        let item = Item { name: "sweep.measure".to_owned(), node: &node };
+        error_column(item.text()?).map_err(|refusal| item.error(format!("is wrong: {refusal}")))
+    };
+    take(table, "measure").map(read).transpose()
 }

@@ -18,8 +18,7 @@ pub fn shrink_at(mesh: &mut Mesh, labels: &mut Vec<usize>, point: Point, size: f
     let mut element = 0;
     while element < mesh.triangles.len() {
         if is_large(mesh, element) {
-            let edge = terminal_edge(mesh, element);
-            split_edge(mesh, labels, edge, mesh.segment(edge).point(0.5));
+            bisect_towards(mesh, labels, element);
         } else {
             element += 1;
         }
@@ -29,6 +28,12 @@ pub fn shrink_at(mesh: &mut Mesh, labels: &mut Vec<usize>, point: Point, size: f
 /// Bisects a triangle's longest side.
 pub fn halve(mesh: &mut Mesh, labels: &mut Vec<usize>, element: usize) {
     let edge = longest_edge(mesh, &mesh.triangles[element]);
+    split_edge(mesh, labels, edge, mesh.segment(edge).point(0.5));
+}
+
+/// Makes the next bisection on the way to that, which keeps at least half of the least angle.
+pub fn bisect_towards(mesh: &mut Mesh, labels: &mut Vec<usize>, element: usize) {
+    let edge = terminal_edge(mesh, element);
     split_edge(mesh, labels, edge, mesh.segment(edge).point(0.5));
 }
 

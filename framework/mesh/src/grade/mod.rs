@@ -6,7 +6,7 @@ mod bisection;
 mod rings;
 mod strips;
 
-pub use bisection::{halve, insert_vertex, shrink_at};
+pub use bisection::{bisect_towards, halve, insert_vertex, shrink_at};
 pub use rings::cut_rings;
 pub use strips::cut_strips;
 

@@ -81,10 +81,10 @@ impl Attempt {
 }
 
 /// The attempts of a case's runs at one level. A run that failed at once counts; one that has not begun does not.
-pub(super) struct Costs(pub Vec<Attempt>);
+pub(crate) struct Costs(pub(super) Vec<Attempt>);
 
 impl Costs {
-    pub fn new(group: &Group, cost: Abscissa, measure: &Measure, level: f64) -> Self {
+    pub(super) fn new(group: &Group, cost: Abscissa, measure: &Measure, level: f64) -> Self {
         let begun = group.runs.iter().filter(|run| run.has_begun());
         Self(begun.map(|run| Attempt::new(&cost.curve(&run.history, &measure.column), level)).collect())
     }

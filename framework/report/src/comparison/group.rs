@@ -16,12 +16,14 @@ pub struct Group<'a> {
 }
 
 /// The cases that solve one problem, each by its own method.
-pub(super) struct Problem<'a> {
+pub(crate) struct Problem<'a> {
     pub label: String,
     pub methods: Vec<Method<'a>>,
+    /// The error that the user has chosen.
+    chosen: Option<&'a str>,
 }
 
-pub(super) struct Method<'a> {
+pub(crate) struct Method<'a> {
     /// The same for every problem.
     pub label: String,
     pub group: Group<'a>,
@@ -40,7 +42,8 @@ impl<'a> Problem<'a> {
     }
 
     pub fn measures(&self) -> Vec<Measure> {
-        Measure::found_in(
+        Measure::led_by(
+            self.chosen,
             &self.methods.iter().flat_map(|method| method.group.histories()).collect::<Vec<_>>(),
         )
     }
@@ -61,6 +64,19 @@ impl Comparison {
             }
         }
         groups
+    }
+
+    /// What is ranked apart: each problem if there are several and some have several methods, and else all cases as one.
+    pub(crate) fn problems(&self) -> Vec<Problem<'_>> {
+        let (groups, chosen) = (self.groups(), self.measure.as_deref());
+        problems(&groups, &self.keys(), chosen).unwrap_or_else(|| {
+            let method = |group| Method { label: Group::first(&group).label.clone(), group };
+            vec![Problem {
+                label: self.name.clone(),
+                methods: groups.into_iter().map(method).collect(),
+                chosen,
+            }]
+        })
     }
 }
 
@@ -99,12 +115,12 @@ impl<'a> Group<'a> {
         self.runs.iter().map(|run| &run.history)
     }
 
-    pub(super) fn has(&self, column: &str) -> bool {
+    pub(crate) fn has(&self, column: &str) -> bool {
         self.histories().any(|history| history.applies(column))
     }
 
     /// Cycle by cycle, the median point and the range of the ordinate, for as long as most runs go on.
-    pub(super) fn median_curve(&self, against: Abscissa, column: &str) -> Vec<(Point, [f64; 2])> {
+    pub(crate) fn median_curve(&self, against: Abscissa, column: &str) -> Vec<(Point, [f64; 2])> {
         let begun = self.histories().filter(|history| !history.is_empty());
         let curves: Vec<_> = begun.map(|history| against.curve(history, column)).collect();
         let of_cycle = |cycle: usize| {
@@ -120,10 +136,8 @@ impl<'a> Group<'a> {
     }
 }
 
-/// The problems, if there are several and some are solved by several methods.
-///
 /// A key that varies within a problem belongs to the method, and any other to the problem.
-pub(super) fn problems<'a>(groups: &[Group<'a>], keys: &[&str]) -> Vec<Problem<'a>> {
+fn problems<'a>(groups: &[Group<'a>], keys: &[&str], chosen: Option<&'a str>) -> Option<Vec<Problem<'a>>> {
     let groups: Vec<&Group> = groups.iter().filter(|group| group.first().problem.is_some()).collect();
     let members =
         |problem| groups.iter().copied().filter(|group| &group.first().problem == problem).collect();
@@ -136,7 +150,7 @@ pub(super) fn problems<'a>(groups: &[Group<'a>], keys: &[&str]) -> Vec<Problem<'
     let (of_method, of_problem): (Vec<&str>, Vec<&str>) =
         swept.partition(|key| members.iter().any(|groups| varies(key, groups)));
     if members.len() < 2 || of_method.is_empty() {
-        return Vec::new();
+        return None;
     }
     let label = |group: &Group, keys: &[&str]| {
         let case = group.first();
@@ -148,8 +162,9 @@ pub(super) fn problems<'a>(groups: &[Group<'a>], keys: &[&str]) -> Vec<Problem<'
     let problem = |groups: &Vec<&Group<'a>>| Problem {
         label: label(groups[0], &of_problem),
         methods: groups.iter().map(method).collect(),
+        chosen,
     };
-    members.iter().map(problem).collect()
+    Some(members.iter().map(problem).collect())
 }
 
 /// Swept keys and their values as a short label, unless there are none.

@@ -7,12 +7,16 @@ mod group;
 mod profile;
 mod ranking;
 mod statistics;
+mod study;
 mod styles;
 mod summary;
 
 pub use differences::Difference;
 pub use group::{Group, describe};
+pub(crate) use group::{Method, Problem};
+pub(crate) use ranking::Ranking;
 pub use statistics::Spread;
+pub(crate) use study::Study;
 
 use crate::convergence::Fit;
 use crate::curves::Abscissa;
@@ -21,26 +25,26 @@ use crate::html::{self, number_cell, text_cell};
 use crate::measure::Measure;
 use crate::page::Page;
 use crate::{Case, Comparison, TextFile, column, number};
-use group::{Method, Problem};
 
 impl Comparison {
-    /// `report.html`, `summary.csv`, the figures in `plots/`, and with repeats `medians.csv`.
+    /// `report.html`, `summary.csv`, `ranking.csv`, `rates.csv`, the figures in `plots/`, and with repeats `medians.csv`.
     pub fn files(&self) -> Vec<TextFile> {
         self.files_with(&[])
     }
 
     /// The same, with a table of the settings in which the cases differ.
     pub fn files_with(&self, differences: &[Difference]) -> Vec<TextFile> {
-        let measures = Measure::found_in(&self.cases.iter().map(|case| &case.history).collect::<Vec<_>>());
+        let measures = self.measures();
         let groups = self.groups();
         let has_repeats = groups.len() < self.cases.len();
-        let notes: Vec<String> = self.notes.iter().cloned().chain(self.clock_note()).collect();
+        let notes: Vec<String> =
+            self.notes.iter().cloned().chain(self.measure_note()).chain(self.clock_note()).collect();
         let mut page = Page::new(&self.name, &self.status(groups.len()), &notes);
         self.list(&mut page, "Failed cases", "error", |case| case.error.as_deref());
         self.list(&mut page, "Cases that fall short", "reason", |case| case.result.shortfall());
         if self.cases.iter().any(|case| !case.history.is_empty()) {
-            let problems = group::problems(&groups, &self.keys());
-            if problems.is_empty() {
+            let problems = self.problems();
+            if let [whole] = &problems[..] {
                 page.section("Convergence");
                 charts::add_all(&mut page, &groups, &self.keys(), &measures);
                 page.section("Rankings");
@@ -48,8 +52,7 @@ impl Comparison {
                 if distinct(self.cases.iter().filter_map(|case| case.problem.as_ref())).len() > 1 {
                     page.remark("These cases solve different problems, so the ranks do not compare methods.");
                 }
-                let method = |group| Method { label: Group::first(&group).label.clone(), group };
-                ranking::add(&mut page, &groups.iter().cloned().map(method).collect::<Vec<_>>(), &measures);
+                ranking::add(&mut page, &whole.methods, &measures);
             } else {
                 add_problems(&mut page, &problems, has_repeats);
                 page.section("Convergence");
@@ -58,6 +61,7 @@ impl Comparison {
                 page.markup("</details>\n");
             }
         }
+        study::add(&mut page, &self.studies());
         differences::add(&mut page, differences);
         if has_repeats {
             page.section("Medians");
@@ -71,10 +75,30 @@ impl Comparison {
         }
         let mut files = page.finish();
         files.insert(1, TextFile { name: "summary.csv".into(), text: summary::runs(self, &measures) });
+        files.push(TextFile { name: "ranking.csv".into(), text: ranking::csv(&self.problems()) });
+        files.push(TextFile { name: "rates.csv".into(), text: study::csv(self) });
         if has_repeats {
             files.push(TextFile { name: "medians.csv".into(), text: summary::medians(self, &measures) });
         }
         files
+    }
+
+    /// The errors that some run has, with the chosen one first.
+    pub(crate) fn measures(&self) -> Vec<Measure> {
+        let histories: Vec<_> = self.cases.iter().map(|case| &case.history).collect();
+        Measure::led_by(self.measure.as_deref(), &histories)
+    }
+
+    /// Which problems are ranked by another error than the chosen one, if any.
+    pub fn measure_note(&self) -> Option<String> {
+        let chosen = self.measure.as_ref()?;
+        let other = |problem: &Problem| {
+            let used = problem.measure().filter(|used| used.column != *chosen)?;
+            Some(format!("{} by {}", problem.label, used.column))
+        };
+        let others: Vec<String> = self.problems().iter().filter_map(other).collect();
+        (!others.is_empty())
+            .then(|| format!("Runs that have no {chosen} are ranked otherwise: {}.", others.join("; ")))
     }
 
     fn status(&self, groups: usize) -> String {
@@ -128,6 +152,8 @@ impl Comparison {
         let has_value = self.cases.iter().any(|case| case.result.value.is_some());
         let has_bound = self.cases.iter().any(|case| case.result.relative_error.is_some());
         headings.extend(has_value.then_some("value"));
+        let is_complex = self.cases.iter().any(|case| case.result.value_imag.is_some());
+        headings.extend(is_complex.then_some("imaginary part"));
         headings.extend(has_bound.then_some("relative error bound"));
         let rows = self.cases.iter().map(|case| {
             let history = &case.history;
@@ -140,9 +166,9 @@ impl Comparison {
                 cells +=
                     &number_cell(&Fit::new(history, column).map_or(String::new(), |fit| fit.to_string()));
             }
-            cells.extend(
-                has_value.then(|| number_cell(&number::readable(column::GOAL_VALUE, case.result.value))),
-            );
+            let part = |value| number_cell(&number::readable(column::GOAL_VALUE, value));
+            cells.extend(has_value.then(|| part(case.result.value)));
+            cells.extend(is_complex.then(|| part(case.result.value_imag)));
             cells.extend(has_bound.then(|| number_cell(&number::readable("", case.result.relative_error))));
             cells
         });

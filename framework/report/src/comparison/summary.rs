@@ -42,6 +42,11 @@ fn of_result() -> [Quantity<'static>; 2] {
     ]
 }
 
+fn imaginary_part(comparison: &Comparison) -> Option<Quantity<'static>> {
+    let is_complex = comparison.cases.iter().any(|case| case.result.value_imag.is_some());
+    is_complex.then(|| Quantity::new("value_imag", "", |case| case.result.value_imag))
+}
+
 /// A row for each run.
 pub(super) fn runs(comparison: &Comparison, measures: &[Measure]) -> String {
     let keys = comparison.keys();
@@ -53,6 +58,8 @@ pub(super) fn runs(comparison: &Comparison, measures: &[Measure]) -> String {
     header.push("message".to_owned());
     header.extend(of_result().map(|quantity| quantity.heading));
     header.extend(["reached", "reason"].map(String::from));
+    let imaginary = imaginary_part(comparison);
+    header.extend(imaginary.iter().map(|quantity| quantity.heading.clone()));
     let row = |case: &Case| {
         let mut cells = leading_cells(&case.run_label(), &case.status, case, &keys);
         cells.extend(has_repeats.then(|| optional(case.repeat)));
@@ -61,6 +68,7 @@ pub(super) fn runs(comparison: &Comparison, measures: &[Measure]) -> String {
         cells.extend(of_result().map(|quantity| quantity.cell(case)));
         cells.push(optional(case.result.reached));
         cells.push(sheet::text(case.result.reason.as_deref().unwrap_or_default()));
+        cells.extend(imaginary.iter().map(|quantity| quantity.cell(case)));
         cells
     };
     sheet::write(std::iter::once(header).chain(comparison.cases.iter().map(row)))
@@ -69,7 +77,8 @@ pub(super) fn runs(comparison: &Comparison, measures: &[Measure]) -> String {
 /// A row for each case, with the median, the least and the greatest of each quantity over its runs.
 pub(super) fn medians(comparison: &Comparison, measures: &[Measure]) -> String {
     let keys = comparison.keys();
-    let quantities: Vec<_> = of_history(measures).into_iter().chain(of_result()).collect();
+    let quantities: Vec<_> =
+        of_history(measures).into_iter().chain(of_result()).chain(imaginary_part(comparison)).collect();
     let mut header = leading_headings(&keys);
     header.extend(["runs", "reached"].map(String::from));
     for Quantity { heading, .. } in &quantities {
@@ -87,11 +96,11 @@ pub(super) fn medians(comparison: &Comparison, measures: &[Measure]) -> String {
     sheet::write(std::iter::once(header).chain(comparison.groups().iter().map(row)))
 }
 
-fn leading_headings(keys: &[&str]) -> Vec<String> {
+pub(super) fn leading_headings(keys: &[&str]) -> Vec<String> {
     ["label", "status"].iter().chain(keys).map(|heading| sheet::text(heading)).collect()
 }
 
-fn leading_cells(label: &str, status: &str, case: &Case, keys: &[&str]) -> Vec<String> {
+pub(super) fn leading_cells(label: &str, status: &str, case: &Case, keys: &[&str]) -> Vec<String> {
     let setting = |value: &str| {
         if value.parse().is_ok_and(f64::is_finite) { value.to_owned() } else { sheet::text(value) }
     };

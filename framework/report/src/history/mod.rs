@@ -1,6 +1,7 @@
 //! The table of a run: one row per solve.
 
 mod file;
+mod rates;
 mod terminal;
 mod time;
 
@@ -55,9 +56,11 @@ impl History {
     /// If there is no such row.
     pub fn set(&mut self, row: usize, column: &str, value: Option<f64>) {
         let index = self.position(column).unwrap_or_else(|| {
-            self.columns.push(column.to_owned());
-            self.rows.iter_mut().for_each(|cells| cells.push(None));
-            self.columns.len() - 1
+            // That one stays last, so that the others have the places that scripts know.
+            let index = self.position(column::EFFECTIVITY).unwrap_or(self.columns.len());
+            self.columns.insert(index, column.to_owned());
+            self.rows.iter_mut().for_each(|cells| cells.insert(index, None));
+            index
         });
         self.rows[row][index] = value;
     }

@@ -5,7 +5,7 @@ use crate::column::*;
 use crate::number;
 
 /// The columns worth a terminal's width, each with the width of its usual values.
-const SHOWN: [(&str, usize); 14] = [
+const SHOWN: [(&str, usize); 15] = [
     (CYCLE, 3),
     (ELEMENTS, 7),
     (NDOF, 8),
@@ -16,6 +16,7 @@ const SHOWN: [(&str, usize); 14] = [
     (L2_ERROR, 9),
     (H1_ERROR, 9),
     (GOAL_VALUE, 19),
+    (GOAL_VALUE_IMAG, 19),
     (GOAL_ERROR, 10),
     (DWR, 10),
     (ERROR_BOUND, 9),

@@ -10,6 +10,9 @@ use crate::measure::Measure;
 use crate::page::Page;
 use crate::{History, RunReport, TextFile, column, number};
 
+pub(crate) const ORDERS: &str = "An order is log(e′ / e) / log(h′ / h), where h = ndof^(−1/2) and the primes are of the row \
+    before. The effectivity index is the estimate over the true error.";
+
 impl RunReport {
     /// `report.html` and the figures in `plots/`.
     pub fn files(&self) -> Vec<TextFile> {
@@ -20,6 +23,9 @@ impl RunReport {
         }
         geometry::add(&mut page, self);
         if !self.history.is_empty() {
+            page.section("Observed orders");
+            page.remark(ORDERS);
+            page.markup(&history_table(&self.history.rates()));
             page.section("History");
             page.markup(&history_table(&self.history));
         }
@@ -74,7 +80,7 @@ fn add_convergence(page: &mut Page, history: &History) {
     page.plots(charts::all(history, &measures));
 }
 
-fn history_table(history: &History) -> String {
+pub(crate) fn history_table(history: &History) -> String {
     let columns: Vec<_> = history.columns().iter().filter(|name| history.applies(name)).collect();
     let cell = |row, name: &str| number_cell(&number::readable(name, history.get(row, name)));
     let rows = (0..history.len()).map(|row| columns.iter().map(|name| cell(row, name)).collect());

@@ -7,11 +7,12 @@ use hpdpg_abi::abi_stable::sabi_trait::TD_Opaque;
 use hpdpg_abi::abi_stable::std_types::{ROption, RSlice, RSliceMut, RString, RVec};
 use hpdpg_abi::{Descriptor, MeshData, Outcome, PluginBox, SetupRef, Solve, StepRef, ViewRef};
 
+use super::goal::Output;
 use super::guarded;
 use super::pde::Equations;
 use crate::{
-    Anisotropy, Element, Functional, Goal, OrderChoice, Pde, Remesher, Scheme, Selection, Setup, Shape,
-    Solved, Square, Step, System, TestNorm, View, convert,
+    Anisotropy, Element, Goal, OrderChoice, Pde, Remesher, Scheme, Selection, Setup, Shape, Solved, Square,
+    Step, System, TestNorm, View, convert,
 };
 
 /// Defines `$method::<P>(version)`, which wraps a plugin of one kind. `$create` configures it.
@@ -54,21 +55,15 @@ macro_rules! factory {
     };
 }
 
-factory!(pde, Pde, PdeBox, |setup| Equations::new::<P>(setup));
+factory!(pde, Pde, PdeBox, |setup| Equations::new(setup, P::system));
 factory!(test_norm, TestNorm, TestNormBox, |setup, system| P::new(&setup, system));
 factory!(selection, Selection, SelectionBox, |setup| P::new(&setup), prefers P::PREFERRED_SCHEME);
 factory!(anisotropy, Anisotropy, AnisotropyBox, |setup| P::new(&setup));
-factory!(goal, Goal, GoalBox, |setup, system| P::functional(&setup, system));
+factory!(goal, Goal, GoalBox, |setup, system| Output::new(setup, system, P::state));
 factory!(remesher, Remesher, RemesherBox, |setup| P::new(&setup));
 factory!(scheme, Scheme, SchemeBox, |setup| P::new(&setup));
 
 pub(super) struct Instance<T>(pub T);
-
-impl abi::Goal for Instance<Functional> {
-    fn functional(&self) -> Outcome<Functional> {
-        Outcome::ROk(self.0.clone())
-    }
-}
 
 impl<P: TestNorm> abi::TestNorm for Instance<P> {
     fn squares(&self) -> Outcome<RVec<Square>> {

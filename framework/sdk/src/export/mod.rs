@@ -1,11 +1,14 @@
 //! The inside of [`export_plugins!`](crate::export_plugins): plain traits behind the stable interface.
 
 mod adapters;
+mod goal;
 mod guard;
 mod pde;
 
 pub use adapters::{anisotropy, goal, pde, remesher, scheme, selection, test_norm};
+pub use goal::goal_from;
 pub(crate) use guard::guarded;
+pub use pde::pde_from;
 
 /// Exports the plugins of a `cdylib` crate. Use it once per library.
 ///

@@ -2,15 +2,16 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use hpdpg_abi::abi_stable::sabi_trait::TD_Opaque;
 use hpdpg_abi::abi_stable::std_types::{ROption, RSlice, RVec};
-use hpdpg_abi::{Outcome, Parameter, Structure};
+use hpdpg_abi::{Outcome, Parameter, PdeBox, SetupRef, Structure};
 use hpdpg_mesh::{Point, Tag};
 
 use super::adapters::Instance;
 use super::guarded;
 use crate::barriers::Barrier;
 use crate::linearisation::Linearisation;
-use crate::{Coefficient, Expr, Pde, Result, Setup, System, combine, infer_structure};
+use crate::{Coefficient, Expr, Result, Setup, System, combine, infer_structure};
 
 pub(super) struct Equations {
     /// A nonlinear one is linearised about the initial guess.
@@ -19,16 +20,29 @@ pub(super) struct Equations {
     nonlinear: Option<Nonlinear>,
 }
 
+type State = dyn Fn(&Setup) -> Result<System> + Send + Sync;
+
 struct Nonlinear {
-    state: fn(&Setup) -> Result<System>,
+    state: Box<State>,
     setup: Mutex<Setup>,
     initial: Vec<Coefficient>,
     barriers: Vec<Barrier>,
 }
 
+/// Configures a `pde` that any function states.
+pub fn pde_from(
+    host: &SetupRef<'_>,
+    state: impl Fn(&Setup) -> Result<System> + Send + Sync + 'static,
+) -> Outcome<PdeBox> {
+    guarded(|| Ok(PdeBox::from_value(Instance(Equations::new(Setup::from_host(host)?, state)?), TD_Opaque)))
+}
+
 impl Equations {
-    pub fn new<P: Pde>(setup: Setup) -> Result<Self> {
-        let (mut system, mesh) = (P::system(&setup)?, setup.domain().mesh.clone());
+    pub fn new(
+        setup: Setup,
+        state: impl Fn(&Setup) -> Result<System> + Send + Sync + 'static,
+    ) -> Result<Self> {
+        let (mut system, mesh) = (state(&setup)?, setup.domain().mesh.clone());
         let mut initial = vec![setup.coefficient(0.0); system.fields.len()];
         for (field, value) in &setup.linearisation.borrow().initial {
             initial[*field] = value.clone();
@@ -37,9 +51,13 @@ impl Equations {
             initial.get(field).and_then(|value| value.value_at(point, region).ok()).unwrap_or(0.0)
         };
         let barriers = setup.find_barriers(&setup.linearisation.borrow().terms, start);
-        let Linearisation { is_nonlinear, equations, ranges, .. } = setup.linearisation.take();
-        let nonlinear =
-            is_nonlinear.then(|| Nonlinear { state: P::system, setup: Mutex::new(setup), initial, barriers });
+        let Linearisation { is_nonlinear, is_complex, equations, ranges, .. } = setup.linearisation.take();
+        let nonlinear = is_nonlinear.then(|| Nonlinear {
+            state: Box::new(state),
+            setup: Mutex::new(setup),
+            initial,
+            barriers,
+        });
         let mut structure = match &nonlinear {
             Some(nonlinear) => {
                 system = nonlinear.linearised(&nonlinear.initial, &nonlinear.first_margins())?;
@@ -53,7 +71,7 @@ impl Equations {
         for unknown in &mut structure.unknowns {
             ranges.iter().filter(|range| range.0 == unknown.field).for_each(|range| unknown.range = range.1);
         }
-        Ok(Self { system, structure, nonlinear })
+        Ok(Self { system, structure: Structure { is_complex, ..structure }, nonlinear })
     }
 }
 

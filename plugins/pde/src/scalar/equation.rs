@@ -77,7 +77,7 @@ pub enum Diffusion {
 }
 
 impl Diffusion {
-    fn read(given: &Given, samples: &Samples) -> Result<Self> {
+    pub fn read(given: &Given, samples: &Samples) -> Result<Self> {
         let positive = |value: &Expr, rule: &str| {
             let verdict = samples.check(value, |value| value > 0.0 && value.is_finite());
             verdict.map_err(|found| given.error(format!("{rule} is {found}")))

@@ -8,7 +8,7 @@ mod uniqueness;
 use hpdpg_sdk::{Expr, Interior, OptionSpec, Pde, Plugin, Result, Setup, System};
 
 use equation::Equation;
-pub use equation::unit;
+pub use equation::{Diffusion, unit};
 
 pub struct Poisson;
 

@@ -16,7 +16,8 @@
 //! The coefficients of a linearised problem follow an iterate, whose stagnation points and outflow sides say
 //! little. There `|b|` is at least its root mean square, and no wall is special.
 //!
-//! [`rotation`] and [`transport`] have the parts for stiff inclusions and for equations of first order.
+//! [`rotation`] and [`transport`] have the parts for stiff inclusions and for equations of first order. A complex system
+//! gets the norm of [`waves`].
 
 mod anchorage;
 mod equation;
@@ -25,6 +26,7 @@ mod rotation;
 mod tests;
 mod transport;
 mod walls;
+mod waves;
 
 use std::collections::BTreeMap;
 
@@ -77,6 +79,7 @@ pub struct Balanced {
     /// The value of each volume term's coefficient, in the regions where all are constant.
     constants: BTreeMap<Tag, Vec<f64>>,
     least_area: f64,
+    has_waves: bool,
 }
 
 /// The part of the norm that belongs to one equation.
@@ -94,12 +97,13 @@ struct Part {
 impl Plugin for Balanced {
     const NAME: &str = "balanced";
     const DESCRIPTION: &str = "`scaled-v` with weights that follow the diffusion, convection and reaction, which it \
-        reads off the volume terms of any system. It is robust in contrast, anisotropy and thin layers.";
+        reads off the volume terms of any system. It is robust in contrast, anisotropy and thin layers. A complex system \
+        gets the graph norm in the units of its waves.";
 }
 
 impl TestNorm for Balanced {
     fn new(setup: &Setup, system: &System) -> Result<Self> {
-        let domain = setup.domain();
+        let (domain, structure) = (setup.domain(), setup.structure(system));
         let constants = domain.region_tags.iter().filter_map(|&region| {
             let terms = system.volume_terms.iter().map(|term| term.coefficient.constant_on(region));
             Some((region, terms.collect::<Option<_>>()?))
@@ -112,13 +116,17 @@ impl TestNorm for Balanced {
             squares: Vec::new(),
             constants: constants.collect(),
             least_area: LEAST_AREA * domain.mesh.area(),
+            has_waves: structure.is_complex,
         };
+        if norm.has_waves {
+            return Ok(Self { squares: waves::squares(system), ..norm });
+        }
         let mesh = &domain.mesh;
         let sample = |at: usize| norm.terms_on(&mesh.triangle(at), mesh.regions[at]);
         let samples = (0..mesh.triangles.len()).map(sample).collect::<Result<Vec<_>>>()?;
         let is_linearised = system.parameter(System::LINEARISED).is_some();
         let mut floating = None;
-        for equation in setup.structure(system).unknowns.iter().filter_map(|own| Equation::new(system, own)) {
+        for equation in structure.unknowns.iter().filter_map(|own| Equation::new(system, own)) {
             let media: Vec<Medium> = samples.iter().map(|terms| equation.medium(terms)).collect();
             let weakest: Vec<f64> = media.iter().map(|medium| medium.diffusion[1]).collect();
             let mut part = Part {
@@ -169,6 +177,10 @@ impl TestNorm for Balanced {
 
     fn weights(&self, element: &Element, weights: &mut [f64]) -> Result<()> {
         let terms = self.terms_on(&Triangle(element.corners), element.region)?;
+        if self.has_waves {
+            weights.copy_from_slice(&waves::weights(&self.system, &terms));
+            return Ok(());
+        }
         let size = element.area.sqrt() / self.system.length;
         let mut all = Vec::with_capacity(weights.len());
         // The weight of `|grad v|^2 / s` or of `|tau|^2`, for each variable of an equation.
