@@ -3,9 +3,8 @@
 mod problems;
 mod table;
 
-use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode};
+use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::Parser;
@@ -99,8 +98,7 @@ fn run(options: &Options) -> Result {
     if let Some(folder) = &options.write {
         return write(folder, &problems, aims[0]);
     }
-    let needs_plugin = problems.iter().any(|(_, problem)| problem.kind == "elasticity");
-    let registry = Registry::load(needs_plugin.then(elasticity).transpose()?.as_slice())?;
+    let registry = Registry::load(&[])?;
     let mut outcomes = Vec::new();
     for (number, problem) in problems {
         let has_answer = problem.truth != Truth::NoAnswer;
@@ -138,17 +136,4 @@ fn write(folder: &Path, problems: &[(usize, Problem)], (accuracy, max_seconds): 
         std::fs::write(folder.join(format!("{number:03}.toml")), text)?;
     }
     Ok(())
-}
-
-/// Builds the worked example where the tests do.
-fn elasticity() -> Result<PathBuf> {
-    let target = concat!(env!("CARGO_TARGET_TMPDIR"), "/elasticity");
-    let manifest = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/elasticity/Cargo.toml");
-    let build = Command::new(env!("CARGO"))
-        .args(["build", "--manifest-path", manifest, "--target-dir", target])
-        .status()?;
-    if !build.success() {
-        return Err("examples/elasticity does not build".into());
-    }
-    Ok(format!("{target}/debug/{DLL_PREFIX}hpdpg_elasticity{DLL_SUFFIX}").into())
 }

@@ -79,6 +79,8 @@ enum Benchmark {
     Curved,
     /// A conservation law against its own plugin, and the drag of a cylinder against NGSolve
     Nonlinear,
+    /// Three goals in one run against the slowest alone
+    Goals,
     /// Values at a million points
     Evaluate,
     /// A selection in NumPy against the compiled one, and `evaluate` from Python
@@ -101,6 +103,7 @@ impl Benchmark {
             Self::Kernel => kernel::run(&session),
             Self::Curved => curved::run(&session),
             Self::Nonlinear => nonlinear::run(&session),
+            Self::Goals => nonlinear::goals(&session),
             Self::Evaluate => evaluate::run(&session),
             Self::Python => python::run(&session, !options.names.is_empty()),
         }

@@ -1,4 +1,5 @@
-//! The drag of a cylinder against NGSolve on a hand-graded mesh, and a law from text against its own plugin.
+//! The drag of a cylinder against NGSolve on a hand-graded mesh and beside two more goals, and a law from text against its
+//! own plugin.
 
 use crate::Result;
 use crate::process;
@@ -21,6 +22,35 @@ const STATEMENTS: [&str; 2] = [
 pub fn run(session: &Session) -> Result {
     law(session)?;
     cylinder(session)
+}
+
+/// The drag, the lift and the pressure difference in one run, against the slowest of them alone. Each side is its median
+/// over jittered first meshes.
+pub fn goals(session: &Session) -> Result {
+    let accuracy = session.size(1e-5, 1e-1);
+    let median = |manifest: &str| -> Result<f64> {
+        let time = |seed: usize| {
+            let sets = [format!("adapt.accuracy={accuracy:e}"), format!("mesh.jitter={seed}")];
+            let sets = [&sets[0], &sets[1], "output={report=false, fields='none'}"];
+            Ok(session.run(&format!("{REPOSITORY}/experiments/{manifest}.toml"), 1, &sets)?.0.seconds)
+        };
+        let mut times = (0..session.repeats).map(time).collect::<Result<Vec<_>>>()?;
+        times.sort_by(f64::total_cmp);
+        Ok(times[times.len() / 2])
+    };
+    let mut slowest = 0.0;
+    for ending in ["", "-lift", "-pressure"] {
+        slowest = median(&format!("nonlinear/schaefer-turek{ending}"))?.max(slowest);
+    }
+    let work =
+        format!("Schäfer-Turek's three goals, confirmed to {accuracy:e}: one run against the slowest alone");
+    session.print(Row::ratio(
+        work,
+        [median("engineering/cylinder-forces")?, slowest],
+        "s",
+        Target::AtMost(1.5),
+    ));
+    Ok(())
 }
 
 fn law(session: &Session) -> Result {

@@ -1,4 +1,4 @@
-//! Lists the manifests and meshes under `experiments/`, for `hpdpg init` to embed.
+//! Lists the manifests, meshes and tables under `experiments/`, for `hpdpg init` to embed.
 
 use std::collections::BTreeMap;
 use std::error::Error;
@@ -25,7 +25,7 @@ fn collect(folder: &Path, files: &mut BTreeMap<String, PathBuf>) -> Result<(), B
     for entry in fs::read_dir(folder)? {
         let path = entry?.path();
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        let is_input = [".toml", ".msh", ".mesh"].iter().any(|ending| name.ends_with(ending));
+        let is_input = [".toml", ".msh", ".mesh", ".csv"].iter().any(|ending| name.ends_with(ending));
         // Results, left by running an experiment where it lies, are not experiments.
         if name.starts_with('.') || name == "runs" || path.join("run.json").exists() {
             continue;

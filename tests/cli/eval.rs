@@ -114,6 +114,10 @@ fn tables_of_points_are_read_as_people_save_them() {
         sandbox.write("p.csv", bytes);
         assert_eq!(eval(&sandbox, &["out", "--points", "p.csv"]), expected);
     }
+    // This may be the header of pandas, or a point.
+    sandbox.write("p.csv", "0,1\n0.25,0.5\n");
+    let output = sandbox.hpdpg(&["eval", "out", "--points", "p.csv"]).succeeds();
+    assert!(output.stdout.lines().count() == 3 && output.stderr.contains("pandas"), "{}", output.stderr);
 }
 
 #[test]

@@ -10,12 +10,7 @@ fn every_listed_experiment_is_written_with_what_it_needs_and_is_valid() {
     for name in names {
         let sandbox = Sandbox::new();
         sandbox.hpdpg(&["init", name]).succeeds();
-        let check = sandbox.hpdpg(&["check", &format!("{name}.toml")]);
-        if name == "03-crack" {
-            check.is_refused(&["no pde plugin `elasticity`"]);
-        } else {
-            check.succeeds();
-        }
+        sandbox.hpdpg(&["check", &format!("{name}.toml")]).succeeds();
     }
 }
 

@@ -101,6 +101,14 @@ fn slanted_sides_with_six_digits_coarsen() {
 }
 
 #[test]
+fn a_plate_of_quadrilaterals_and_triangles_gives_its_flux() {
+    let sandbox = Sandbox::new();
+    let history = sandbox.run(&repository("tests/cases/quadrilaterals.toml"), "out", &[]);
+    assert_close(history.last("goal_value").unwrap(), 0.5, 1e-4);
+    assert_eq!(sandbox.record("out")["result"]["reached"], true);
+}
+
+#[test]
 #[ignore = "needs ../shared/meshes"]
 fn meshes_from_other_projects_adapt_and_keep_their_area_and_names() {
     let entries = fs::read_dir(repository("../shared/meshes")).expect("../shared/meshes is there");
@@ -114,10 +122,6 @@ fn meshes_from_other_projects_adapt_and_keep_their_area_and_names() {
     for path in entries.map(|entry| entry.unwrap().path()).filter(|path| path.extension().unwrap() != "tsv") {
         let (file, out) = (path.to_str().unwrap(), path.file_name().unwrap().to_str().unwrap());
         let outcome = sandbox.hpdpg(&["run", "m.toml", "--out", out, "--set", &format!("mesh.file={file}")]);
-        if outcome.stderr.contains("quadrilateral") {
-            outcome.is_refused(&[out]);
-            continue;
-        }
         outcome.succeeds();
         let history = sandbox.history(out);
         assert!(history.last("energy_error") < history.get(0, "energy_error"), "{out}");

@@ -268,7 +268,7 @@ fn build_plugins(release: &Release, framework: Option<&str>) -> Vec<PathBuf> {
 }
 
 /// Each of the plugins has a stock plugin's name, and so replaces it.
-fn assert_plugins_work(release: &Release, libraries: &[PathBuf]) {
+fn assert_plugins_work(release: &Release, libraries: &[PathBuf], has_todays_sdk: bool) {
     let sandbox = release.stored(release.run);
     release.unpack(&sandbox.path("."), &["examples"]);
     let hpdpg = |arguments: &[&str]| {
@@ -293,6 +293,15 @@ fn assert_plugins_work(release: &Release, libraries: &[PathBuf]) {
     hpdpg(&["run", "disc.toml", "--out", "disc"]).succeeds();
     assert_close(last(&sandbox.history("disc"), "goal_value"), std::f64::consts::FRAC_PI_8, 1e-9);
 
+    let table = ["--set", "data.k={ x = [-1, 1], values = [1, 1] }", "--set", "functions.f='k(x)'"];
+    hpdpg(&[&["run", "disc.toml", "--out", "unused"], &table[..]].concat()).succeeds();
+    let used = hpdpg(&[&["run", "disc.toml", "--out", "used", "--set", "pde.source=f"], &table[..]].concat());
+    if has_todays_sdk {
+        used.succeeds();
+    } else {
+        used.is_refused(&["`f` needs a table", "rebuild"]);
+    }
+
     hpdpg(&["check-plugin", libraries.last().unwrap().to_str().unwrap()]).succeeds();
     hpdpg(&["run", "examples/elasticity/smooth.toml", "--out", "solid", "--set", "adapt.cycles=4"])
         .succeeds();
@@ -302,7 +311,7 @@ fn assert_plugins_work(release: &Release, libraries: &[PathBuf]) {
 
 fn assert_binaries_and_sources_work(release: &Release) {
     for framework in [None, Some(&*repository("framework"))] {
-        assert_plugins_work(release, &build_plugins(release, framework));
+        assert_plugins_work(release, &build_plugins(release, framework), framework.is_some());
     }
 }
 

@@ -7,13 +7,16 @@ mod materials;
 mod narrow;
 mod nonlinear;
 mod numerics;
+mod outputs;
 mod parts;
 mod problem;
 mod reactions;
 mod scalar;
 mod singular;
 mod slow;
+mod symmetric;
 mod systems;
+mod tables;
 mod transport;
 mod unsolvable;
 mod verdict;
@@ -36,7 +39,6 @@ const fn kind(number: u64, name: &'static str, draw: fn(Draw) -> Problem) -> Kin
     Kind { name, number, draw }
 }
 
-/// The last needs the plugin of `examples/elasticity`.
 pub const KINDS: &[Kind] = &[
     kind(0, "contrast in layers", scalar::layers),
     kind(1, "inclusion", scalar::inclusion),
@@ -82,7 +84,17 @@ pub const KINDS: &[Kind] = &[
     kind(42, "waves at a corner", waves::corner),
     kind(43, "waves in a cavity", waves::cavity),
     kind(44, "waves in layers", waves::layers),
+    kind(60, "tabulated data", tables::data),
+    kind(61, "tabulated law", tables::law),
     kind(16, "elasticity", systems::elasticity),
+    kind(51, "nonlinear integral", outputs::integral),
+    kind(52, "maximum of two peaks", outputs::rival_peaks),
+    kind(53, "maximum in a tube", outputs::tube),
+    kind(54, "infinite maximum", outputs::singular_maximum),
+    kind(55, "periodic cell", symmetric::cell),
+    kind(56, "periodic sector", symmetric::sector),
+    kind(57, "axisymmetric potential", symmetric::revolved_potential),
+    kind(58, "axisymmetric force", symmetric::revolved_force),
 ];
 
 impl Kind {

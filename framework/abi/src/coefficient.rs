@@ -148,3 +148,27 @@ impl Coefficient {
         self.evaluate(points, &mut value).map(|()| value[0])
     }
 }
+
+impl Coefficient {
+    /// A sum of Dirac's deltas.
+    pub fn of_point_masses(masses: impl IntoIterator<Item = PointMass>) -> Self {
+        Self::new(PointMasses(masses.into_iter().collect()))
+    }
+}
+
+struct PointMasses(RVec<PointMass>);
+
+impl Function for PointMasses {
+    fn constant_on(&self, _: i32) -> ROption<f64> {
+        ROption::RSome(0.0)
+    }
+
+    fn evaluate(&self, _: Points<'_>, mut values: RSliceMut<'_, f64>) -> Outcome<()> {
+        values.fill(0.0);
+        Outcome::ROk(())
+    }
+
+    fn point_masses(&self) -> RVec<PointMass> {
+        self.0.clone()
+    }
+}

@@ -6,7 +6,7 @@
 use abi_stable::std_types::{RBox, ROption, RSlice, RString, RVec};
 use abi_stable::{StableAbi, sabi_trait};
 
-use crate::{Barrier, Coefficient, Outcome, Structure};
+use crate::{Barrier, Coefficient, Definition, Outcome, Structure};
 
 /// What a field stands for, which decides the error column that it counts towards.
 #[repr(u8)]
@@ -188,7 +188,10 @@ impl WeightedTrace {
     /// Added to the index of a field, it stands for that field's values in the element beside the edge.
     pub const FIELD: usize = 1 << 25;
 
-    /// What the coefficient multiplies.
+    /// In a boundary quantity or a goal, this index stands for the constant 1.
+    pub const ONE: usize = 1 << 26;
+
+    /// What the coefficient of a condition multiplies.
     pub fn operand(&self) -> SideOperand {
         match self.trace {
             index @ Self::FIELD.. => SideOperand::Field(index - Self::FIELD),
@@ -349,6 +352,11 @@ pub trait Pde: Send + Sync {
         _margins: RSlice<'_, f64>,
     ) -> Outcome<System> {
         self.linearised(about)
+    }
+
+    /// Further fields for goals and outputs, as expressions in the names of the fields' components. `_region_tag` is the region's.
+    fn derived(&self) -> RVec<Definition> {
+        RVec::new()
     }
 }
 

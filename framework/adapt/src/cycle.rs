@@ -110,10 +110,10 @@ pub struct Cycle {
     pub state: State,
     /// The primal solution.
     pub solution: Solution,
-    /// What it says about the goal, if there is one. A complex one has its real part as the value, and moduli as errors.
+    /// What adaptation to the goals goes by, if there are any: see [`GoalEstimate::of_goals`].
     pub goal: Option<GoalEstimate>,
-    /// The same for its real part and any imaginary part.
-    pub goal_parts: Vec<EstimatedPart>,
+    /// What it says about each goal's real part and any imaginary part.
+    pub goals: Vec<Vec<EstimatedPart>>,
     /// Where the time went.
     pub seconds: Seconds,
     /// How many other meshes or orders were solved with, and dropped, on the way to this one.
@@ -123,20 +123,48 @@ pub struct Cycle {
 }
 
 impl Cycle {
-    /// The goal's value.
+    /// A solve with the estimates of its goals, each of which counts by its relative error.
+    pub fn new(state: State, solution: Solution, goals: Vec<Vec<EstimatedPart>>, seconds: Seconds) -> Self {
+        let goal = GoalEstimate::of_goals(&goals, &[1.0]);
+        let mut cycle = Self { state, solution, goal, goals, seconds, extra_solves: 0, stages: 0 };
+        let size = |at: usize| cycle.value_of(at).norm().max(EstimatedPart::dwr(&cycle.goals[at]).abs());
+        let errors: Vec<f64> = (0..cycle.goals.len()).map(|at| cycle.dwr_terms(at) / size(at)).collect();
+        cycle.steer_by(&errors);
+        cycle
+    }
+
+    /// Weighs several goals so that the elements' errors in each add up to these numbers.
+    pub fn steer_by(&mut self, errors: &[f64]) {
+        let weights = errors.iter().enumerate().map(|(at, error)| error / self.dwr_terms(at));
+        let weights: Vec<f64> = weights.map(|weight| if weight.is_finite() { weight } else { 0.0 }).collect();
+        if weights.len() > 1 && weights.iter().any(|&weight| weight > 0.0) {
+            self.goal = GoalEstimate::of_goals(&self.goals, &weights);
+        }
+    }
+
+    /// The sum over the elements of the energy error times a goal's dual error, in which nothing cancels.
+    pub fn dwr_terms(&self, goal: usize) -> f64 {
+        let dual = GoalEstimate::of_goals(&self.goals[goal..=goal], &[1.0])
+            .map(|own| own.dual_errors)
+            .unwrap_or_default();
+        self.solution.element_errors().iter().zip(dual).map(|(primal, dual)| primal * dual).sum()
+    }
+
+    /// The first goal's value.
     pub fn value(&self) -> Option<Complex64> {
-        let (real, others) = self.goal_parts.split_first()?;
-        Some(Complex64::new(real.value, others.first().map_or(0.0, |imaginary| imaginary.value)))
+        (!self.goals.is_empty()).then(|| self.value_of(0))
     }
 
-    /// Whether the goal has an imaginary part.
-    pub fn has_complex_goal(&self) -> bool {
-        self.goal_parts.len() > 1
+    /// A goal's value.
+    pub fn value_of(&self, goal: usize) -> Complex64 {
+        let parts = &self.goals[goal];
+        Complex64::new(parts[0].value, parts.get(1).map_or(0.0, |imaginary| imaginary.value))
     }
 
-    /// What a tolerance applies to: the size of the goal's DWR estimate, or else the energy error.
+    /// What a tolerance applies to: the largest size of a goal's DWR estimate, or else the energy error.
     pub fn estimate(&self) -> f64 {
-        self.goal.as_ref().map_or(self.solution.energy_error(), |goal| goal.dwr.abs())
+        let of_goals = self.goals.iter().map(|parts| EstimatedPart::dwr(parts).abs());
+        of_goals.reduce(f64::max).unwrap_or_else(|| self.solution.energy_error())
     }
 
     /// The size of [`Cycle::estimate`] below which it is round-off.

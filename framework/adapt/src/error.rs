@@ -15,6 +15,9 @@ pub enum AdaptError {
         /// The cause.
         error: PluginError,
     },
+    /// The same of the goal with this index.
+    #[error("{1}")]
+    Goal(usize, PluginError),
     /// The solver failed; never [`DpgError::Plugin`].
     #[error(transparent)]
     Solve(DpgError),
@@ -23,6 +26,14 @@ pub enum AdaptError {
 impl AdaptError {
     pub(crate) fn of(kind: Kind, error: PluginError) -> Self {
         Self::Plugin { kind, error }
+    }
+
+    /// An error that was met in the work on this goal.
+    pub(crate) fn of_goal(index: usize, error: DpgError) -> Self {
+        match error {
+            DpgError::Plugin { origin: Origin::Goal, error } => Self::Goal(index, error),
+            other => other.into(),
+        }
     }
 
     /// The plugin gave something that makes no sense.

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use hpdpg_abi::{AnisotropyBox, Functional, RemesherBox, SchemeBox, SelectionBox};
 use hpdpg_dpg::{
-    Activity, DpgError, GoalEstimate, Iterate, Nonlinear, Output, Problem, Solution, Space, Triangulation,
+    Activity, DpgError, EstimatedPart, Iterate, Nonlinear, Output, Problem, Solution, Space, Triangulation,
     Watch,
 };
 use hpdpg_mesh::Mesh;
+use hpdpg_mesh::grade::{Pairing, conform};
 
 use crate::continuation::Follower;
 use crate::cycle::timed;
@@ -24,10 +25,13 @@ pub struct Method {
     pub nonlinear: Option<Nonlinear>,
     /// The easier equations that lead to those.
     pub continuation: Option<Continuation>,
-    /// The goal, if adaptation is for one.
-    pub output: Option<Box<dyn Output>>,
-    /// The terms of its real part. Those of a nonlinear one have weights of no meaning.
+    /// The goals that adaptation is for, each with the terms of its real part. Those of a nonlinear one have weights of
+    /// no meaning.
+    pub goals: Vec<(Arc<dyn Output>, Functional)>,
+    /// The terms of the first.
     pub goal: Option<Functional>,
+    /// The pairs of periodic sides.
+    pub pairings: Arc<[Pairing]>,
     /// Chooses orders.
     pub selection: SelectionBox,
     /// Chooses shapes.
@@ -65,8 +69,11 @@ impl Origin {
 impl Method {
     /// Evaluates every coefficient on a state's mesh, without solving.
     pub fn check(&self, state: &State) -> Result<()> {
-        let is_linear = self.output.as_ref().is_some_and(|output| output.is_linear());
-        Ok(self.space(state)?.check_data(self.goal.as_ref().filter(|_| is_linear))?)
+        let space = self.space(state)?;
+        for (index, (_, terms)) in self.goals.iter().enumerate().filter(|(_, goal)| goal.0.is_linear()) {
+            space.check_data(Some(terms)).map_err(|error| AdaptError::of_goal(index, error))?;
+        }
+        Ok(space.check_data(None)?)
     }
 
     /// Solves on a state as it is: the first, or one from a checkpoint.
@@ -148,6 +155,7 @@ impl Method {
         watch: &Watch,
         seconds: &mut Seconds,
     ) -> Result<Cycle> {
+        self.conform(&mut state);
         let solve = || -> Result<_> {
             let space = self.space(&state)?.watched(watch.clone());
             watch.begin(Activity::Solving(space.ndof()));
@@ -157,19 +165,35 @@ impl Method {
             }
         };
         let solution = timed(&mut seconds.solve, solve)?;
-        let estimate = |output| {
-            watch.begin(Activity::Estimating);
-            timed(&mut seconds.goal, || solution.estimate_output(output))
-        };
-        let goal_parts = self.output.as_deref().map(estimate).transpose()?.unwrap_or_default();
+        let goals = self.estimate_goals(&solution, &mut seconds.goal)?;
         watch.begin(Activity::Adapting);
-        let goal = GoalEstimate::of_parts(&goal_parts);
-        Ok(Cycle { state, solution, goal, goal_parts, seconds: *seconds, extra_solves: 0, stages: 0 })
+        Ok(Cycle::new(state, solution, goals, *seconds))
+    }
+
+    /// What a solve says about each goal. They share its factors and those of the next order.
+    pub fn estimate_goals(&self, solution: &Solution, seconds: &mut f64) -> Result<Vec<Vec<EstimatedPart>>> {
+        let estimate = |(index, (output, _)): (usize, &(Arc<dyn Output>, Functional))| {
+            solution.space().watch().begin(Activity::Estimating);
+            timed(seconds, || solution.estimate_output(output))
+                .map_err(|error| AdaptError::of_goal(index, error))
+        };
+        self.goals.iter().enumerate().map(estimate).collect()
+    }
+
+    /// Gives each pair of periodic sides the same vertices, whoever made the mesh.
+    pub fn conform(&self, state: &mut State) {
+        if !self.pairings.is_empty() {
+            let given = state.mesh.clone();
+            conform(&mut state.mesh, &mut state.orders, &self.pairings);
+            if state.mesh != given {
+                state.memory.selection = state.memory.selection.carried(&given, &state.mesh);
+            }
+        }
     }
 
     /// The spaces of a state.
     pub fn space(&self, state: &State) -> Result<Space> {
-        let domain = Arc::new(Triangulation::new(state.mesh.clone()));
+        let domain = Arc::new(Triangulation::glued(state.mesh.clone(), &self.pairings)?);
         let space = Space::new(self.problem.clone(), domain, state.orders.clone(), self.settings.enrichment)?;
         Ok(space.keeping_moments(self.settings.keeps_moments).mapping_gradients(self.settings.maps_gradients))
     }

@@ -149,7 +149,9 @@ impl Services<'_> {
             let [x, y] = mesh.vertices[vertex];
             return Err(fault(format!("its metric at x = {x}, y = {y} is not finite and positive definite")));
         }
-        let new = remesh_watched(&self.method.remesher, mesh, metric.to_vec(), &self.watch)?;
+        let mut new = remesh_watched(&self.method.remesher, mesh, metric.to_vec(), &self.watch)?;
+        let mut labels = vec![0; new.triangles.len()];
+        hpdpg_mesh::grade::conform(&mut new, &mut labels, &self.method.pairings);
         self.watch.begin(Activity::Adapting);
         Ok(mesh_to_data(self.work.borrow_mut().remeshed.insert(new)))
     }

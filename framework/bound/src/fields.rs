@@ -59,7 +59,8 @@ pub(crate) fn add_jump(pair: &Pair, quantities: &mut [Quantity]) -> Result<Optio
 pub(crate) fn absolute(pair: &Pair, quantities: &[Quantity]) -> f64 {
     let primary = quantities.iter().filter(|field| field.is_primary);
     let energy = pair.energy() * inflation(pair.coarse, &pair.data);
-    primary.map(|field| field.error() / pair.system().length).fold(energy, f64::max)
+    let unit = pair.coarse.space().problem().norm_unit() / pair.system().length;
+    primary.map(|field| unit * field.error()).fold(energy, f64::max)
 }
 
 /// The factor by which the data that the test space misses raise the energy error.

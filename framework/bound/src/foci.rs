@@ -61,7 +61,8 @@ pub(crate) fn survey(pair: &Pair, goal: &Goal) -> Result<Vec<Focus>> {
         add(point.at, true, false);
     }
 
-    // An integral along a side is finite at any corner, but not where the values jump.
+    // A trace's integral along a side is finite at any corner, but not where the values jump. A field's need not be.
+    let has_fields = goal.functional.traces.iter().any(|term| term.field().is_some());
     let is_weighted = |edge: usize| {
         let tag = space.domain().topology.edges[edge].tag;
         goal.functional.traces.iter().any(|term| tag.is_some_and(|tag| term.tags.contains(&tag)))
@@ -69,8 +70,9 @@ pub(crate) fn survey(pair: &Pair, goal: &Goal) -> Result<Vec<Focus>> {
     for (vertex, &at) in mesh.vertices.iter().enumerate() {
         if outline.spokes(vertex).iter().any(|spoke| is_weighted(spoke.edge)) {
             let has_jump = jumps::is_between(space, outline.spokes(vertex), size)?;
-            if has_jump || outline.changes_condition(vertex) {
-                add(at, false, has_jump);
+            let is_singular = has_jump || has_fields && outline.is_corner(vertex);
+            if is_singular || outline.changes_condition(vertex) {
+                add(at, false, is_singular);
             }
         }
     }

@@ -5,7 +5,7 @@
 //! residual falls where the dual solution lives. A least residual always exists, a solution need not.
 
 use hpdpg_abi::Functional;
-use hpdpg_dpg::{Datum, DiscreteGoal, EstimatedPart, GoalEstimate};
+use hpdpg_dpg::{Datum, DiscreteGoal, EstimatedPart, GoalEstimate, Summit};
 use hpdpg_linalg::dense::{dot, norm};
 
 use crate::pair::{Pair, amplification, quotient};
@@ -14,7 +14,7 @@ use crate::safety::{
     CHANGE_SAFETY, LEAST_COSINE, LEAST_SHARE, NOISE_MARGIN, ROUND_OFF, SAFETY, SHARED_ROUND_OFF,
     SLOWEST_RATIO, VANISHING,
 };
-use crate::{Doubt, Result, Term, Terms, fields, upstream};
+use crate::{Doubt, Result, Term, Terms, fields, summit, upstream};
 
 pub(crate) struct Goal<'a> {
     pub functional: &'a Functional,
@@ -23,14 +23,21 @@ pub(crate) struct Goal<'a> {
     pub fine: DiscreteGoal,
     /// What the linearisation of a nonlinear goal misses of `J(V)` on each element.
     remainders: &'a [f64],
+    pub summit: Option<&'a Summit>,
 }
 
 impl<'a> Goal<'a> {
     pub fn new(
         pair: &Pair,
-        EstimatedPart { functional, estimate, remainders, .. }: &'a EstimatedPart,
+        EstimatedPart { functional, estimate, remainders, summit, .. }: &'a EstimatedPart,
     ) -> Result<Self> {
-        Ok(Self { functional, estimate, fine: pair.fine.goal(functional)?, remainders })
+        Ok(Self {
+            functional,
+            estimate,
+            fine: pair.fine.goal(functional)?,
+            remainders,
+            summit: summit.as_ref(),
+        })
     }
 
     /// `size` is the modulus of the whole goal.
@@ -66,6 +73,10 @@ impl<'a> Goal<'a> {
             terms[Term::Upstream] = error;
             parts[element] += error;
         }
+        if let Some((element, excess)) = self.summit.map(|own| summit::strongest_rival(pair, own)) {
+            terms[Term::Elsewhere] = (excess - terms[Term::Order]).max(0.0);
+            parts[element] += terms[Term::Elsewhere];
+        }
         Ok(Quantity { fields: 0..0, is_primary: false, size, terms, parts })
     }
 
@@ -79,7 +90,7 @@ impl<'a> Goal<'a> {
         let is_used = |own: &Quantity| {
             is_flat
                 || own.is_primary
-                || self.functional.fields.iter().any(|term| own.fields.contains(&term.field))
+                || self.functional.weighed_fields().any(|field| own.fields.contains(&field))
         };
         let used = fields::quantities(pair).into_iter().filter(is_used);
         let error = used.map(|own| quotient(own.error(), own.size)).fold(0.0, f64::max);
@@ -139,7 +150,7 @@ impl<'a> Goal<'a> {
             norm(&weights[lower..]) * norm(&fine[lower..]) + data.weight * pair.difference(element, field)
         };
         data.residual * self.dual_error(pair, element, share.min(1.0))
-            + share * self.functional.fields.iter().map(|term| of_field(term.field)).sum::<f64>()
+            + share * self.functional.weighed_fields().map(of_field).sum::<f64>()
             + dot(&[data.load_quadrature, data.value_quadrature], &self.estimate.dual_heights[element])
             + data.goal_quadrature
     }
@@ -157,7 +168,7 @@ impl<'a> Goal<'a> {
 }
 
 /// All further changes over the last: a geometric series, with more for slow gains, which tend to get slower.
-fn further_gains(ratio: f64) -> f64 {
+pub(crate) fn further_gains(ratio: f64) -> f64 {
     ratio / (1.0 - ratio) * amplification(ratio)
 }
 

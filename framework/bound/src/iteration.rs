@@ -54,10 +54,10 @@ pub(crate) fn add(
     };
     let noise =
         NOISE_MARGIN * quotient(mode.size, mode.energy) * (next.total_round_off() + next.algebraic_error());
-    let (last, step) = (primary_distance(pair.coarse, pair.fine), primary_distance(pair.fine, &next));
+    let (last, step) = (primary_distance(pair.coarse, pair.fine), primary_distance(pair.fine, next));
     let rate = quotient((step - noise).max(0.0), last);
     let slowest = if rate > SETTLED && jumps::find(pair)?.is_some() { SLOWEST_RATE } else { SETTLED };
-    let is_rough = rate > slowest && is_noise_at_barrier(pair, &next)?;
+    let is_rough = rate > slowest && is_noise_at_barrier(pair, next)?;
     let mut shrinks = rate <= slowest || is_rough;
     for quantity in quantities {
         let step = match goal {
@@ -72,7 +72,7 @@ pub(crate) fn add(
                     || goal.vanishes(pair, quantity);
                 step
             }
-            None => total_distance(pair.fine, &next, quantity.fields.clone()),
+            None => total_distance(pair.fine, next, quantity.fields.clone()),
         };
         quantity.terms[Term::Iteration] = match is_rough {
             // One such step may change a goal very little by chance.

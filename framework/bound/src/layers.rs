@@ -158,7 +158,7 @@ fn defects(pair: &Pair, side: Side, rule: &Gauss, is_unbent: bool) -> Result<DMa
     let own = gaps(pair, side, &rule.nodes, is_unbent)?;
     let mut defects = DMatrix::zeros(own.nrows(), own.ncols());
     let edge = &space.domain().topology.edges[index];
-    let other = edge.right.map(|right| if right == side { edge.left } else { right });
+    let other = space.domain().opposite(index).map(|right| if right == side { edge.left } else { right });
     let reversed: Vec<f64> = rule.nodes.iter().map(|share| 1.0 - share).collect();
     let other = other.map(|other| gaps(pair, other, &reversed, is_unbent)).transpose()?;
     for (trace, variable) in pair.system().traces.iter().enumerate() {
@@ -249,7 +249,12 @@ impl Layer {
         for term in
             goal.functional.traces.iter().filter(|term| edge.tag.is_some_and(|tag| term.tags.contains(&tag)))
         {
-            if space.condition(index, term.trace).is_none_or(|condition| !condition.couplings.is_empty()) {
+            if let Some(field) = term.field() {
+                sum +=
+                    self.fields[field] * pair.system().fields[field].scale * integral(&term.weight, normal)?;
+            } else if term.is_of_trace()
+                && space.condition(index, term.trace).is_none_or(|condition| !condition.couplings.is_empty())
+            {
                 sum += self.traces[term.trace] * integral(&term.weight, normal)?;
             }
         }

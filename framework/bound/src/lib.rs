@@ -11,6 +11,7 @@
 //! | Layers along walls are resolved or small | `layers` | `Layers` | |
 //! | Nothing narrow is carried to a point | `upstream` | `Upstream` | |
 //! | The goal is clear of singularities, or converges at them | `foci`, `rings` | `Singularity` | `Crowded`, `Infinite`, `Erratic` |
+//! | No other place or corner passes an extremum | `summit` | `Elsewhere` | `Infinite` |
 //! | Newton's iteration has arrived | `iteration` | `Iteration` | `NotArrived` |
 //! | It is the solution that was meant | `uniqueness` | `Range`, `NullSpace` | `Beyond`, `Ambiguous` |
 //! | The data have not been changed | | `Imbalance` | |
@@ -30,6 +31,7 @@ mod rings;
 mod safety;
 mod stability;
 mod strips;
+mod summit;
 mod symbol;
 mod uniqueness;
 mod upstream;
@@ -72,6 +74,11 @@ impl<'a> Comparison<'a> {
         self.parts().map(RealComparison::relative_error).fold(0.0, f64::hypot)
     }
 
+    /// A goal's error.
+    pub fn absolute_error(&self) -> f64 {
+        self.parts().map(|part| part.quantities[0].error()).fold(0.0, f64::hypot)
+    }
+
     /// The share of that error which is round-off.
     pub fn round_off_share(&self) -> f64 {
         let worst = self.parts().max_by(|a, b| a.relative_error().total_cmp(&b.relative_error()));
@@ -87,9 +94,9 @@ impl<'a> Comparison<'a> {
     /// Checks every assumption. The checks that cost a solve are left out once another mesh is needed anyway.
     pub fn confirm(self) -> Result<Confirmation> {
         let (mode, modulus) = (self.real.pair.fine.most_amplified()?, self.real.quantities[0].size);
-        let real = self.real.confirm(&mode)?;
+        let real = self.real.confirm(mode)?;
         match self.imaginary {
-            Some(imaginary) => Ok(real.with_imaginary(imaginary.confirm(&mode)?, modulus)),
+            Some(imaginary) => Ok(real.with_imaginary(imaginary.confirm(mode)?, modulus)),
             None => Ok(real),
         }
     }
@@ -179,6 +186,12 @@ impl<'a> RealComparison<'a> {
                 }
             } else if let Some(focus) = foci.iter().find(|focus| focus.clearance == Clearance::Singular) {
                 doubt = doubt.or(Some(Doubt::Crowded(pair::position(pair.coarse, focus.element, focus.at))));
+            }
+        }
+        if let (None, None, Some(goal)) = (doubt, &remedy, goal) {
+            match summit::try_corners(pair, goal, &mut quantities[0])? {
+                Ok(rings) => remedy = rings,
+                Err(divergence) => doubt = Some(divergence),
             }
         }
         if doubt.is_none()

@@ -10,15 +10,24 @@ const INSET: f64 = 1e-7;
 /// Two directions are opposite if their sum is shorter than this. A curve turns far less within the inset.
 const STRAIGHT: f64 = 1e-4;
 
-/// Whether an edge is on the boundary, has a tag, or parts two of the user's regions.
+/// Whether an edge parts two of the user's regions, or is not periodic and is on the boundary or has a tag.
 pub(crate) fn is_line(space: &Space, edge: &Edge) -> bool {
     let region = |side: Side| space.problem().region(space.domain().mesh.regions[side.triangle]);
-    edge.tag.is_some() || edge.right.is_none_or(|right| region(right) != region(edge.left))
+    let domain = space.domain();
+    match domain
+        .topology
+        .find(edge.vertices)
+        .filter(|_| edge.right.is_none())
+        .and_then(|at| domain.opposite(at))
+    {
+        Some(twin) => region(twin) != region(edge.left),
+        None => edge.tag.is_some() || edge.right.is_none_or(|right| region(right) != region(edge.left)),
+    }
 }
 
 /// Whether the data are of different pieces on the two sides of an edge.
 pub(crate) fn is_seam(space: &Space, edge: &Edge) -> bool {
-    let (mesh, Some(right)) = (&space.domain().mesh, edge.right) else { return false };
+    let (mesh, Some(right)) = (&space.domain().mesh, edge.right) else { return jumps_to_twin(space, edge) };
     let on_edge = mesh.segment(edge.vertices).point(0.4871);
     let labels = |coefficient: &Coefficient| {
         [edge.left, right].map(|Side { triangle, .. }| {
@@ -27,6 +36,26 @@ pub(crate) fn is_seam(space: &Space, edge: &Edge) -> bool {
         })
     };
     inner_data(space.problem().system()).map(labels).any(|[left, right]| left != right)
+}
+
+/// Whether the data differ on the two sides of a periodic edge. Vectors that a rotation turns are not compared.
+fn jumps_to_twin(space: &Space, edge: &Edge) -> bool {
+    let (domain, problem) = (space.domain(), space.problem());
+    let Some(twin) = domain.topology.find(edge.vertices).and_then(|at| domain.opposite(at)) else {
+        return false;
+    };
+    let is_turned = domain.pairings().iter().any(|pairing| pairing.angle != 0.0)
+        && !hpdpg_dpg::vector_fields(problem.system(), problem.structure()).is_empty();
+    let jumps = |datum: &Coefficient| {
+        let value = |Side { triangle, side }: Side, share: f64, depth: f64| {
+            let shape = domain.mesh.triangle(triangle);
+            let point = Segment([shape.sides()[side].point(share), shape.centroid()]).point(depth);
+            datum.value_at(point, domain.mesh.regions[triangle]).unwrap_or(0.0)
+        };
+        let [own, other] = [value(edge.left, 0.4871, INSET), value(twin, 1.0 - 0.4871, INSET)];
+        (own - other).abs() > STRAIGHT * (own.abs() + value(edge.left, 0.4871, 1.0).abs())
+    };
+    !is_turned && inner_data(problem.system()).filter(|datum| !datum.0.follows_iterate()).any(jumps)
 }
 
 /// The coefficients and loads.

@@ -166,8 +166,7 @@ pub(crate) fn primary_distance(first: &Solution, second: &Solution) -> f64 {
 fn root_of_mass(solution: &Solution, element: usize) -> f64 {
     let (problem, mesh) = (solution.space().problem(), &solution.space().domain().mesh);
     let (triangle, region) = (mesh.triangle(element), mesh.regions[element]);
-    let stretch =
-        problem.area_ratio(region).and_then(|ratio| ratio.value_at(triangle.centroid(), region).ok());
+    let stretch = problem.measure(region).and_then(|ratio| ratio.value_at(triangle.centroid(), region).ok());
     (2.0 * triangle.area() * stretch.unwrap_or(1.0)).sqrt()
 }
 

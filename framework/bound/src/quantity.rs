@@ -29,10 +29,12 @@ pub enum Term {
     Range,
     /// What a solution of the homogeneous problem adds to the goal.
     NullSpace,
+    /// By how much another place may pass an extremum.
+    Elsewhere,
 }
 
 /// Each term with its name in a run's record.
-const NAMES: [(Term, &str); 11] = [
+const NAMES: [(Term, &str); 12] = [
     (Term::Order, "order"),
     (Term::Data, "data"),
     (Term::RoundOff, "round_off"),
@@ -44,6 +46,7 @@ const NAMES: [(Term, &str); 11] = [
     (Term::Imbalance, "imbalance"),
     (Term::Range, "range"),
     (Term::NullSpace, "null_space"),
+    (Term::Elsewhere, "elsewhere"),
 ];
 
 /// A value for each [`Term`].

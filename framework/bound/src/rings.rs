@@ -6,8 +6,8 @@
 //! If they fall, the term is their sum, continued as a geometric series. If they do not, the goal is infinite.
 
 use hpdpg_abi::FieldRole;
-use hpdpg_dpg::{DpgError, Nonlinear, Solution, Space, side_point};
-use hpdpg_mesh::grade::{RING_RATIO, cut_rings, insert_vertex};
+use hpdpg_dpg::{DpgError, Nonlinear, Solution, side_point};
+use hpdpg_mesh::grade::{RING_RATIO, conform, cut_rings, insert_vertex};
 use hpdpg_mesh::{Location, Locator, Point};
 
 use crate::foci::{Clearance, Focus};
@@ -18,13 +18,13 @@ use crate::safety::{NOISE_MARGIN, SAFETY};
 use crate::{Doubt, Remedy, Result, Term};
 
 /// The rings of one level: `q = 0.027`.
-const RINGS: usize = 3;
+pub(crate) const RINGS: usize = 3;
 
 /// Changes that have not begun to fall after this many levels, at 4e-10 of an element, are taken never to.
-const LEVELS: usize = 6;
+pub(crate) const LEVELS: usize = 6;
 
 /// They fall if their ratio is below this: `b > 0.06`.
-const FALLING: f64 = 0.8;
+pub(crate) const FALLING: f64 = 0.8;
 
 /// The points are tried apart, so that one cannot hide or cancel another, but in at most this many groups.
 const GROUPS: usize = 4;
@@ -51,7 +51,7 @@ pub(crate) fn add(
     let singular: Vec<&Focus> = foci.iter().filter(|focus| focus.clearance == Clearance::Singular).collect();
     let (rest, mut remedy, mut all) = (quantity.error(), None, 0.0);
     for group in singular.chunks(singular.len().div_ceil(GROUPS).max(1)) {
-        let mut trial = Trial::new(pair, group);
+        let mut trial = Trial::new(pair, group.iter().map(|focus| focus.at));
         let at = position(pair.coarse, group[0].element, group[0].at);
         match trial.run(pair, goal)? {
             Law::Converges(sum) => {
@@ -73,22 +73,21 @@ pub(crate) fn add(
     Ok(Ok(remedy))
 }
 
-struct Trial {
-    mesh: Remedy,
+pub(crate) struct Trial {
+    pub mesh: Remedy,
     /// The vertex at each focus.
-    centres: Vec<(usize, Point)>,
+    pub centres: Vec<(usize, Point)>,
     changes: Vec<f64>,
 }
 
 impl Trial {
-    fn new(pair: &Pair, foci: &[&Focus]) -> Self {
+    pub fn new(pair: &Pair, foci: impl Iterator<Item = Point>) -> Self {
         let mut mesh = Remedy::of(pair.coarse.space());
         let mut centres = Vec::new();
         for focus in foci {
-            let place: Option<Location> = Locator::new(&mesh.mesh).nearest(focus.at);
-            centres.extend(
-                place.map(|place| (insert_vertex(&mut mesh.mesh, &mut mesh.orders, place), focus.at)),
-            );
+            let place: Option<Location> = Locator::new(&mesh.mesh).nearest(focus);
+            centres
+                .extend(place.map(|place| (insert_vertex(&mut mesh.mesh, &mut mesh.orders, place), focus)));
         }
         centres.sort_by_key(|centre| centre.0);
         centres.dedup_by_key(|centre| centre.0);
@@ -103,12 +102,11 @@ impl Trial {
         });
         let noise_growth = if is_derivative { RING_RATIO.powi(-(RINGS as i32)) } else { 1.0 };
         let (mut last, mut noise) = (goal.estimate.value, NOISE_MARGIN * goal.noise(pair));
-        while self.changes.len() < LEVELS && self.cut() {
-            let space = pair.coarse.space().on_mesh(self.mesh.mesh.clone(), self.mesh.orders.clone());
+        while self.changes.len() < LEVELS && self.cut(pair) {
             let measure = |solution: Solution| {
                 Ok((solution.goal(goal.functional)?.value, self.spread(&solution, goal)))
             };
-            let (value, spread) = match space.and_then(|space| solve(pair.coarse, space)).and_then(measure) {
+            let (value, spread) = match self.solve(pair).and_then(measure) {
                 Ok(measured) => measured,
                 Err(DpgError::Stopped) => return Err(DpgError::Stopped),
                 Err(_) => {
@@ -158,24 +156,27 @@ impl Trial {
     }
 
     /// Cuts one more level, unless round-off forbids it.
-    fn cut(&mut self) -> bool {
+    pub fn cut(&mut self, pair: &Pair) -> bool {
         let Remedy { mesh, orders } = &mut self.mesh;
-        self.centres.iter().all(|&(centre, _)| {
+        let is_cut = self.centres.iter().all(|&(centre, _)| {
             let star = (0..orders.len()).filter(|&element| mesh.triangles[element].contains(&centre));
             let order = star.map(|element| orders[element]).max().unwrap_or(1);
             cut_rings(mesh, orders, centre, &[order; RINGS], order) == RINGS
-        })
+        });
+        conform(mesh, orders, pair.coarse.space().domain().pairings());
+        is_cut
     }
-}
 
-/// A linearisation about the coarser mesh's solution would lack the singularity.
-fn solve(coarse: &Solution, space: Space) -> Result<Solution> {
-    match coarse.nonlinear() {
-        Some(problem) => {
-            let brief = Nonlinear { max_steps: TRIAL_STEPS, ..problem.clone() };
-            brief.solve(&space, Some(coarse.iterate().carried_to(&space)?))
+    /// A linearisation about the coarser mesh's solution would lack the singularity.
+    pub fn solve(&self, Pair { coarse, .. }: &Pair) -> Result<Solution> {
+        let space = coarse.space().on_mesh(self.mesh.mesh.clone(), self.mesh.orders.clone())?;
+        match coarse.nonlinear() {
+            Some(problem) => {
+                let brief = Nonlinear { max_steps: TRIAL_STEPS, ..problem.clone() };
+                brief.solve(&space, Some(coarse.iterate().carried_to(&space)?))
+            }
+            None => Solution::in_space(space),
         }
-        None => Solution::in_space(space),
     }
 }
 

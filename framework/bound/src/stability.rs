@@ -35,7 +35,7 @@ pub struct Stability {
 impl Stability {
     /// That of a solution's problem, measured one order higher.
     pub fn of(solution: &Solution) -> Result<Self> {
-        Self::new(solution, solution.finer()?, &solution.finer()?.most_amplified()?)
+        Self::new(solution, solution.finer()?, solution.finer()?.most_amplified()?)
     }
 
     /// `mode` is the most amplified one of `fine`.

@@ -28,6 +28,9 @@ pub(crate) fn add(
         let is_lasting = pair.coarse.breach()?.is_some_and(|coarse| is_steady(coarse.share, breach.share));
         doubt = (is_lasting && breach.share > VANISHING)
             .then(|| (Doubt::Beyond(pair.centre(breach.element)), breach.name));
+        if let Some((end, element)) = pair.fine.leaves_table(pair.coarse)? {
+            doubt = Some((Doubt::Beyond(pair.centre(element)), end));
+        }
     }
     if let Some((goal, (name, change))) = goal.and_then(|goal| Some((goal, goal.fine.ambiguity.clone()?))) {
         quantities[0].terms[Term::NullSpace] = change;

@@ -35,6 +35,24 @@ impl Bend {
         Self::of_polynomial(order, |t| Vector::new(lagrange(&x, t), lagrange(&y, t)))
     }
 
+    /// The series with these coefficients.
+    pub fn from_terms(terms: Vec<Vector>) -> Self {
+        Self(terms)
+    }
+
+    /// The interpolant of an arc that no series fits exactly.
+    pub fn near(arc: impl Fn(f64) -> Point) -> Self {
+        Self::from_chebyshev(chebyshev(&nodes().map(|t| arc(t).into())))
+    }
+
+    /// The arc halfway between two.
+    pub fn mean(&self, other: &Self) -> Self {
+        let term = |bend: &Self, degree: usize| bend.0.get(degree).copied().unwrap_or_default();
+        Self(
+            (0..self.0.len().max(other.0.len())).map(|at| 0.5 * (term(self, at) + term(other, at))).collect(),
+        )
+    }
+
     /// The part of the arc between two values of `t`, over its own chord.
     pub fn part(&self, [from, to]: [f64; 2]) -> Self {
         Self::of_polynomial(self.0.len() + 1, |t| self.offset(from + t * (to - from)))

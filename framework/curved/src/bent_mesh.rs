@@ -1,6 +1,6 @@
 //! A straight mesh some of whose edges stand for arcs.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use hpdpg_mesh::{Mesh, Point, TaggedEdge, Triangle};
 
@@ -16,11 +16,13 @@ pub(crate) struct BentMesh {
     pub mesh: Mesh,
     /// By the ends of an edge, in both directions.
     bends: BTreeMap<[usize; 2], Bend>,
+    /// The triangles that span a thin gap.
+    pub in_gaps: BTreeSet<usize>,
 }
 
 impl BentMesh {
     pub fn new(mesh: Mesh) -> Self {
-        Self { mesh, bends: BTreeMap::new() }
+        Self { mesh, bends: BTreeMap::new(), in_gaps: BTreeSet::new() }
     }
 
     /// Bends an edge, or makes it straight again.
@@ -48,6 +50,7 @@ impl BentMesh {
         let bends: Vec<_> = sides.filter_map(|(side, ends)| Some((side, self.bend(ends)?.clone()))).collect();
         (!bends.is_empty())
             .then(|| Patch::new(self.mesh.triangle(triangle), self.mesh.regions[triangle], bends))
+            .map(|patch| if self.in_gaps.contains(&triangle) { patch.in_gap() } else { patch })
     }
 
     /// Whether a triangle is inverted, or a patch some part of which shrinks below this share of its area.

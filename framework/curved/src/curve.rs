@@ -1,11 +1,12 @@
 //! The curves that users name.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::sync::Arc;
 
 use hpdpg_mesh::{Point, Segment};
 
 use crate::bend::Bend;
-use crate::{CurveError, LevelSet, Matrix, Result, Vector};
+use crate::{Chain, CurveError, LevelSet, Matrix, Result, Vector};
 
 /// The most Newton steps towards a curve.
 const STEPS: usize = 40;
@@ -60,13 +61,15 @@ impl Ellipse {
     }
 }
 
-/// A smooth curve.
+/// A curve.
 #[derive(Clone, Debug)]
 pub enum Curve {
     /// A circle or an ellipse.
     Ellipse(Ellipse),
     /// The zeros of an expression.
     LevelSet(Box<LevelSet>),
+    /// A spline or a parametric curve, which may have corners.
+    Chain(Arc<Chain>),
 }
 
 /// A curve with the sides that lie on it.
@@ -87,8 +90,23 @@ impl Curve {
                 (unit.norm() - 1.0, unit.normalize().component_div(&Vector::from(ellipse.radii)))
             }
             Self::LevelSet(level_set) => level_set.at(point.into()),
+            Self::Chain(chain) => return chain.level(point),
         };
         (value / gradient.norm(), gradient.normalize())
+    }
+
+    /// The same for the smooth part of the curve that holds a short arc.
+    pub(crate) fn level_beside(&self, side: Segment, point: Point) -> (f64, Vector) {
+        self.chain().map_or_else(|| self.level(point), |chain| chain.link(side).level(point))
+    }
+
+    pub(crate) fn chain(&self) -> Option<&Chain> {
+        if let Self::Chain(chain) = self { Some(chain) } else { None }
+    }
+
+    /// Whether a point must stay a vertex, as the curve is not analytic there.
+    pub(crate) fn is_joint(&self, point: Point) -> bool {
+        self.chain().is_some_and(|chain| chain.is_joint(point))
     }
 
     /// The points that divide the shorter way between two points of the curve into short arcs: those that
@@ -97,6 +115,7 @@ impl Curve {
         match self {
             Self::Ellipse(ellipse) => ellipse.stops(side),
             Self::LevelSet(level_set) => level_set.stops(side),
+            Self::Chain(chain) => chain.stops(side),
         }
     }
 
@@ -104,6 +123,7 @@ impl Curve {
     pub(crate) fn between(&self, side: Segment, t: f64) -> Result<Point> {
         match self {
             Self::Ellipse(ellipse) => Ok(ellipse.between(side, t)),
+            Self::Chain(chain) => Ok(chain.between(side, t)),
             Self::LevelSet(level_set) => {
                 level_set.between(side, t).ok_or(CurveError::Rough { at: side.point(t) })
             }
@@ -112,12 +132,13 @@ impl Curve {
 
     /// The angle between the normals at a side's ends.
     pub(crate) fn turn(&self, side: Segment) -> f64 {
-        self.level(side.0[0]).1.angle(&self.level(side.0[1]).1)
+        let [start, end] = side.0.map(|end| self.level_beside(side, end).1);
+        start.angle(&end)
     }
 
     /// A short arc as a series, unless it is too long for one.
     pub(crate) fn bend(&self, side: Segment) -> Option<Bend> {
-        Bend::fit(|t| self.between(side, t).ok())
+        self.chain().map(|chain| chain.bend(side)).or_else(|| Bend::fit(|t| self.between(side, t).ok()))
     }
 }
 
@@ -185,10 +206,15 @@ impl<'a> Corner<'a> {
         let stray = |point: Point, distance: f64| {
             self.curves.iter().find(|(_, curve)| !is_within(curve, point, distance))
         };
+        let allowed = 1e-3 * self.reach + 1e-5 * extent;
+        if let Some(joint) =
+            self.curves.iter().find_map(|(_, curve)| curve.chain()?.joint_for(self.at, allowed))
+        {
+            return stray(joint, 1e-10 * extent).map_or(Ok(joint), |(name, curve)| Err(misses(name, curve)));
+        }
         if stray(self.at, round_off(self.at, self.reach)).is_none() {
             return Ok(self.at);
         }
-        let allowed = 1e-3 * self.reach + 1e-5 * extent;
         if let Some((name, curve)) = stray(self.at, allowed) {
             return Err(misses(name, curve));
         }

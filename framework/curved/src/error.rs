@@ -1,6 +1,6 @@
 //! What can be wrong with a curved domain.
 
-use hpdpg_mesh::polygon::PolygonError;
+use hpdpg_mesh::polygon::{MAX_POINTS, PolygonError};
 use hpdpg_mesh::{Point, Segment};
 
 /// Why a curved domain cannot be meshed and mapped.
@@ -26,11 +26,29 @@ pub enum CurveError {
     Astray { side: Segment, at: Point },
     #[error("the curve is not smooth near {at:?}; put a corner there, with a curve for each side of it")]
     Rough { at: Point },
-    #[error("a curve crosses or touches another line near {at:?}")]
+    #[error(
+        "the curve is not smooth near t = {t:?}, at {at:?}; if it has a corner there, list that `t` in `corners`"
+    )]
+    Kinked { t: f64, at: Point },
+    #[error("the curve jumps {jump} at t = {t:?}")]
+    Jumps { t: f64, jump: Segment },
+    #[error("the curve is not finite at t = {t:?}")]
+    NotFinite { t: f64 },
+    #[error("the curve stays at one point")]
+    NoLength,
+    #[error("the spline needs from {least} to {MAX_POINTS} different points, but has {found}")]
+    PointCount { least: usize, found: usize },
+    #[error("the corner {at:?} is none of the spline's points")]
+    StrayCorner { at: Point },
+    #[error("the spline doubles back near {at:?}; put its points in order, or list that one in `corners`")]
+    DoublesBack { at: Point },
+    #[error(
+        "a curve crosses or touches another line near {at:?}; leave a gap between them, which may be thin"
+    )]
     Touches { at: Point },
     #[error(
         "no triangle can follow the curve near {at:?}: it meets another line there at an angle of 0, \
-         or comes too close to one"
+         or comes too close to one; leave a gap between them, which may be thin"
     )]
     Unmappable { at: Point },
     #[error(

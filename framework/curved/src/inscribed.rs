@@ -12,6 +12,9 @@ const LEAST_TRIANGLES: usize = 200;
 /// The angle in radians by which a curve may turn along one edge: 500 edges to a circle.
 const EDGE_TURN: f64 = 0.0125;
 
+/// The most by which the area of a triangle grows when its side follows a curve.
+const MAX_SWELLING: f64 = 1.5;
+
 impl Map {
     /// A valid mesh with the user's tags whose curves are fine polygons with their vertices on the true ones.
     pub fn inscribed(&self, first: &Mesh) -> Mesh {
@@ -48,7 +51,12 @@ impl Map {
             });
             let fans: Vec<_> = fans.collect();
             let area = |corners: &[usize; 3]| Triangle(corners.map(|corner| mesh.vertices[corner])).area();
-            if fans.iter().flat_map(|(_, blades)| blades).any(|blade| area(blade) <= 0.0) {
+            // In a thin gap, following one wall and not the other would multiply the width.
+            let is_unfit = |(triangle, blades): &(usize, Vec<[usize; 3]>)| {
+                blades.iter().any(|blade| area(blade) <= 0.0)
+                    || blades.iter().map(area).sum::<f64>() > MAX_SWELLING * area(&mesh.triangles[*triangle])
+            };
+            if fans.iter().any(is_unfit) {
                 mesh.vertices.truncate(chain[1]);
                 continue;
             }

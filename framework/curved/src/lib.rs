@@ -16,6 +16,7 @@
 
 mod bend;
 mod bent_mesh;
+mod chain;
 mod curve;
 mod drawing;
 mod error;
@@ -31,8 +32,9 @@ mod pullback;
 
 use hpdpg_mesh::{Matrix2 as Matrix, Vector};
 
+pub use chain::{Chain, Ends, Parametric, Spline};
 pub use curve::{Curve, Ellipse, NamedCurve};
-pub use drawing::{Drawing, Path};
+pub use drawing::{Drawing, Layout, Path};
 pub use error::CurveError;
 pub use level_set::LevelSet;
 pub use map::{Map, MappedMesh};

@@ -45,6 +45,7 @@ impl MappedMesh {
                 polynomials.push((edge.vertices, points));
             }
         }
+        notes.extend(note::of_curves(curves));
         notes.extend(note::of_polynomials(&polynomials));
         mend(&mut bent)?;
         Ok(Self { notes, ..bent.finish() })
@@ -111,7 +112,7 @@ fn follow(bent: &mut BentMesh, ends: [usize; 2], named: &NamedCurve, halvings: u
         return Ok(());
     }
     let at = stops.get(stops.len() / 2).map_or_else(|| curve.between(side, 0.5), |&stop| Ok(stop))?;
-    let halvings = halvings.checked_sub(1).ok_or(CurveError::Rough { at })?;
+    let halvings = halvings.checked_sub(usize::from(!curve.is_joint(at))).ok_or(CurveError::Rough { at })?;
     let middle = bent.split(ends, at);
     follow(bent, [ends[0], middle], named, halvings)?;
     follow(bent, [middle, ends[1]], named, halvings)

@@ -6,7 +6,7 @@ use std::fmt;
 use hpdpg_mesh::{Point, Segment};
 
 use crate::bend::{Bend, lagrange};
-use crate::{MappedMesh, Matrix, Vector};
+use crate::{MappedMesh, Matrix, NamedCurve, Vector};
 
 /// A corner that moves by less than this share of the domain was written with enough digits.
 const NEGLIGIBLE_MOVE: f64 = 1e-6;
@@ -25,6 +25,7 @@ const SMOOTH_JOINT: f64 = 0.1;
 #[expect(missing_docs, reason = "each message documents its variant and fields")]
 pub enum Note {
     Moved { at: Point, distance: f64 },
+    Approximate { at: Point, distance: f64 },
     Polynomial { edges: usize, order: usize, distance: Option<f64> },
     Sampled { name: Option<String>, corners: usize, near: Point, circle: Option<(Point, f64)> },
 }
@@ -38,6 +39,12 @@ impl fmt::Display for Note {
                     "corners are moved onto their curves, the one at {at:?} by as much as {distance:.1e}"
                 )
             }
+            Self::Approximate { at, distance } => write!(
+                f,
+                "a parametric curve is not smooth near [{:.4}, {:.4}], and is followed there to {distance:.0e}; \
+                 estimates and bounds leave out that distance",
+                at[0], at[1]
+            ),
             Self::Polynomial { edges, order, distance } => {
                 write!(
                     f,
@@ -83,6 +90,13 @@ pub(crate) fn of_moves(moves: impl IntoIterator<Item = [Point; 2]>, extent: f64)
     let longest = moves.into_iter().map(Segment).max_by(|a, b| a.length().total_cmp(&b.length()))?;
     let distance = longest.length();
     (distance > NEGLIGIBLE_MOVE * extent).then_some(Note::Moved { at: longest.0[0], distance })
+}
+
+/// Tells of the curves that are not followed to round-off.
+pub(crate) fn of_curves(curves: &[NamedCurve]) -> Vec<Note> {
+    let mut notes: Vec<Note> = curves.iter().filter_map(|named| named.curve.chain()?.note.clone()).collect();
+    notes.dedup();
+    notes
 }
 
 /// Tells of polynomial edges, each given by its vertices and all its nodes.

@@ -4,7 +4,7 @@
 //! moves by `a b k(b - a + lean c)`, where `k` is the side's [`Bend`]. That is the arc on the side, 0 on the
 //! other two, and analytic on the closed triangle, which exponential convergence needs.
 
-use hpdpg_mesh::{Point, Tag, Triangle};
+use hpdpg_mesh::{Point, Segment, Tag, Triangle};
 
 use crate::bend::Bend;
 use crate::curve::settle;
@@ -14,7 +14,7 @@ use crate::{Matrix, Vector};
 const LATTICE: usize = 12;
 
 /// A series is noisy beyond its side's ends. Only a triangle whose height is below this share of its length takes it
-const THIN: f64 = 0.05;
+pub(crate) const THIN: f64 = 0.05;
 /// this far from the side's middle, in half sides.
 const MAX_LEAN: f64 = 3.0;
 
@@ -26,6 +26,9 @@ pub(crate) struct Patch {
     pub sides: Vec<CurvedSide>,
     /// Of the barycentric coordinates.
     gradients: [Vector; 3],
+    /// In a thin gap, the corner opposite the longest side. Its coordinate is what the others leave of 1, so
+    /// that their round-off, which grows with the aspect ratio, moves a point across the triangle and not along it.
+    apex: Option<usize>,
     /// No point moves as far as this.
     reach: f64,
 }
@@ -51,18 +54,31 @@ impl Patch {
             CurvedSide { index, bend, lean: foot.clamp(-most, most) }
         };
         let sides = bends.into_iter().map(side).collect();
-        let patch = Self { triangle, region, sides, gradients: [-second - third, second, third], reach: 0.0 };
+        let gradients = [-second - third, second, third];
+        let patch = Self { triangle, region, sides, gradients, apex: None, reach: 0.0 };
         let longest =
             patch.lattice().map(|point| patch.at(point).0.metric_distance(&point)).fold(0.0, f64::max);
         Self { reach: 2.0 * longest + 1e-6 * patch.size(), ..patch }
     }
 
+    /// The same patch, with coordinates that keep their digits however thin it is.
+    pub fn in_gap(mut self) -> Self {
+        let opposite = |corner: usize| self.triangle.side_vector((corner + 1) % 3);
+        self.apex = (0..3).max_by(|&a, &b| opposite(a).norm().total_cmp(&opposite(b).norm()));
+        self.gradients[0] = Vector::new(-opposite(0).y, opposite(0).x) / (2.0 * self.triangle.area());
+        self
+    }
+
     /// The barycentric coordinates of a point.
     #[inline]
     pub fn coordinates(&self, point: Vector) -> [f64; 3] {
-        [0, 1, 2].map(|corner| {
+        let mut coordinates = [0, 1, 2].map(|corner| {
             self.gradients[corner].dot(&(point - Vector::from(self.triangle.0[(corner + 1) % 3])))
-        })
+        });
+        if let Some(apex) = self.apex {
+            coordinates[apex] = 1.0 - coordinates[(apex + 1) % 3] - coordinates[(apex + 2) % 3];
+        }
+        coordinates
     }
 
     /// The image of a point, and the Jacobian there.
@@ -130,8 +146,9 @@ impl Patch {
         if self.excess(point) <= 0.0 {
             return point;
         }
-        let [a, b, c] = self.coordinates(point).map(|coordinate| coordinate.max(0.0));
-        self.triangle.point([b, c].map(|coordinate| coordinate / (a + b + c))).into()
+        let foot = |side: Segment| side.point((side.abscissa(point.into()) / side.length()).clamp(0.0, 1.0));
+        let feet = self.triangle.sides().map(foot).map(Vector::from).into_iter();
+        feet.min_by(|a, b| a.metric_distance(&point).total_cmp(&b.metric_distance(&point))).unwrap_or(point)
     }
 
     /// The longest side.

@@ -27,7 +27,10 @@ pub struct Mode {
 
 impl Solution {
     /// The mode with the largest ratio of size to energy.
-    pub fn most_amplified(&self) -> Result<Mode> {
+    pub fn most_amplified(&self) -> Result<&Mode> {
+        if let Some(mode) = self.mode.get() {
+            return Ok(mode);
+        }
         let space = self.space();
         let mut mode = scattered(space);
         let mut load = Coefficients::zeros(space);
@@ -49,13 +52,14 @@ impl Solution {
             };
             space.orders.iter().enumerate().map(on).fold(0.0, f64::hypot) / field.scale
         };
-        Ok(Mode {
+        let mode = Mode {
             field_sizes: space.problem.system().fields.iter().enumerate().map(field_size).collect(),
             energy: norm(&self.skeleton.element_energies(&mode.traces)),
             size: unit_load(space, &mode).dot(&mode),
             peak: (0..space.orders.len()).max_by(|a, b| height(a).total_cmp(&height(b))).unwrap_or(0),
             load,
-        })
+        };
+        Ok(self.mode.get_or_init(|| mode))
     }
 
     /// The [`Mode::energy`] that the load of a mode has here. It must be of this mesh, and of no lower orders.

@@ -47,7 +47,8 @@ pub(crate) fn conserve(space: &Space, values: &mut [f64]) -> Result<Option<Imbal
         let has_source = system.loads.iter().any(|load| load.test.variable == variable);
         for piece in topology.pieces() {
             let edges = piece.iter().flat_map(|&element| topology.triangle_edges[element]);
-            let boundary = edges.map(|edge| &topology.edges[edge]).filter(|edge| edge.right.is_none());
+            let boundary =
+                edges.filter(|&edge| space.domain.opposite(edge).is_none()).map(|edge| &topology.edges[edge]);
             let passages =
                 boundary.map(|edge| Passage::new(space, edge, &terms)).collect::<Result<Vec<_>>>()?;
             let is_closed = !has_source && passages.iter().all(Option::is_some);
@@ -86,7 +87,9 @@ impl Passage {
             let factor = side.length * term.normal.of(side.normal);
             let condition = space.problem.condition(side.boundary, term.trace);
             let Some(condition) = condition.filter(|_| side.substitution(term.trace).is_none()) else {
-                if factor == 0.0 {
+                let vanishes =
+                    || side.evaluate(&[(Origin::Pde, &term.coefficient)], &[0.3141]).map(|own| own[0] == 0.0);
+                if factor == 0.0 || vanishes()? {
                     continue;
                 }
                 return Ok(None);

@@ -96,8 +96,11 @@ impl Prescribed {
         for ((.., first), bubbles) in continuous.into_iter().zip(projections) {
             values[first..][..bubbles.len()].copy_from_slice(&bubbles);
         }
-        let imbalance = balance::conserve(space, &mut values)?.or(solvability::check(space)?);
-        Ok(Self { fixed, values, imbalance })
+        let mut prescribed = Self { fixed, values, imbalance: None };
+        prescribed.glue(space)?;
+        prescribed.imbalance =
+            balance::conserve(space, &mut prescribed.values)?.or(solvability::check(space)?);
+        Ok(prescribed)
     }
 }
 

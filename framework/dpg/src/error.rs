@@ -25,6 +25,9 @@ impl Origin {
 /// Why a solve fails.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum DpgError {
+    /// Round-off has kept the periodic sides from getting the same vertices.
+    #[error("the periodic sides do not match near x = {}, y = {}", .0[0], .0[1])]
+    Unmatched(hpdpg_mesh::Point),
     /// A plugin failed, or gave something that makes no sense.
     #[error("{error}")]
     Plugin {

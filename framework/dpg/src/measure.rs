@@ -120,7 +120,7 @@ impl Solution {
         let order = self.space().orders[element];
         let geometry = Geometry::new(&self.space().domain, element);
         let sampler = Sampler { geometry: &geometry, origin: Origin::Pde, summands: &[exact] };
-        let ratio = self.space().problem.area_ratio(geometry.region);
+        let ratio = self.space().problem.measure(geometry.region);
         let mut error = distance(&sampler, ratio, order, polynomial, TOLERANCE, typical)?;
         if self.space().problem.system().fields[field].role == FieldRole::Primary {
             let inset = geometry.resolution().clamp(1e-9, 0.01);

@@ -46,25 +46,26 @@ pub(crate) struct Skeleton {
     is_well_conditioned: bool,
 }
 
-fn stiffness(elements: &[Condensed], pins: &[Pin], element: usize) -> Matrix {
+fn stiffness(space: &Space, elements: &[Condensed], pins: &[Pin], element: usize) -> Matrix {
     let mut stiffness = elements[element].residual.stiffness();
     pins.iter().filter(|pin| pin.element == element).for_each(|pin| pin.add_to(&mut stiffness));
-    stiffness
+    space.turn_back(element, stiffness)
 }
 
 impl Skeleton {
     pub fn new(space: Space) -> Result<Self> {
-        let cliques: Vec<_> = (0..space.orders.len()).map(|element| space.clique(element)).collect();
+        let (sizes, cliques) = space.pattern();
         let centres: Vec<_> =
             (0..cliques.len()).map(|element| space.domain.mesh.triangle(element).centroid()).collect();
         let prescribed = Prescribed::new(&space)?;
         let (symbolic, elements) = rayon::join(
-            || Symbolic::new(&space.block_sizes(), &prescribed.fixed, &cliques, &centres),
+            || Symbolic::new(&sizes, &prescribed.fixed, &cliques, &centres),
             || space.map_elements(|element| space.local(element).condensed()),
         );
         let elements = elements?;
         let pins = Pin::all(&space, &elements)?;
-        let matrix = |element| (stiffness(&elements, &pins, element), space.unknowns_of(element).collect());
+        let matrix =
+            |element| (stiffness(&space, &elements, &pins, element), space.unknowns_of(element).collect());
         let factor = SparseCholesky::new(symbolic?, &matrix, &|| space.watch.is_stopped())?;
         let is_well_conditioned = factor.least_pivot_ratio() > SAFE_PIVOT_RATIO;
         let mut skeleton =
@@ -75,7 +76,7 @@ impl Skeleton {
 
     /// An element's part of the matrix.
     pub fn stiffness(&self, element: usize) -> Matrix {
-        stiffness(&self.elements, &self.pins, element)
+        stiffness(&self.space, &self.elements, &self.pins, element)
     }
 
     /// The right-hand side of the free traces. The pins hold what the problem leaves free where this solution has it.

@@ -10,7 +10,7 @@ use crate::element::{Demand, Eliminated};
 use crate::nonlinear::Iteration;
 use crate::reference::{basis_at, dimension};
 use crate::skeleton::{Correction, Skeleton};
-use crate::{DataError, DpgError, Result, Space};
+use crate::{DataError, DpgError, Mode, Result, Space};
 
 /// A last correction below this share of the residual says all that is needed about round-off.
 const NEGLIGIBLE_CORRECTION: f64 = 0.01;
@@ -108,6 +108,9 @@ pub struct Solution {
     pub(crate) unseen: OnceLock<Vec<DataError>>,
     /// Likewise its distances from the reference solution.
     pub(crate) reference_errors: OnceLock<Vec<hpdpg_abi::ReferenceErrors>>,
+    /// What the bounds of all goals share: its most amplified mode, and one more step of its iteration.
+    pub(crate) mode: OnceLock<Mode>,
+    pub(crate) next_step: OnceLock<Box<Solution>>,
 }
 
 impl Solution {
@@ -139,6 +142,8 @@ impl Solution {
             finer_fields: None,
             unseen: OnceLock::new(),
             reference_errors: OnceLock::new(),
+            mode: OnceLock::new(),
+            next_step: OnceLock::new(),
         };
         if solution.energy_error().is_finite() { Ok(solution) } else { Err(DpgError::Overflow) }
     }

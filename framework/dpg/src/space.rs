@@ -2,6 +2,7 @@
 //!
 //! The unknowns come in blocks: one per vertex, then one per edge.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use hpdpg_mesh::{Mesh, Tag, Topology, UNTAGGED};
 
 use crate::element::{Layout, Local};
 use crate::geometry::Geometry;
+use crate::glue::{Glue, turn};
 use crate::problem::running_sum;
 use crate::reference::dimension;
 use crate::{DpgError, MAX_ENRICHMENT, MAX_ORDER, Origin, Problem, Result, Watch, try_map, validate};
@@ -30,6 +32,7 @@ pub struct Triangulation {
     outer_tags: BTreeSet<Tag>,
     /// Whether the boundary touches itself, so that a point on it does not tell which face is meant.
     pub(crate) has_slit: bool,
+    pub(crate) glue: Glue,
 }
 
 impl Triangulation {
@@ -37,7 +40,14 @@ impl Triangulation {
     pub fn new(mesh: Mesh) -> Self {
         let topology = Topology::new(&mesh);
         let outer_tags = topology.boundary().filter_map(|edge| edge.tag).collect();
-        Self { area: mesh.area(), outer_tags, has_slit: has_slit(&mesh, &topology), mesh, topology }
+        Self {
+            area: mesh.area(),
+            outer_tags,
+            has_slit: has_slit(&mesh, &topology),
+            glue: Glue::default(),
+            mesh,
+            topology,
+        }
     }
 
     /// An element's geometry, as plugins see it.
@@ -52,8 +62,9 @@ impl Triangulation {
 
     /// The tag of an edge, if conditions apply to it: on the boundary, or on a line whose tag the boundary lacks.
     pub fn boundary_tag(&self, edge: usize) -> Option<Tag> {
-        let edge = &self.topology.edges[edge];
+        let (is_periodic, edge) = (self.twin(edge).is_some(), &self.topology.edges[edge]);
         match edge.right {
+            None if is_periodic => None,
             None => Some(edge.tag.unwrap_or(UNTAGGED)),
             Some(_) => edge.tag.filter(|tag| !self.outer_tags.contains(tag)),
         }
@@ -202,7 +213,8 @@ impl Space {
 
     /// The spaces of the same problem on another mesh.
     pub fn on_mesh(&self, mesh: Mesh, orders: Vec<usize>) -> Result<Self> {
-        let space = Self { domain: Arc::new(Triangulation::new(mesh)), orders, ..self.clone() };
+        let domain = Arc::new(Triangulation::glued(mesh, &self.domain.glue.pairings)?);
+        let space = Self { domain, orders, ..self.clone() };
         space.numbered().with_problem(self.problem.clone())
     }
 
@@ -216,10 +228,10 @@ impl Space {
 
     fn numbered(self) -> Self {
         let Self { problem, domain, orders, .. } = &self;
-        let beside = |edge: &hpdpg_mesh::Edge| {
-            orders[edge.left.triangle].max(edge.right.map_or(0, |side| orders[side.triangle]))
+        let beside = |(index, edge): (usize, &hpdpg_mesh::Edge)| {
+            orders[edge.left.triangle].max(domain.opposite(index).map_or(0, |side| orders[side.triangle]))
         };
-        let edge_orders: Vec<usize> = domain.topology.edges.iter().map(beside).collect();
+        let edge_orders: Vec<usize> = domain.topology.edges.iter().enumerate().map(beside).collect();
         let vertex_sizes = std::iter::repeat_n(problem.vertex_size(), domain.mesh.vertices.len());
         let starts =
             running_sum(vertex_sizes.chain(edge_orders.iter().map(|&order| problem.edge_size(order))));
@@ -296,8 +308,23 @@ impl Space {
         self.starts[self.starts.len() - 1]
     }
 
-    pub(crate) fn block_sizes(&self) -> Vec<usize> {
-        self.starts.windows(2).map(|pair| pair[1] - pair[0]).collect()
+    /// The sizes of the blocks, and each element's clique. A block that only copies another is in no clique, so its
+    /// unknowns, which are fixed, count with those of a block beside it.
+    pub(crate) fn pattern(&self) -> (Vec<usize>, Vec<Clique>) {
+        let blocks = 0..self.starts.len() - 1;
+        let used: Vec<usize> =
+            blocks.clone().filter(|&block| self.domain.glue.original(block) == block).collect();
+        let (mut sizes, mut numbers) = (vec![0; used.len()], Vec::with_capacity(blocks.len()));
+        for block in blocks {
+            let number =
+                numbers.last().map_or(0, |&last| last + usize::from(used.get(last + 1) == Some(&block)));
+            sizes[number] += self.block(block).len();
+            numbers.push(number);
+        }
+        (
+            sizes,
+            (0..self.orders.len()).map(|element| self.clique(element).map(|block| numbers[block])).collect(),
+        )
     }
 
     /// The unknowns of a block; a vertex's block has the vertex's index.
@@ -309,8 +336,13 @@ impl Space {
         self.block(self.domain.mesh.vertices.len() + edge)
     }
 
-    /// An element's blocks: its vertices, then its edges.
+    /// The blocks whose unknowns an element uses.
     pub(crate) fn clique(&self, element: usize) -> Clique {
+        self.own_blocks(element).map(|block| self.domain.glue.original(block))
+    }
+
+    /// An element's blocks: its vertices, then its edges.
+    pub(crate) fn own_blocks(&self, element: usize) -> Clique {
         let [a, b, c] = self.domain.mesh.triangles[element];
         let [d, e, f] =
             self.domain.topology.triangle_edges[element].map(|edge| self.domain.mesh.vertices.len() + edge);
@@ -327,13 +359,18 @@ impl Space {
         let blocks = self.clique(element).map(|block| self.block(block));
         let mut local = Vec::with_capacity(blocks.iter().map(Range::len).sum::<usize>() + 1);
         blocks.into_iter().for_each(|block| local.extend_from_slice(&vector[block]));
+        turn(&self.turns(element), 1.0, &mut local);
         local.push(load);
         local
     }
 
     /// Adds a multiple of an element's vector to a skeleton vector.
     pub(crate) fn scatter(&self, element: usize, factor: f64, local: &[f64], vector: &mut [f64]) {
-        self.unknowns_of(element).zip(local).for_each(|(unknown, value)| vector[unknown] += factor * value);
+        let (turns, mut local) = (self.turns(element), Cow::from(local));
+        if !turns.is_empty() {
+            turn(&turns, -1.0, local.to_mut());
+        }
+        self.unknowns_of(element).zip(&*local).for_each(|(unknown, value)| vector[unknown] += factor * value);
     }
 
     /// An element as it is in the global problem.

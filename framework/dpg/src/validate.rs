@@ -41,9 +41,9 @@ pub(crate) fn squares(system: &System, squares: &[Square]) -> Result<()> {
 
 pub(crate) fn functional(system: &System, functional: &Functional) -> Result<()> {
     let fields =
-        functional.fields.iter().try_for_each(|term| exists("field", term.field, system.fields.len()));
-    let traces =
-        functional.traces.iter().try_for_each(|term| exists("trace", term.trace, system.traces.len()));
+        functional.weighed_fields().try_for_each(|field| exists("field", field, system.fields.len()));
+    let mut traces = functional.traces.iter().filter(|term| term.is_of_trace());
+    let traces = traces.try_for_each(|term| exists("trace", term.trace, system.traces.len()));
     fields.and(traces).map_err(|why| Origin::Goal.fault(why))
 }
 

@@ -79,7 +79,7 @@ impl Expr {
 
     /// The simplest known form of `operation` on `operands`.
     pub(crate) fn apply(operation: Operation, operands: &[Self]) -> Self {
-        simplify(operation, operands)
+        simplify(&operation, operands)
             .unwrap_or_else(|| Self::node(Kind::Operation(operation), operands.to_vec()))
     }
 
@@ -88,7 +88,7 @@ impl Expr {
     }
 }
 
-fn simplify(operation: Operation, operands: &[Expr]) -> Option<Expr> {
+fn simplify(operation: &Operation, operands: &[Expr]) -> Option<Expr> {
     if let [condition, then, otherwise] = operands {
         let value = condition.as_constant()?;
         let taken = if value == 0.0 { otherwise } else { then };
@@ -96,6 +96,11 @@ fn simplify(operation: Operation, operands: &[Expr]) -> Option<Expr> {
     }
     if let Some(nan) = operands.iter().find(|operand| operand.is_nan()) {
         return Some(nan.clone());
+    }
+    if let Operation::Table(_) = operation {
+        // A call outside the table stays, so that a message can name it.
+        let value = operation.apply(&operands.iter().map(Expr::as_constant).collect::<Option<Vec<_>>>()?);
+        return (!value.is_nan()).then(|| value.into());
     }
     match operands {
         [a] => match (operation, a.kind()) {
@@ -109,7 +114,7 @@ fn simplify(operation: Operation, operands: &[Expr]) -> Option<Expr> {
     }
 }
 
-fn simplify_binary(operation: Operation, a: &Expr, b: &Expr) -> Option<Expr> {
+fn simplify_binary(operation: &Operation, a: &Expr, b: &Expr) -> Option<Expr> {
     use Operation::*;
     Some(match (operation, a.as_constant(), b.as_constant()) {
         (Power, Some(E), _) => b.exp(),

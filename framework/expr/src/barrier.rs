@@ -20,28 +20,34 @@ pub struct Barrier {
 impl Expr {
     /// Its barriers, inner ones first.
     pub fn barriers(&self) -> Vec<Barrier> {
-        let mut found: Vec<(Self, bool)> = Vec::new();
-        let uses =
-            self.with_simple_divisors().fold(Self::has_unknowns, |expr, inner: &[BTreeMap<usize, Self>]| {
-                let mut uses = BTreeMap::<usize, Self>::new();
-                for (position, own) in inner.iter().enumerate() {
-                    for (&index, is_used) in own {
-                        let is_used = match (expr.kind(), position) {
-                            (Kind::Operation(Select), 1) => Self::select(&expr.operands()[0], is_used, 0.0),
-                            (Kind::Operation(Select), 2) => Self::select(&expr.operands()[0], 0.0, is_used),
-                            _ => is_used.clone(),
-                        };
-                        uses.entry(index).and_modify(|known| *known = known.max(&is_used)).or_insert(is_used);
-                    }
+        let found = self.with_simple_divisors().find_with_uses(Self::singular_argument);
+        let barrier =
+            |((operation, argument), is_used)| Barrier { argument, is_used, is_divisor: operation == Divide };
+        found.into_iter().map(barrier).collect()
+    }
+
+    /// What `find` sees in its parts with unknowns, inner ones first. With each goes where that part is used.
+    pub(crate) fn find_with_uses<T>(&self, find: impl Fn(&Self) -> Option<T>) -> Vec<(T, Self)> {
+        let mut found = Vec::new();
+        let uses = self.fold(Self::has_unknowns, |expr, inner: &[BTreeMap<usize, Self>]| {
+            let mut uses = BTreeMap::<usize, Self>::new();
+            for (position, own) in inner.iter().enumerate() {
+                for (&index, is_used) in own {
+                    let is_used = match (expr.kind(), position) {
+                        (Kind::Operation(Select), 1) => Self::select(&expr.operands()[0], is_used, 0.0),
+                        (Kind::Operation(Select), 2) => Self::select(&expr.operands()[0], 0.0, is_used),
+                        _ => is_used.clone(),
+                    };
+                    uses.entry(index).and_modify(|known| *known = known.max(&is_used)).or_insert(is_used);
                 }
-                if let Some((operation, argument)) = expr.singular_argument() {
-                    uses.insert(found.len(), 1.0.into());
-                    found.push((argument, operation == Divide));
-                }
-                uses
-            });
-        let barriers = found.into_iter().zip(uses.into_values());
-        barriers.map(|((argument, is_divisor), is_used)| Barrier { argument, is_used, is_divisor }).collect()
+            }
+            if let Some(own) = find(expr) {
+                uses.insert(found.len(), 1.0.into());
+                found.push(own);
+            }
+            uses
+        });
+        found.into_iter().zip(uses.into_values()).collect()
     }
 
     /// The same function where each barrier `g` has `g / d >= 1` for its margin `d`, and linear in `g` elsewhere.
@@ -53,7 +59,7 @@ impl Expr {
             if operands.is_empty() {
                 return expr.clone();
             }
-            let (plain, a) = (Self::apply(operation, operands), &operands[0]);
+            let (plain, a) = (Self::apply(operation.clone(), operands), &operands[0]);
             let Some(d) = expr.singular_argument().and_then(|(_, argument)| margin(&argument)) else {
                 return plain;
             };
@@ -110,7 +116,7 @@ impl Expr {
     /// The operation at the root with its barrier, unless that is positive whatever the unknowns.
     fn singular_argument(&self) -> Option<(Operation, Self)> {
         let Kind::Operation(operation) = self.kind() else { return None };
-        let argument = match (operation, self.operands()) {
+        let argument = match (&operation, self.operands()) {
             (Divide, [_, divisor]) => divisor.clone(),
             (Power, [_, power]) if power.is_whole() => return None,
             (Sqrt | Ln | Log10 | Log2 | Power, [base, ..]) => base.clone(),

@@ -71,7 +71,7 @@ pub(crate) fn k(n: f64, x: f64) -> f64 {
 }
 
 /// The derivative of a Bessel function is the sum of those of the orders `n - 1` and `n + 1` with these factors.
-pub(crate) fn neighbours(operation: Operation) -> [f64; 2] {
+pub(crate) fn neighbours(operation: &Operation) -> [f64; 2] {
     match operation {
         BesselI => [0.5, 0.5],
         BesselK => [-0.5, -0.5],

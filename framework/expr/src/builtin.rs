@@ -60,8 +60,8 @@ const YIELDING: &[(&str, Operation, usize)] = &[
 const DERIVED: [&str; 6] = ["j0", "j1", "y0", "y1", "hankel1", "hankel2"];
 
 pub(crate) fn meaning(name: &str) -> Option<Meaning> {
-    if let Some(&(_, operation, arity)) = FUNCTIONS.iter().chain(YIELDING).find(|entry| entry.0 == name) {
-        return Some(Meaning::Function { arity, function: Function::BuiltIn(operation) });
+    if let Some((_, operation, arity)) = FUNCTIONS.iter().chain(YIELDING).find(|entry| entry.0 == name) {
+        return Some(Meaning::Function { arity: *arity, function: Function::BuiltIn(operation.clone()) });
     }
     let [first, second] = [0, 1].map(Expr::unknown);
     let of_order = |order: f64, operation| Expr::constant(order).binary(operation, &first);
@@ -69,7 +69,7 @@ pub(crate) fn meaning(name: &str) -> Option<Meaning> {
         first.binary(BesselJ, &second) + Expr::constant(sign).unary(TimesI) * first.binary(BesselY, &second)
     };
     let (arity, body) = match DERIVED.iter().position(|&own| own == name) {
-        Some(at @ 0..4) => (1, of_order((at % 2) as f64, [BesselJ, BesselY][at / 2])),
+        Some(at @ 0..4) => (1, of_order((at % 2) as f64, if at < 2 { BesselJ } else { BesselY })),
         Some(at) => (2, hankel(if at == 4 { 1.0 } else { -1.0 })),
         None => return value(name).map(Meaning::Value),
     };
@@ -78,8 +78,11 @@ pub(crate) fn meaning(name: &str) -> Option<Meaning> {
 }
 
 /// What a message calls an operation.
-pub(crate) fn describe(operation: Operation) -> String {
-    match FUNCTIONS.iter().chain(YIELDING).find(|entry| entry.1 == operation) {
+pub(crate) fn describe(operation: &Operation) -> String {
+    if let Table(lookup) = operation {
+        return format!("the table `{}`", lookup.table.name());
+    }
+    match FUNCTIONS.iter().chain(YIELDING).find(|entry| entry.1 == *operation) {
         Some(("if", ..)) => "the condition of `if`".to_owned(),
         Some((name, ..)) => format!("`{name}`"),
         None => "a comparison".to_owned(),

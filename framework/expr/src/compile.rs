@@ -54,7 +54,7 @@ impl Builder {
         if matches!(operation, Operation::Add | Operation::Multiply) {
             operands[..2].sort_unstable();
         }
-        *self.known_operations.entry((operation, operands)).or_insert_with(|| {
+        *self.known_operations.entry((operation.clone(), operands)).or_insert_with(|| {
             if operands.iter().all(|slot| matches!(slot, Slot::Uniform(_))) {
                 let target = self.uniforms.len();
                 self.uniforms.push(0.0);

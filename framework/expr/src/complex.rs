@@ -113,7 +113,7 @@ impl Complex {
     }
 
     /// An operation of which some operand is complex, if it has a meaning then.
-    fn apply(operation: Operation, operands: &[Self]) -> Option<Self> {
+    fn apply(operation: &Operation, operands: &[Self]) -> Option<Self> {
         let (z, i) = (&operands[0], Self::i());
         Some(match (operation, &operands[1..]) {
             (Negate, _) => -z,
@@ -147,6 +147,9 @@ impl Complex {
 impl Expr {
     /// The two parts of what was read. It also checks the order of each Bessel function, which is known only now.
     pub(crate) fn split(&self) -> Result<Complex, ParseCause> {
+        if let Some(found) = self.is_fixed().then(|| self.outside_table(0.0, 0.0)).flatten() {
+            return Err(ParseCause::Unexpected { expected: "a value that a table has", found });
+        }
         // With each value goes whether it was written as a complex one: `-4 + 0j` has a root, and `-4` has none.
         let split = self.fold(Self::is_unsplit, |expr, operands: &[Result<(Complex, bool), ParseCause>]| {
             let (Kind::Operation(operation), true) = (expr.kind(), expr.is_unsplit()) else {
@@ -172,8 +175,8 @@ impl Expr {
                     let parts: Vec<Self> = operands.into_iter().map(|operand| operand.re).collect();
                     Self::apply(operation, &parts).into()
                 }
-                _ => Complex::apply(operation, &operands)
-                    .ok_or_else(|| ParseCause::RealArguments(builtin::describe(operation)))?,
+                _ => Complex::apply(&operation, &operands)
+                    .ok_or_else(|| ParseCause::RealArguments(builtin::describe(&operation)))?,
             };
             Ok((value, is_complex))
         });

@@ -31,7 +31,7 @@ impl Expr {
             _ if expr.is_nan() => expr.clone(),
             _ if !varies(expr) => 0.0.into(),
             Kind::Operation(_) if slopes.iter().all(|slope| slope.as_constant() == Some(0.0)) => 0.0.into(),
-            Kind::Operation(operation) => differentiate(operation, expr, slopes, chain),
+            Kind::Operation(operation) => differentiate(&operation, expr, slopes, chain),
             leaf => f64::from(is_variable(leaf)).into(),
         })
     }
@@ -51,12 +51,21 @@ impl Expr {
 type Chain = fn(Expr, &Expr) -> Expr;
 
 /// The derivative of `f`, which is `operation` on operands whose derivatives are `slopes`.
-fn differentiate(operation: Operation, f: &Expr, slopes: &[Expr], chain: Chain) -> Expr {
+fn differentiate(operation: &Operation, f: &Expr, slopes: &[Expr], chain: Chain) -> Expr {
+    if let Table(lookup) = operation {
+        return slopes
+            .iter()
+            .enumerate()
+            .map(|(axis, inner)| chain(lookup.slope(axis, f.operands()), inner))
+            .sum();
+    }
     match (f.operands(), slopes) {
         _ if operation.is_step() => 0.0.into(),
         ([a], [da]) => unary_rule(operation, f, a, da, chain),
         ([a, b], [da, db]) => binary_rule(operation, f, [a, b], [da, db], chain),
-        (operands, _) => Expr::apply(operation, &[operands[0].clone(), slopes[1].clone(), slopes[2].clone()]),
+        (operands, _) => {
+            Expr::apply(operation.clone(), &[operands[0].clone(), slopes[1].clone(), slopes[2].clone()])
+        }
     }
 }
 
@@ -71,7 +80,7 @@ fn guarded(factor: &Expr, guard: &Expr) -> Expr {
     factor.binary(GuardedMultiply, guard)
 }
 
-fn unary_rule(operation: Operation, f: &Expr, a: &Expr, da: &Expr, chain: Chain) -> Expr {
+fn unary_rule(operation: &Operation, f: &Expr, a: &Expr, da: &Expr, chain: Chain) -> Expr {
     // 1 - a^2 without cancellation near 1.
     let complement = || (1.0 - a) * (1.0 + a);
     let outer = match operation {
@@ -108,7 +117,7 @@ fn unary_rule(operation: Operation, f: &Expr, a: &Expr, da: &Expr, chain: Chain)
 }
 
 fn binary_rule(
-    operation: Operation,
+    operation: &Operation,
     f: &Expr,
     [a, b]: [&Expr; 2],
     [da, db]: [&Expr; 2],
@@ -128,12 +137,16 @@ fn binary_rule(
         Hypot => chain(a / f, da) + chain(b / f, db),
         BesselJ | BesselY | BesselI | BesselK => {
             let [below, above] = bessel::neighbours(operation);
-            chain(below * (a - 1.0).binary(operation, b) + above * (a + 1.0).binary(operation, b), db)
+            chain(
+                below * (a - 1.0).binary(operation.clone(), b)
+                    + above * (a + 1.0).binary(operation.clone(), b),
+                db,
+            )
         }
         Min | Max => {
             // A tie goes to a constant operand, so that max(x, 0) and max(0, x) agree at 0.
             let (a, b, da, db) = if b.as_constant().is_some() { (b, a, db, da) } else { (a, b, da, db) };
-            let second_wins = if operation == Min { b.less_than(a) } else { a.less_than(b) };
+            let second_wins = if *operation == Min { b.less_than(a) } else { a.less_than(b) };
             Expr::select(second_wins, db, da)
         }
         _ => unreachable!("{operation:?} is a step or does not take two operands"),

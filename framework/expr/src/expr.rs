@@ -22,16 +22,17 @@ pub enum Variable {
 }
 
 impl Variable {
-    fn flag(self) -> u8 {
-        1 << self as u8
+    fn flag(self) -> u16 {
+        1 << self as u16
     }
 }
 
-const PARAMETER_FLAG: u8 = 1 << 5;
-const PIECEWISE_FLAG: u8 = 1 << 6;
-const UNSPLIT_FLAG: u8 = 1 << 7;
+const PARAMETER_FLAG: u16 = 1 << 5;
+const PIECEWISE_FLAG: u16 = 1 << 6;
+const UNSPLIT_FLAG: u16 = 1 << 7;
+const TABLE_FLAG: u16 = 1 << 8;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Kind {
     Constant(f64),
     Variable(Variable),
@@ -44,7 +45,7 @@ struct Node {
     kind: Kind,
     operands: Vec<Expr>,
     /// The flags of this node and of everything below it.
-    flags: u8,
+    flags: u16,
 }
 
 impl Drop for Node {
@@ -143,9 +144,10 @@ impl Expr {
 
     /// Makes a node as given, without simplifying.
     pub(crate) fn node(kind: Kind, operands: Vec<Self>) -> Self {
-        let own = match kind {
+        let own = match &kind {
             Kind::Variable(variable) => variable.flag(),
             Kind::Parameter(_) => PARAMETER_FLAG,
+            Kind::Operation(Operation::Table(_)) => TABLE_FLAG | PIECEWISE_FLAG,
             Kind::Operation(operation) if operation.is_piecewise() => PIECEWISE_FLAG,
             Kind::Operation(operation) if operation.is_complex() || operation.is_bessel() => UNSPLIT_FLAG,
             Kind::Operation(_) | Kind::Constant(_) => 0,
@@ -155,7 +157,7 @@ impl Expr {
     }
 
     pub(crate) fn kind(&self) -> Kind {
-        self.0.kind
+        self.0.kind.clone()
     }
 
     pub(crate) fn operands(&self) -> &[Self] {
@@ -165,6 +167,15 @@ impl Expr {
     /// Whether it has a comparison, a choice or a kink.
     pub fn is_piecewise(&self) -> bool {
         self.0.flags & PIECEWISE_FLAG != 0
+    }
+
+    pub(crate) fn has_tables(&self) -> bool {
+        self.0.flags & TABLE_FLAG != 0
+    }
+
+    /// Whether it depends on no variable and no unknown.
+    pub(crate) fn is_fixed(&self) -> bool {
+        self.0.flags & !(PIECEWISE_FLAG | UNSPLIT_FLAG | TABLE_FLAG) == 0
     }
 
     /// Whether [`Expr::split`] has anything to do or to check.
@@ -187,7 +198,7 @@ impl Expr {
         cost
     }
 
-    fn replace_leaves(&self, flag: u8, replacement: impl Fn(&Self) -> Self) -> Self {
+    fn replace_leaves(&self, flag: u16, replacement: impl Fn(&Self) -> Self) -> Self {
         let affected = |expr: &Self| expr.0.flags & flag != 0;
         self.fold(affected, |expr, operands| match expr.kind() {
             _ if !affected(expr) => expr.clone(),

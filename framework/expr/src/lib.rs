@@ -34,6 +34,7 @@ mod pieces;
 mod program;
 mod scope;
 mod signature;
+mod table;
 mod unknown;
 
 pub use barrier::Barrier;
@@ -44,4 +45,5 @@ pub use expr::{Expr, Variable};
 pub use limits::{MAX_DEPTH, MAX_LENGTH, MAX_NAME_LENGTH, MAX_OPERATIONS, MAX_PARAMETERS};
 pub use program::{Inputs, Program};
 pub use scope::Scope;
+pub use table::{Interpolation, Table, TableEnd, TableError};
 pub use unknown::{Argument, Composition};

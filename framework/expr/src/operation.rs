@@ -1,6 +1,7 @@
 //! The arithmetic of each operation, stated once for single values and for columns of values.
 
 use crate::bessel;
+use crate::table::Lookup;
 
 /// An operand at a run of points.
 #[derive(Clone, Copy)]
@@ -35,27 +36,31 @@ macro_rules! operations {
         binary { $($binary:ident => $g:expr,)* }
     ) => {
         /// What an inner node of an expression does with its one, two or three operands.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[derive(Clone, Debug, PartialEq, Eq, Hash)]
         pub(crate) enum Operation {
             $($unary,)*
             $($binary,)*
             Select,
             /// A `Select` whose first branch only stands in for the second, so that it counts as no jump.
             Chop,
+            Table(Lookup),
         }
 
         impl Operation {
             /// Evaluates the operation at every point of `out`.
-            pub(crate) fn apply_to_columns(self, operands: &[Column], out: &mut [f64]) {
+            pub(crate) fn apply_to_columns(&self, operands: &[Column], out: &mut [f64]) {
                 match self {
                     $(Self::$unary => update(out, operands[0], Column::Uniform(0.0), |_, $a, _| $f),)*
                     $(Self::$binary => update(out, operands[0], operands[1], |_, $a, $b| $g),)*
                     Self::Select | Self::Chop => select(out, operands[0], operands[1], operands[2]),
+                    Self::Table(lookup) => {
+                        update(out, operands[0], operands[lookup.table.arity() - 1], |_, a, b| lookup.at(a, b))
+                    }
                 }
             }
 
             /// Evaluates the operation at one point.
-            pub(crate) fn apply(self, operands: &[f64]) -> f64 {
+            pub(crate) fn apply(&self, operands: &[f64]) -> f64 {
                 let $a = operands[0];
                 match self {
                     $(Self::$unary => $f,)*
@@ -65,6 +70,7 @@ macro_rules! operations {
                     })*
                     Self::Select | Self::Chop if $a.is_nan() => f64::NAN,
                     Self::Select | Self::Chop => operands[if $a == 0.0 { 2 } else { 1 }],
+                    Self::Table(lookup) => lookup.at($a, operands[lookup.table.arity() - 1]),
                 }
             }
         }
@@ -136,22 +142,23 @@ operations! {
 
 impl Operation {
     /// Whether the result is made of pieces, so that it can be flat on a whole area.
-    pub(crate) fn is_piecewise(self) -> bool {
-        self.is_step() || matches!(self, Self::Abs | Self::Min | Self::Max | Self::Select | Self::Chop)
+    pub(crate) fn is_piecewise(&self) -> bool {
+        self.is_step()
+            || matches!(self, Self::Abs | Self::Min | Self::Max | Self::Select | Self::Chop | Self::Table(_))
     }
 
     /// Whether its operands are an order and an argument.
-    pub(crate) fn is_bessel(self) -> bool {
+    pub(crate) fn is_bessel(&self) -> bool {
         matches!(self, Self::BesselJ | Self::BesselY | Self::BesselI | Self::BesselK)
     }
 
     /// Whether it has a meaning only among complex numbers.
-    pub(crate) fn is_complex(self) -> bool {
+    pub(crate) fn is_complex(&self) -> bool {
         matches!(self, Self::TimesI | Self::RealPart | Self::ImaginaryPart | Self::Conjugate | Self::Phase)
     }
 
     /// Whether the result is constant between jumps.
-    pub(crate) fn is_step(self) -> bool {
+    pub(crate) fn is_step(&self) -> bool {
         use Operation::*;
         matches!(self, Sign | Floor | Ceil | Less | LessOrEqual | Equal | NotEqual)
     }

@@ -75,8 +75,8 @@ impl<'a> Parser<'a> {
         found
     }
 
-    fn accept_any<T: Copy>(&mut self, choices: &[(&'static str, T)]) -> Option<T> {
-        choices.iter().find(|(symbol, _)| self.accept(symbol)).map(|choice| choice.1)
+    fn accept_any<T: Clone>(&mut self, choices: &[(&'static str, T)]) -> Option<T> {
+        choices.iter().find(|(symbol, _)| self.accept(symbol)).map(|choice| choice.1.clone())
     }
 
     fn spend(&mut self, operations: usize, column: usize) -> Parsed<()> {
@@ -208,9 +208,11 @@ impl<'a> Parser<'a> {
         let (arguments, decimal_comma) = self.arguments()?;
         let found = arguments.len();
         match (function, decimal_comma) {
-            (Function::BuiltIn(operation @ (Min | Max)), _) if found > arity => arguments[1..]
-                .iter()
-                .try_fold(arguments[0].clone(), |best, next| self.apply(operation, &[best, next.clone()])),
+            (Function::BuiltIn(operation @ (Min | Max)), _) if found > arity => {
+                arguments[1..].iter().try_fold(arguments[0].clone(), |best, next| {
+                    self.apply(operation.clone(), &[best, next.clone()])
+                })
+            }
             (_, Some(comma)) if found > arity => Err(ParseCause::DecimalComma.at(comma)),
             _ if found != arity => {
                 Err(ParseCause::ArgumentCount { name: name.into(), expected: arity, found }.at(column))

@@ -32,6 +32,7 @@ fn label(operation: Operation, expr: &Expr, labels: &[Expr], weight: f64) -> Exp
         Chop => return labels[2].clone(),
         Abs | Sign | Atan2 => operands[0].less_than(0.0),
         Less | LessOrEqual | Floor | Ceil => expr.clone(),
+        Table(lookup) => lookup.piece(operands),
         Modulo => (&operands[0] / &operands[1]).unary(Floor),
         _ => 0.0.into(),
     };

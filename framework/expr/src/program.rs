@@ -42,7 +42,7 @@ pub(crate) enum Slot {
 }
 
 /// One step of a tape. Its target is never one of its operands.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Instruction {
     pub(crate) operation: Operation,
     /// Padded with a uniform slot when the operation takes fewer.

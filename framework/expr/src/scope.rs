@@ -1,6 +1,6 @@
-//! The user's constants and functions.
+//! The user's constants, functions and tables.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::builtin;
 use crate::complex::Complex;
@@ -11,6 +11,7 @@ use crate::limits::MAX_LENGTH;
 use crate::operation::Operation;
 use crate::parser;
 use crate::signature::Signature;
+use crate::table::{Lookup, Table};
 
 /// What a name stands for.
 #[derive(Clone, Debug)]
@@ -34,23 +35,52 @@ pub(crate) enum Function {
 pub struct Scope {
     /// A name has no meaning yet only while [`Scope::new`] runs, when it can already be suggested.
     definitions: BTreeMap<String, Option<Meaning>>,
+    /// The tables, and the definitions whose text leads to one.
+    tabulated: BTreeSet<String>,
 }
 
 impl Scope {
     /// Defines constants, each a name and an expression, and functions, each a signature such as
     /// `g(s, t)` or a bare name, and a body. They may use one another in any order.
     pub fn new(constants: &[(String, String)], functions: &[(String, String)]) -> Result<Self, ScopeError> {
+        Self::with_tables(constants, functions, &[])
+    }
+
+    /// The same, with tables that they may call. Of two tables with one name, the last counts.
+    pub fn with_tables(
+        constants: &[(String, String)],
+        functions: &[(String, String)],
+        tables: &[Table],
+    ) -> Result<Self, ScopeError> {
         let definitions = read_definitions(constants, functions)?;
         let names = definitions.iter().map(|definition| (definition.signature.name.clone(), None));
-        let mut scope = Self { definitions: names.collect() };
+        let mut scope = Self { definitions: names.collect(), tabulated: BTreeSet::new() };
+        for table in tables {
+            if let Some(rival) = definitions.iter().find(|own| own.signature.name == table.name()) {
+                return Err(rival.error(ScopeCause::Duplicate(table.name().into())));
+            }
+            let function = Function::BuiltIn(Operation::Table(Lookup::of(table)));
+            scope
+                .definitions
+                .insert(table.name().into(), Some(Meaning::Function { arity: table.arity(), function }));
+            scope.tabulated.insert(table.name().into());
+        }
         let mut operations = 0;
         for index in dependency_order(&definitions)? {
             let definition = &definitions[index];
             let meaning =
                 definition.resolve(&scope, &mut operations).map_err(|cause| definition.error(cause))?;
             scope.definitions.insert(definition.signature.name.clone(), Some(meaning));
+            if definition.free_names().any(|name| scope.tabulated.contains(name)) {
+                scope.tabulated.insert(definition.signature.name.clone());
+            }
         }
         Ok(scope)
+    }
+
+    /// Whether a name is a table's, or that of a definition which cannot be read without one.
+    pub fn needs_table(&self, name: &str) -> bool {
+        self.tabulated.contains(name)
     }
 
     /// Reads an expression.

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use crate::expr::{Expr, Kind};
+use crate::expr::{Expr, Kind, Variable};
 use crate::operation::{Column, Operation};
 
 impl Expr {
@@ -48,6 +48,31 @@ impl Expr {
         !jumps && !self.derivative_in(unknown).has_unknowns()
     }
 
+    /// The quotient by `x`. Where `x` is a factor it cancels, which keeps the digits of the derivatives near `x = 0`.
+    pub fn over_x(&self) -> Self {
+        let cancelled = self.fold(
+            |expr| expr.depends_on(Variable::X),
+            |expr, parts: &[Option<Self>]| match (expr.kind(), expr.operands(), parts) {
+                (Kind::Variable(Variable::X), ..) => Some(1.0.into()),
+                (Kind::Constant(0.0), ..) => Some(0.0.into()),
+                (
+                    Kind::Operation(operation @ (Operation::Add | Operation::Subtract | Operation::Negate)),
+                    _,
+                    [_, ..],
+                ) => Some(Self::apply(operation, &parts.iter().cloned().collect::<Option<Vec<_>>>()?)),
+                (Kind::Operation(Operation::Multiply), [_, other], [Some(own), _])
+                | (Kind::Operation(Operation::Multiply), [other, _], [_, Some(own)]) => Some(own * other),
+                (Kind::Operation(Operation::Divide), [_, divisor], [Some(own), _]) => Some(own / divisor),
+                (Kind::Operation(Operation::Power), [base, exponent], [Some(own), _]) => exponent
+                    .as_constant()
+                    .filter(|&power| power >= 1.0)
+                    .map(|power| own * base.pow(power - 1.0)),
+                _ => None,
+            },
+        );
+        cancelled.unwrap_or_else(|| self / Self::x())
+    }
+
     /// The summands that are free of unknowns, and the others.
     pub fn split_sum(&self) -> [Self; 2] {
         let is_sum = |expr: &Self| {
@@ -59,7 +84,10 @@ impl Expr {
         };
         self.fold(is_sum, |expr, parts: &[[Self; 2]]| match expr.kind() {
             Kind::Operation(operation) if is_sum(expr) => [0, 1].map(|half| {
-                Self::apply(operation, &parts.iter().map(|part| part[half].clone()).collect::<Vec<_>>())
+                Self::apply(
+                    operation.clone(),
+                    &parts.iter().map(|part| part[half].clone()).collect::<Vec<_>>(),
+                )
             }),
             _ if expr.has_unknowns() => [0.0.into(), expr.clone()],
             _ => [expr.clone(), 0.0.into()],

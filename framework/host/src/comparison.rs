@@ -17,7 +17,8 @@ use crate::{Error, FolderFault, RUN_FORMAT, Record, Result, RunResult, VERSION, 
 pub(crate) const RECORD: &str = "comparison.json";
 
 /// The tables of a manifest that state the problem.
-pub(crate) const PROBLEM_TABLES: [&str; 5] = ["constants", "functions", "mesh", "pde", "goal"];
+pub(crate) const PROBLEM_TABLES: [&str; 7] =
+    ["constants", "functions", "data", "mesh", "pde", "fields", "goal"];
 
 const MEDIANS: &str = "medians.csv";
 
@@ -163,6 +164,12 @@ pub(crate) fn problem(manifest: &Node, mesh_file: Option<String>) -> String {
                 .map(|entry| (format!("{table}.{}", entry.key), entry.node.to_string())),
         );
     }
+    settings.extend(
+        manifest
+            .get("goal")
+            .filter(|goals| !goals.is_table())
+            .map(|goals| ("goal".to_owned(), goals.to_string())),
+    );
     settings.retain(|(key, _)| !["mesh.cells", "mesh.size", JITTER_KEY].contains(&key.as_str()));
     settings.sort();
     sha256(format!("{settings:?} {mesh_file:?}").as_bytes())

@@ -2,20 +2,22 @@
 
 use std::sync::Arc;
 
-use hpdpg_abi::MeshData;
+use hpdpg_abi::{MeshData, PluginError};
 use hpdpg_adapt::{AdaptError, Method, State};
 use hpdpg_curved::MappedMesh;
-use hpdpg_dpg::{Activity, DpgError, dimension};
-use hpdpg_loader::Setup;
+use hpdpg_dpg::{Activity, DpgError, Output, dimension};
+use hpdpg_loader::{Context, Setup};
 use hpdpg_mesh::Mesh;
+use hpdpg_mesh::grade::conform;
 use hpdpg_sdk::convert::mesh_to_data;
 
 use crate::bounds::Lender;
+use crate::derived::{Derived, Flaw};
 use crate::goal::Goal;
 use crate::limits::MAX_NDOF;
 use crate::manifest::{Choice, MeshSource};
 use crate::run::{Monitor, Timer};
-use crate::statement::Statement;
+use crate::statement::{Stated, Statement};
 use crate::{Error, Manifest, Result};
 
 /// An experiment that is ready to be run.
@@ -23,6 +25,7 @@ pub struct Experiment<'r> {
     pub(crate) manifest: Manifest<'r>,
     pub(crate) method: Method,
     pub(crate) first: State,
+    pub(crate) derived: Arc<Derived>,
 }
 
 impl<'r> Experiment<'r> {
@@ -31,12 +34,16 @@ impl<'r> Experiment<'r> {
         if let Some(triangles) = manifest.mesh.triangles() {
             manifest.first_orders(triangles)?;
         }
+        let mut pairs = Vec::new();
         let MappedMesh { mesh, map, .. } =
-            manifest.mesh.build(&manifest.mesh_place, &mut manifest.warnings)?;
+            manifest.mesh.build(&manifest.mesh_place, &mut manifest.warnings, &mut pairs)?;
+        let mut mesh = manifest.jitter.apply(mesh);
+        manifest.found = manifest.symmetry.apply(&mut mesh, &map, pairs, &manifest.mesh_place)?;
         manifest.map = map;
-        let mesh = manifest.jitter.apply(mesh);
-        let orders = manifest.first_orders(mesh.triangles.len())?;
-        let method = manifest.method(&mesh)?;
+        let mut orders = manifest.first_orders(mesh.triangles.len())?;
+        conform(&mut mesh, &mut orders, &manifest.found.pairings);
+        let (method, derived) = manifest.method(&mesh)?;
+        manifest.output.along.iter_mut().try_for_each(|along| along.resolve(&mesh, &derived.names))?;
         let fixed = |name| {
             format!(
                 "The problem leaves {name} free. The solution is the one that has none of it in the mean."
@@ -44,12 +51,13 @@ impl<'r> Experiment<'r> {
         };
         let mut warnings: Vec<_> =
             method.problem.freedoms.iter().map(|freedom| fixed(&freedom.name)).collect();
+        warnings.extend(unturned(&method));
         let mut first = State::first(mesh, orders, manifest.adapt.dofs);
         if let MeshSource::Run(origin) = &manifest.mesh {
             first.memory.start = origin.start(&method, &first, &manifest, &mut warnings)?;
         }
         manifest.warnings.append(&mut warnings);
-        Ok(Self { first, method, manifest })
+        Ok(Self { first, method, manifest, derived: Arc::new(derived) })
     }
 
     /// The same, showing progress if it takes some seconds.
@@ -86,7 +94,40 @@ impl<'r> Experiment<'r> {
     }
 }
 
+/// The warning about several unknowns that a periodic rotation takes for scalars.
+fn unturned(Method { problem, pairings, .. }: &Method) -> Option<String> {
+    let (system, structure) = (problem.system(), problem.structure());
+    let vectors = hpdpg_dpg::vector_fields(system, structure);
+    let is_scalar = |field: &usize| vectors.iter().all(|own| !own.fields.contains(field));
+    let fields =
+        structure.unknowns.iter().filter(|own| own.flux.is_some()).map(|own| own.field).filter(is_scalar);
+    let mut names: Vec<&str> = fields.map(|field| system.fields[field].name.as_str()).collect();
+    names.dedup();
+    (names.len() > 1 && pairings.iter().any(|pairing| pairing.angle != 0.0)).then(|| {
+        format!(
+            "The periodic rotation takes each of {} for a scalar, and does not turn them as a vector.",
+            names.join(", ")
+        )
+    })
+}
+
 impl Manifest<'_> {
+    /// The PDE's derived fields, unless the user has given one's name a meaning, and then the user's.
+    fn derived(&self, stated: &Stated) -> Result<Derived> {
+        let (scope, mut formulas) = (&self.definitions.scope, stated.formulas());
+        let place_of = |name: &str| self.fields.iter().find(|own| own.0.name == name).map(|own| &own.1);
+        formulas.retain(|formula| scope.is_free_name(&formula.name) && place_of(&formula.name).is_none());
+        formulas.extend(self.fields.iter().map(|own| own.0.clone()));
+        Derived::of_system(scope, &stated.system, stated.structure.is_complex, formulas).map_err(
+            |Flaw { name, predicate }| match place_of(&name) {
+                Some(place) => place.error(format!("`fields.{name}` {predicate}")),
+                None => {
+                    self.pde.blame(PluginError::failed(format!("its derived field `{name}` {predicate}")))
+                }
+            },
+        )
+    }
+
     fn first_orders(&self, triangles: usize) -> Result<Vec<usize>> {
         let orders: Vec<usize> = self.space.first_orders(triangles).collect();
         match orders.iter().map(|&order| dimension(order)).sum() {
@@ -97,26 +138,37 @@ impl Manifest<'_> {
         }
     }
 
-    fn method(&self, first: &Mesh) -> Result<Method> {
-        let Self { selection, anisotropy, remesher, scheme, goal, .. } = self;
+    fn method(&self, first: &Mesh) -> Result<(Method, Derived)> {
+        let Self { selection, anisotropy, remesher, scheme, .. } = self;
         let blame = |error: DpgError| self.blame(error.into());
         // The plugins that state the problem sample their data, so they are shown the true domain.
         let domain = Arc::new(mesh_to_data(&self.map.inscribed(first)));
         let mesh = &mesh_to_data(first);
-        let stated = Statement::new(self, domain.clone(), first).configure().map_err(blame)?;
+        let stated =
+            Statement::new(self, domain.clone(), first).and_then(Statement::configure).map_err(blame)?;
         let problem = stated.first_problem().map_err(blame)?;
-        let output = |goal: &Choice| {
-            let plugin = goal.plugin.output(&self.setup(goal, &domain), &stated.system, &stated.structure);
-            let lender = Lender::new(&goal.options, &self.definitions.scope, &domain);
-            plugin
-                .and_then(|plugin| Goal::new(plugin, lender, self.map.clone(), stated.system.clone()))
-                .map_err(|error| goal.blame(error))
+        let (derived, symmetry) = (self.derived(&stated)?, &self.found.for_plugins);
+        let context = Context {
+            structure: Some(&stated.structure),
+            symmetry: Some(symmetry),
+            derived: &derived.definitions,
         };
-        let output = goal.as_ref().map(output).transpose()?;
+        let output = |choice: &Choice| -> Result<(Arc<dyn Output>, _)> {
+            let plugin = choice.plugin.output(&self.setup(choice, &domain), &stated.system, context);
+            let lender = Lender::new(&choice.options, &self.definitions.scope, &domain);
+            let (map, radius) = (self.map.clone(), symmetry.radius.into_option());
+            let goal =
+                plugin.and_then(|plugin| Goal::new(plugin, lender, map, stated.system.clone(), radius));
+            let goal = goal.map_err(|error| choice.blame(error))?;
+            let terms = goal.first[0].functional.clone();
+            Ok((Arc::new(goal), terms))
+        };
+        let goals = self.goals.iter().map(|goal| output(&goal.choice)).collect::<Result<Vec<_>>>()?;
         let (nonlinear, continuation) = stated.into_nonlinear(&self.iteration);
-        Ok(Method {
-            goal: output.as_ref().map(|goal| goal.first[0].functional.clone()),
-            output: output.map(|goal| Box::new(goal) as _),
+        let method = Method {
+            goal: goals.first().map(|goal| goal.1.clone()),
+            goals,
+            pairings: self.found.pairings.clone(),
             selection: (selection.plugin.selection(&self.setup(selection, mesh)))
                 .map_err(|error| selection.blame(error))?,
             anisotropy: (anisotropy.plugin.anisotropy(&self.setup(anisotropy, mesh)))
@@ -128,12 +180,19 @@ impl Manifest<'_> {
             nonlinear,
             continuation,
             settings: self.adapt.settings.clone(),
-        })
+        };
+        Ok((method, derived))
     }
 
     fn setup<'a>(&'a self, choice: &'a Choice, mesh: &'a MeshData) -> Setup<'a> {
         let (constants, functions) = (&self.definitions.constants, &self.definitions.functions);
-        Setup { options: &choice.options, constants, functions, mesh }
+        Setup {
+            options: &choice.options,
+            constants,
+            functions,
+            tabulated: self.definitions.tabulated.as_deref(),
+            mesh,
+        }
     }
 
     /// Traces a failure to the place in the manifest, or the library, that caused it.
@@ -142,6 +201,7 @@ impl Manifest<'_> {
             AdaptError::Plugin { kind, error } => {
                 self.choices().find(|choice| choice.plugin.kind() == kind).unwrap_or(&self.pde).blame(error)
             }
+            AdaptError::Goal(index, error) => self.goals[index].choice.blame(error),
             AdaptError::Solve(
                 error @ (DpgError::NotUnique { .. }
                 | DpgError::SmallTestSpace { .. }

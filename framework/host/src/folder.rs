@@ -133,8 +133,9 @@ impl Folder {
     /// Removes the plots that a record lists. The record is input, so other names in it are passed over.
     pub fn remove_plots<'a>(&self, names: impl IntoIterator<Item = &'a String>) -> Result<()> {
         let is_plot = |name: &&String| {
-            name.strip_prefix("plots/")
-                .is_some_and(|file| file.ends_with(".svg") && !file.contains(['/', '\\']))
+            name.strip_prefix("plots/").is_some_and(|file| {
+                (file.ends_with(".svg") || file.ends_with(".csv")) && !file.contains(['/', '\\'])
+            })
         };
         names.into_iter().filter(is_plot).try_for_each(|name| self.remove(name))?;
         // This succeeds only if nothing else is in it.

@@ -20,6 +20,7 @@
 mod bounds;
 mod comparison;
 mod defaults;
+mod derived;
 mod document;
 mod error;
 mod experiment;
@@ -32,6 +33,7 @@ mod manifest;
 mod remesh;
 mod run;
 mod settings;
+pub mod sheet;
 mod statement;
 mod sweep;
 

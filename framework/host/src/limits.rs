@@ -3,6 +3,9 @@
 /// The size of a manifest.
 pub const MAX_MANIFEST_BYTES: usize = 2_000_000;
 
+/// The size of the file of a table in `[data]`.
+pub const MAX_TABLE_BYTES: u64 = 200_000_000;
+
 /// The parts of a dotted key in `--set` or a sweep.
 pub const MAX_KEY_PARTS: usize = 16;
 

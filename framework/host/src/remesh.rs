@@ -16,10 +16,18 @@ use crate::{Error, Result};
 pub fn remesh(registry: &Registry, assignments: &[String], mesh: &Mesh, metric: &[Metric]) -> Result<Mesh> {
     let mut table = Document::from_assignments(assignments)?;
     let choice = Choice::read(Section::new("", &mut table.root)?, Kind::Remesher, registry, &mut Vec::new())?;
-    let setup = Setup { options: &choice.options, constants: &[], functions: &[], mesh: &mesh_to_data(mesh) };
+    let setup = Setup {
+        options: &choice.options,
+        constants: &[],
+        functions: &[],
+        tabulated: None,
+        mesh: &mesh_to_data(mesh),
+    };
     let remesher = choice.plugin.remesher(&setup).map_err(|error| choice.blame(error))?;
     hpdpg_adapt::remesh(&remesher, mesh, metric).map_err(|error| match error {
-        hpdpg_adapt::AdaptError::Plugin { error, .. } => choice.blame(error),
+        hpdpg_adapt::AdaptError::Plugin { error, .. } | hpdpg_adapt::AdaptError::Goal(_, error) => {
+            choice.blame(error)
+        }
         hpdpg_adapt::AdaptError::Solve(error) => Error::Solve(error),
     })
 }

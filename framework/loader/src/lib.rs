@@ -8,7 +8,7 @@
 //! let plugin = registry.find(Kind::Remesher, "native")?;
 //! let options = plugin.resolve_options(Value::Table(Default::default()))?;
 //! let mesh = MeshData::default();
-//! let remesher = plugin.remesher(&Setup { options: &options, constants: &[], functions: &[], mesh: &mesh })?;
+//! let remesher = plugin.remesher(&Setup { options: &options, constants: &[], functions: &[], tabulated: None, mesh: &mesh })?;
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -34,5 +34,5 @@ pub use plugin::LoadedPlugin;
 pub use registry::Registry;
 pub use script::{Interpreter, Script, open_file};
 pub use search::{PLUGIN_PATH_VARIABLE, search_path};
-pub use setup::Setup;
+pub use setup::{Context, Setup};
 pub use spelling::nearest;

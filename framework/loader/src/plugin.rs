@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use hpdpg_abi::{
     AnisotropyBox, Descriptor, Functional, GoalBox, Outcome, PdeBox, PluginBox, PluginError, RemesherBox,
-    SchemeBox, SelectionBox, Structure, System, TestNormBox, Value,
+    SchemeBox, SelectionBox, Structure, Symmetry, System, TestNormBox, Value,
 };
 
-use crate::setup::Served;
+use crate::setup::{Context, Served};
 use crate::{Kind, LibraryFault, OptionError, Origin, Setup, options};
 
 /// A plugin of a checked library. What it makes stays valid after it is dropped.
@@ -76,17 +76,21 @@ impl LoadedPlugin {
 
     /// The problem that a `pde` states.
     pub fn pde(&self, setup: &Setup) -> Result<System, PluginError> {
-        self.answer(self.factory.pde(Served(*setup, None).erased()).and_then(|pde| pde.system()))
+        self.answer(
+            setup,
+            self.factory.pde(Served(*setup, Context::default()).erased()).and_then(|pde| pde.system()),
+        )
     }
 
     /// Configures a `pde`, which a nonlinear problem needs beyond its first system.
-    pub fn equations(&self, setup: &Setup) -> Result<PdeBox, PluginError> {
-        self.answer(self.factory.pde(Served(*setup, None).erased()))
+    pub fn equations(&self, setup: &Setup, symmetry: &Symmetry) -> Result<PdeBox, PluginError> {
+        let context = Context { symmetry: Some(symmetry), ..Context::default() };
+        self.answer(setup, self.factory.pde(Served(*setup, context).erased()))
     }
 
     /// Configures a `test-norm`, which must infer the system's structure.
     pub fn test_norm(&self, setup: &Setup, system: &System) -> Result<TestNormBox, PluginError> {
-        self.answer(self.factory.test_norm(Served(*setup, None).erased(), system))
+        self.answer(setup, self.factory.test_norm(Served(*setup, Context::default()).erased(), system))
     }
 
     /// The same with the structure given.
@@ -96,44 +100,43 @@ impl LoadedPlugin {
         system: &System,
         structure: &Structure,
     ) -> Result<TestNormBox, PluginError> {
-        self.answer(self.factory.test_norm(Served(*setup, Some(structure)).erased(), system))
+        let context = Context { structure: Some(structure), ..Context::default() };
+        self.answer(setup, self.factory.test_norm(Served(*setup, context).erased(), system))
     }
 
     /// Configures a `selection`.
     pub fn selection(&self, setup: &Setup) -> Result<SelectionBox, PluginError> {
-        self.answer(self.factory.selection(Served(*setup, None).erased()))
+        self.answer(setup, self.factory.selection(Served(*setup, Context::default()).erased()))
     }
 
     /// Configures an `anisotropy`.
     pub fn anisotropy(&self, setup: &Setup) -> Result<AnisotropyBox, PluginError> {
-        self.answer(self.factory.anisotropy(Served(*setup, None).erased()))
+        self.answer(setup, self.factory.anisotropy(Served(*setup, Context::default()).erased()))
     }
 
     /// The functional that a `goal` states.
     pub fn goal(&self, setup: &Setup, system: &System) -> Result<Functional, PluginError> {
         self.answer(
-            self.factory.goal(Served(*setup, None).erased(), system).and_then(|goal| goal.functional()),
+            setup,
+            self.factory
+                .goal(Served(*setup, Context::default()).erased(), system)
+                .and_then(|goal| goal.functional()),
         )
     }
 
     /// Configures a `goal`, which a complex or nonlinear one needs beyond its functional.
-    pub fn output(
-        &self,
-        setup: &Setup,
-        system: &System,
-        structure: &Structure,
-    ) -> Result<GoalBox, PluginError> {
-        self.answer(self.factory.goal(Served(*setup, Some(structure)).erased(), system))
+    pub fn output(&self, setup: &Setup, system: &System, context: Context) -> Result<GoalBox, PluginError> {
+        self.answer(setup, self.factory.goal(Served(*setup, context).erased(), system))
     }
 
     /// Configures a `remesher`.
     pub fn remesher(&self, setup: &Setup) -> Result<RemesherBox, PluginError> {
-        self.answer(self.factory.remesher(Served(*setup, None).erased()))
+        self.answer(setup, self.factory.remesher(Served(*setup, Context::default()).erased()))
     }
 
     /// Configures a `scheme`.
     pub fn scheme(&self, setup: &Setup) -> Result<SchemeBox, PluginError> {
-        self.answer(self.factory.scheme(Served(*setup, None).erased()))
+        self.answer(setup, self.factory.scheme(Served(*setup, Context::default()).erased()))
     }
 
     /// The scheme that a `selection` is meant for, if it names one.
@@ -149,8 +152,8 @@ impl LoadedPlugin {
         PluginError { message: format!("{self}: {}", error.message).into(), ..error }
     }
 
-    fn answer<T>(&self, outcome: Outcome<T>) -> Result<T, PluginError> {
-        outcome.into_result().map_err(|error| self.blame(error))
+    fn answer<T>(&self, setup: &Setup, outcome: Outcome<T>) -> Result<T, PluginError> {
+        outcome.into_result().map_err(|error| self.blame(setup.explain(error)))
     }
 }
 

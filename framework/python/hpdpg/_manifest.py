@@ -23,7 +23,7 @@ NAME = "experiment"
 
 
 class Source:
-    """A manifest and its overrides. Meshes in it are files for as long as it is open."""
+    """A manifest and its overrides. Meshes and large tables in it are files for as long as it is open."""
 
     def __init__(self, manifest: Manifest, overrides: Mapping[str, Any] | None) -> None:
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
@@ -57,12 +57,17 @@ class Source:
         if self._scratch:
             file = re.escape(self._scratch.name) + r"/\w+\.msh(: line \d+)?"
             message = re.sub(file, "the mesh from arrays", message)
+            message = re.sub(re.escape(self._scratch.name) + r"/\w+\.csv", "its arrays as rows", message)
         return message if self.text is None else re.sub(rf"\b{NAME}:(\d+):\d+", key, message)
 
     def _lines(self, table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, str]]:
         """A line for each value, so that a line's number tells the key."""
         for name, value in table.items():
             key = prefix + _key(name)
+            if prefix == "data." and (rows := _large_table(value)) is not None:
+                text = "".join(",".join(map(repr, row)) + "\n" for row in rows.tolist())
+                others = {own: item for own, item in value.items() if own not in _TABLE_ARRAYS}
+                value = {"file": self._file(text.encode(), ".csv"), **others}
             if isinstance(value, Mapping) and value and not _is_mesh(value, key):
                 yield from self._lines(value, key + ".")
             else:
@@ -103,14 +108,38 @@ class Source:
             mesh = Mesh(**arrays)
         else:
             raise InputError("`mesh.vertices` needs `mesh.triangles`")
-        text = _native.gmsh_text(mesh._data()).encode()
+        return {"file": self._file(_native.gmsh_text(mesh._data()).encode(), ".msh"), **table}
+
+    def _file(self, contents: bytes, ending: str) -> Path:
         self._scratch = self._scratch or tempfile.TemporaryDirectory(prefix="hpdpg-")
-        file = Path(self._scratch.name, hashlib.sha256(text).hexdigest()[:16] + ".msh")
-        file.write_bytes(text)
-        return {"file": file, **table}
+        file = Path(self._scratch.name, hashlib.sha256(contents).hexdigest()[:16] + ending)
+        file.write_bytes(contents)
+        return file
 
 
 _MESH_ARGUMENTS = ("vertices", "triangles", "boundaries", "regions", "edges", "edge_tags")
+
+_TABLE_ARRAYS = ("x", "y", "values")
+
+_MAX_INLINE_VALUES = 5000
+"""A table with more goes into a file, since the size of a manifest is limited."""
+
+
+def _large_table(table: Any) -> Any:
+    """The rows of a table that is too large to be inline. Arrays that do not fit are left to the host."""
+    if not isinstance(table, Mapping) or "file" in table or "x" not in table or "values" not in table:
+        return None
+    try:
+        *axes, values = (np.asarray(table[name]) for name in _TABLE_ARRAYS if name in table)
+    except ValueError:
+        return None
+    if values.size <= _MAX_INLINE_VALUES or any(axis.ndim != 1 for axis in axes):
+        return None
+    if values.shape == tuple(axis.size for axis in axes):
+        axes = list(np.meshgrid(*axes, indexing="ij"))
+    if any(array.shape != values.shape or array.dtype.kind not in "iuf" for array in (*axes, values)):
+        return None
+    return np.column_stack([array.ravel() for array in (*axes, values)]).astype(float)
 
 
 def _is_mesh(value: Any, key: str) -> bool:

@@ -123,9 +123,13 @@ class Run:
 
     @property
     def value(self) -> float | complex | None:
-        """The goal's value, which is complex if the goal is."""
-        real, imaginary = self.result.get("value"), self.result.get("value_imag")
-        return real if real is None or imaginary is None else complex(real, imaginary)
+        """The first goal's value, which is complex if the goal is."""
+        return _value(self.result)
+
+    @property
+    def values(self) -> dict[str, float | complex | None]:
+        """The value of each goal, by name."""
+        return {name: _value(own) for name, own in self.result.get("goals", {}).items()}
 
     @property
     def rates(self) -> dict[str, NDArray[Any]]:
@@ -300,6 +304,12 @@ def _read_record(folder: Path) -> dict[str, Any]:
     if record["format"] != FORMAT:
         raise InputError(f"{folder} has format {record['format']}, but this hpdpg reads format {FORMAT}")
     return record
+
+
+def _value(result: dict[str, Any]) -> float | complex | None:
+    real: float | None = result.get("value")
+    imaginary = result.get("value_imag")
+    return real if real is None or imaginary is None else complex(real, imaginary)
 
 
 def _read_history(folder: Path) -> str:

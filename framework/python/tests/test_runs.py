@@ -223,3 +223,21 @@ def test_a_child_that_is_forked_during_a_run_does_not_keep_its_folder_locked(lay
         os.close(reader)
         for child in children:
             os.waitpid(child, 0)
+
+
+@pytest.mark.parametrize("count", [5, 400])
+def test_a_table_may_be_arrays_of_any_size(count):
+    x, y = np.linspace(0, 1, count), np.linspace(1, 0, count + 1)
+    table = {"x": x, "y": y, "values": x[:, None] + 4 * y, "interpolation": "linear"}
+    goal = {"plugin": "point", "at": [0.5, 0.25]}
+    pde = {"plugin": "poisson", "boundary": [{"on": "all", "dirichlet": "k(x, y)"}]}
+    manifest = {"data": {"k": table}, "mesh": {"shape": "rectangle"}, "pde": pde, "goal": goal}
+    assert hpdpg.run(manifest | ONE_SOLVE).history["goal_value"][0] == pytest.approx(1.5)
+
+
+def test_each_goal_has_its_value_by_name():
+    goals = [{"plugin": "integral", "of": "u^2"}, {"name": "top", "plugin": "maximum", "of": "u"}]
+    pde = {"plugin": "poisson", "exact": "x + 2 * y"}
+    run = hpdpg.run({"mesh": {"shape": "rectangle"}, "pde": pde, "goal": goals} | ONE_SOLVE)
+    assert run.values == pytest.approx({"integral": 8 / 3, "top": 3})
+    assert run.value == run.values["integral"]

@@ -39,7 +39,7 @@ function paintEdges(context, visible, colour, width) {
 }
 
 // The field at the centre of each pixel, and NaN outside the domain.
-function rasterise(visible, values, subdivisions, width, height) {
+function rasterise(visible, field, subdivisions, width, height) {
   const raster = new Float64Array(width * height).fill(NaN);
   for (const piece of visible) {
     const { element, outline } = piece;
@@ -55,22 +55,23 @@ function rasterise(visible, values, subdivisions, width, height) {
         [left, right] = [Math.min(left, x - 1e-6), Math.max(right, x + 1e-6)];
       });
       for (let column = Math.max(0, Math.ceil(left - 0.5)); column < width && column + 0.5 <= right; column++) {
-        raster[row * width + column] = interpolate(values, subdivisions, element, toReference(column + 0.5, y));
+        raster[row * width + column] = valueOf(field, subdivisions, element, toReference(column + 0.5, y));
       }
     }
   }
   return raster;
 }
 
-// Spreads the ramp over the values in view, and returns their range.
-function paintField(context, visible, values, subdivisions, ramp) {
+// Spreads the ramp over the values in view, or over a whole turn, and returns their range.
+function paintField(context, visible, field, subdivisions, ramp) {
   const { width, height } = context.canvas;
-  const raster = rasterise(visible, values, subdivisions, width, height);
+  const raster = rasterise(visible, field, subdivisions, width, height);
   let [low, high] = [Infinity, -Infinity];
   for (const value of raster) {
     if (value < low) low = value;
     if (value > high) high = value;
   }
+  if (field.isPhase) [low, high] = [-Math.PI, Math.PI];
   // The samples have seven digits, and a narrower range would show only their rounding.
   const span = Math.max(high - low, 1e-5 * Math.abs(high), Number.MIN_VALUE);
   const image = context.createImageData(width, height);

@@ -102,3 +102,9 @@ function interpolate(values, n, element, [s, t]) {
   return (u + v - 1) * values[above + 1] + (1 - v) * values[here + 1] + (1 - u) * values[above];
 }
 
+// A phase comes from the interpolated parts, which have no jump.
+function valueOf(field, ...place) {
+  if (!field.isPhase) return interpolate(field.values, ...place);
+  return Math.atan2(interpolate(field.imaginary, ...place), interpolate(field.real, ...place));
+}
+

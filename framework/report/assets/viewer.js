@@ -23,6 +23,10 @@ function wholeView() {
   return viewOf(boundingBox(data.box), 1.06);
 }
 
+function openingView() {
+  return data.focus ? viewOf(boundingBox(data.focus), 1) : wholeView();
+}
+
 function smallestView() {
   const mesh = data.meshes[state.mesh];
   const corners = tangentTriangle(mesh, smallestElement(mesh));
@@ -46,9 +50,11 @@ function paintColours(context, mesh) {
     paintOrders(context, visible, mesh.orders, data.colours);
     return data.colours.map(([order, colour]) => legendEntry(cssColour(colour), "", `p = ${order}`));
   }
-  const range = paintField(context, visible, data.fields[state.field].values, data.subdivisions, data.ramp);
+  const field = data.fields[state.field];
+  const ramp = field.isPhase ? data.cyclicRamp : data.ramp;
+  const range = paintField(context, visible, field, data.subdivisions, ramp);
   if (!Number.isFinite(range[0])) return [];
-  const gradient = `linear-gradient(to right, ${data.ramp.map(cssColour).join(",")})`;
+  const gradient = `linear-gradient(to right, ${ramp.map(cssColour).join(",")})`;
   return [legendEntry(gradient, ...range.map((value) => shortNumber(value, 6)), "ramp")];
 }
 
@@ -81,9 +87,9 @@ function describe(pixel, where) {
     const aspect = shortNumber((size * size) / Math.abs(twiceArea(corners)));
     text += ` · ${where}: order ${mesh.orders[found.element]}, size ${shortNumber(size)}, length to height ${aspect}`;
     if (state.field >= 0) {
-      const { name, values } = data.fields[state.field];
-      const value = interpolate(values, data.subdivisions, found.element, referenceMap(found)(...pixel));
-      text += `, ${name} ≈ ${shortNumber(value, 4)}`;
+      const field = data.fields[state.field];
+      const value = valueOf(field, data.subdivisions, found.element, referenceMap(found)(...pixel));
+      text += `, ${field.name} ≈ ${shortNumber(value, 4)}`;
     }
   }
   byId("readout").textContent = text;
@@ -111,7 +117,7 @@ function readAddress() {
   state.field = data.fields.findIndex(({ name }) => name === address.get("show"));
   state.mesh = mesh < 0 || state.field >= 0 ? lastMesh : mesh;
   state.edges = address.get("edges") !== "off";
-  Object.assign(state, address.get("view") === "smallest" ? smallestView() : wholeView());
+  Object.assign(state, address.get("view") === "smallest" ? smallestView() : openingView());
   for (const key of ["x", "y", "width"]) {
     const value = parseFloat(address.get(key));
     if (Number.isFinite(value) && (key !== "width" || value > 0)) state[key] = value;
@@ -189,6 +195,8 @@ function connectControls() {
   byId("cycle").oninput = ({ target }) => update({ mesh: Number(target.value), field: -1 });
   byId("show").onchange = ({ target }) => update({ field: Number(target.value), mesh: lastMesh });
   byId("edges").onchange = ({ target }) => update({ edges: target.checked });
+  byId("close-up").hidden = !data.focus;
+  byId("close-up").onclick = () => flyTo(openingView());
   byId("whole").onclick = () => flyTo(wholeView());
   byId("smallest").onclick = () => flyTo(smallestView());
   window.onresize = render;
@@ -198,6 +206,8 @@ function connectControls() {
 
 data.fields.forEach((field, index) => {
   field.values = Float64Array.from(field.values, (value) => value ?? NaN);
+  const part = (wave) => field.values.map((angle, at) => data.fields[index - 1].values[at] * wave(angle));
+  if (field.isPhase) [field.real, field.imaginary] = [Math.cos, Math.sin].map(part);
   byId("show").add(new Option(field.name, index));
 });
 connectCanvas();

@@ -34,6 +34,8 @@ pub const DWR: &str = "dwr";
 pub const EFFECTIVITY: &str = "effectivity";
 /// The confirmed bound on the relative error, in a run that asks for an accuracy.
 pub const ERROR_BOUND: &str = "error_bound";
+/// The relative error that a pursuit of an accuracy steers by where it has no bound.
+pub const ERROR_GUESS: &str = "error_guess";
 /// The cycle's time for assembly, solution and the energy estimate.
 pub const SECONDS_SOLVE: &str = "seconds_solve";
 /// The cycle's time for choosing orders and sizes.

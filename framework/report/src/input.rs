@@ -9,8 +9,8 @@ use crate::History;
 /// A file to write into the folder of a run or comparison.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TextFile {
-    /// `report.html`, a table such as `summary.csv`, or `plots/<name>.svg`, where the name has only `a-z`, `0-9`,
-    /// `_` and `-`.
+    /// `report.html`, a table such as `summary.csv`, or `plots/<name>.svg` or `.csv`, where the name has only
+    /// `a-z`, `0-9`, `_` and `-`.
     pub name: String,
     /// The contents.
     pub text: String,
@@ -25,16 +25,81 @@ pub struct RunReport {
     pub status: String,
     /// Sentences for the top of the page, such as why convergence stopped.
     pub notes: Vec<String>,
+    /// What the run delivers.
+    pub answers: Vec<Answer>,
     /// One row per solve.
     pub history: History,
     /// The meshes in the order of their cycles. Cycles may be missing; the page says so.
     pub meshes: Vec<CycleMesh>,
     /// The solution on the last of `meshes`.
     pub solution: Option<Solution>,
+    /// Quantities along sides.
+    pub profiles: Vec<Profile>,
     /// The text of the resolved manifest.
     pub manifest: String,
     /// The plugins in use.
     pub plugins: Vec<PluginInfo>,
+}
+
+/// A goal's value, or the fields of a run without a goal, and how far it is to be trusted.
+#[derive(Clone, Debug, Default)]
+pub struct Answer {
+    /// What the page calls it. Of several goals, each has the history's columns that end in `_` and this name.
+    pub name: String,
+    /// The value or its real part, which may be infinite. The fields have none.
+    pub value: Option<f64>,
+    /// The imaginary part of a complex value, whose errors are moduli.
+    pub value_imag: Option<f64>,
+    /// Where a maximum or minimum is taken.
+    pub place: Option<Point>,
+    /// The bound on the relative error.
+    pub relative_error: Option<f64>,
+    /// The bound on the error.
+    pub absolute_error: Option<f64>,
+    /// The relative accuracy that was asked for.
+    pub accuracy: Option<f64>,
+    /// Whether the accuracy or tolerance is confirmed, if one was asked for.
+    pub reached: Option<bool>,
+    /// Why not, or why there is no bound.
+    pub reason: Option<String>,
+    /// The real and imaginary part of the true value, if it is known.
+    pub exact: Option<[f64; 2]>,
+}
+
+/// A quantity along some sides of the domain.
+#[derive(Clone, Debug, Default)]
+pub struct Profile {
+    /// The names of the sides.
+    pub sides: String,
+    /// The name of the quantity.
+    pub field: String,
+    /// What it is plotted against.
+    pub against: Coordinate,
+    /// The samples of each [chain](crate::chains), in order.
+    pub chains: Vec<Vec<Station>>,
+}
+
+/// What tells the points of a side apart.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Coordinate {
+    /// The length of the curve from the start of the chain.
+    #[default]
+    Arc,
+    /// The first coordinate.
+    X,
+    /// The second coordinate.
+    Y,
+}
+
+/// A sample on a side.
+#[derive(Clone, Copy, Debug)]
+pub struct Station {
+    /// The length of the curve from the start of the chain.
+    pub arc: f64,
+    /// The point of the true domain.
+    pub point: Point,
+    /// The quantity there.
+    pub value: f64,
 }
 
 /// The mesh and orders of one solve.
@@ -42,7 +107,7 @@ pub struct RunReport {
 pub struct CycleMesh {
     /// The cycle.
     pub cycle: usize,
-    /// The triangulation; its edges' tags and its groups are not used.
+    /// The triangulation; its groups are not used.
     pub mesh: Mesh,
     /// What takes the triangulation onto the true domain.
     pub map: Map,
@@ -82,6 +147,10 @@ pub struct Solution {
 pub struct Field {
     /// Such as `u` or `sigma_x`.
     pub name: String,
+    /// The field that it is a part of, such as `sigma`. The parts of one follow each other.
+    pub whole: String,
+    /// Whether it is the phase of a complex number, whose modulus is the field before it.
+    pub is_phase: bool,
     /// The values at the points of [`Solution::lattice`], triangle after triangle.
     pub values: Vec<f64>,
 }

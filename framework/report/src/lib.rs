@@ -4,6 +4,7 @@
 //! and its figures, and [`Comparison::files`] does the same for several. Nothing here touches the
 //! file system.
 
+mod chain;
 pub mod column;
 mod comparison;
 mod convergence;
@@ -19,8 +20,12 @@ mod page;
 mod run;
 mod sheet;
 
+pub use chain::chains;
 pub use comparison::{Difference, Group, Spread, describe};
 pub use history::{History, HistoryError, TerminalTable};
-pub use input::{Case, Comparison, CycleMesh, Field, Finding, PluginInfo, RunReport, Solution, TextFile};
+pub use input::{
+    Answer, Case, Comparison, Coordinate, CycleMesh, Field, Finding, PluginInfo, Profile, RunReport,
+    Solution, Station, TextFile,
+};
 pub use latex::LatexError;
 pub use measure::{UnknownMeasure, error_column};

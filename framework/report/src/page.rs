@@ -50,11 +50,22 @@ impl Page {
 
     /// Shows the plots in a grid and keeps each as a file.
     pub fn plots(&mut self, plots: impl IntoIterator<Item = Plot>) {
+        self.plots_with_data(plots.into_iter().map(|plot| (plot, None)));
+    }
+
+    /// The same, and keeps the CSV text that comes with a plot beside it.
+    pub fn plots_with_data(&mut self, plots: impl IntoIterator<Item = (Plot, Option<String>)>) {
         self.body += "<div class=\"plots\">\n";
-        for Plot { name, caption, svg } in plots {
+        for (Plot { name, caption, svg }, csv) in plots {
             let Some(svg) = svg else { continue };
-            let name = self.unused_file_name(&name);
-            let (caption, link) = (html::escape(&caption), html::link(&name, "SVG"));
+            let stem = self.unused_stem(&name);
+            let name = format!("{stem}.svg");
+            let (caption, mut link) = (html::escape(&caption), html::link(&name, "SVG"));
+            if let Some(text) = csv {
+                let name = format!("{stem}.csv");
+                link = format!("{link} {}", html::link(&name, "CSV"));
+                self.files.push(TextFile { name, text });
+            }
             self.body.extend([
                 "<figure>",
                 &svg,
@@ -84,15 +95,14 @@ impl Page {
         self.files
     }
 
-    fn unused_file_name(&self, name: &str) -> String {
-        let stem = slug(name);
-        let mut name = format!("plots/{stem}.svg");
-        let mut copy = 1;
-        while self.files.iter().any(|file| file.name == name) {
+    fn unused_stem(&self, name: &str) -> String {
+        let first = format!("plots/{}", slug(name));
+        let (mut stem, mut copy) = (first.clone(), 1);
+        while self.files.iter().any(|file| file.name.strip_suffix(".svg") == Some(&stem)) {
             copy += 1;
-            name = format!("plots/{stem}-{copy}.svg");
+            stem = format!("{first}-{copy}");
         }
-        name
+        stem
     }
 }
 

@@ -1,4 +1,4 @@
-//! The divisors, roots and logarithms of the fields that a problem has, and the side of each on which it starts.
+//! The divisors, roots, logarithms and tables of the fields that a problem has, and the side of each on which it starts.
 
 use hpdpg_expr::{Program, Variable};
 use hpdpg_mesh::{Point, Tag};
@@ -21,6 +21,8 @@ pub(crate) struct Barrier {
     pub tags: Vec<Tag>,
     /// The option that has it.
     pub key: Option<String>,
+    /// Which end of which table it is, if it is one.
+    pub table_end: Option<String>,
 }
 
 /// A function of the fields in a volume term, or in a condition on these tags.
@@ -39,9 +41,17 @@ impl Setup {
             triangles.map(|at| (mesh.triangle(at).point([0.3313, 0.3347]), mesh.regions[at])).collect();
         let mut found: Vec<Barrier> = Vec::new();
         for (term, tags) in terms {
-            for hpdpg_expr::Barrier { argument, is_used, is_divisor } in term.barriers() {
+            let ends = term.table_ends().into_iter().map(|end| {
+                let barrier =
+                    hpdpg_expr::Barrier { argument: end.distance, is_used: end.is_used, is_divisor: false };
+                (barrier, Some(end.name))
+            });
+            let all = term.barriers().into_iter().map(|barrier| (barrier, None)).chain(ends);
+            for (hpdpg_expr::Barrier { argument, is_used, is_divisor }, table_end) in all {
                 let program = argument.compile();
-                if let Some(known) = found.iter_mut().find(|known| known.program == program) {
+                if let Some(known) =
+                    found.iter_mut().find(|known| known.program == program && known.table_end == table_end)
+                {
                     known.is_used = known.is_used.max(is_used);
                     match known.tags.is_empty() || tags.is_empty() {
                         true => known.tags.clear(),
@@ -58,9 +68,17 @@ impl Setup {
                 let side =
                     if is_divisor { side_of_pole(term, &argument, &is_used, states) } else { Some(1.0) };
                 let has_normal = argument.depends_on(Variable::Nx) || argument.depends_on(Variable::Ny);
-                if let Some(side) = side.filter(|_| !has_normal) {
+                if let Some(side) = side.filter(|_| !has_normal || table_end.is_some()) {
                     let key = self.option_with(&argument);
-                    found.push(Barrier { program, argument, is_used, side, tags: tags.clone(), key });
+                    found.push(Barrier {
+                        program,
+                        argument,
+                        is_used,
+                        side,
+                        tags: tags.clone(),
+                        key,
+                        table_end,
+                    });
                 }
             }
         }
@@ -85,7 +103,7 @@ struct State {
 
 impl State {
     fn value(&self, expression: &Expr) -> f64 {
-        (expression.replace_unknowns(|field| self.fields[field].into()))
+        (expression.beyond_tables().replace_unknowns(|field| self.fields[field].into()))
             .substitute(Variable::Region, self.region.into())
             .substitute(Variable::Nx, 0.6)
             .substitute(Variable::Ny, 0.8)

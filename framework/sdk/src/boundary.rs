@@ -17,7 +17,7 @@ pub struct BoundaryPart<'a, K> {
 
 impl Setup {
     /// Divides the boundary among the entries of the option `boundary`, each of which has `on` and
-    /// exactly one of the keys in `kinds`. Every boundary tag is in one part, and no part is empty.
+    /// exactly one of the keys in `kinds`. Every tag of the [walls](Self::walls) is in one part, and no part is empty.
     pub fn boundary_parts<K: Copy>(&self, kinds: &[(&str, K)]) -> Result<Vec<BoundaryPart<'_, K>>> {
         self.divide_boundary(self.boundary_entries()?, kinds)
     }
@@ -52,7 +52,7 @@ impl Setup {
         entries: Vec<Given<'a>>,
         kinds: &[(&str, K)],
     ) -> Result<Vec<BoundaryPart<'a, K>>> {
-        let mut unnamed: BTreeSet<Tag> = self.domain().boundary_tags.clone();
+        let mut unnamed: BTreeSet<Tag> = self.walls();
         let (mut parts, mut rest) = (Vec::new(), None);
         for entry in entries {
             let (on, condition) = (entry.get::<Given>("on")?, Some(only_condition(&entry, kinds)?));
@@ -60,6 +60,7 @@ impl Setup {
                 Boundaries::All if rest.is_some() => return Err(on.error("an earlier entry is on `all` too")),
                 Boundaries::All => rest = condition,
                 Boundaries::Tags(tags) => {
+                    self.check_walls(&on, &tags)?;
                     if let Some(&tag) = tags.iter().find(|tag| !unnamed.remove(tag)) {
                         return Err(self.named_twice(&on, tag));
                     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
-use hpdpg_abi::abi_stable::std_types::{ROption, RSliceMut, RVec};
+use hpdpg_abi::abi_stable::std_types::{ROption, RSliceMut};
 use hpdpg_abi::{Enclosure, Function, Hull, Outcome, PointMass, Points};
 use hpdpg_expr::{Bounds, Inputs, Program, Variable};
 
@@ -15,6 +15,11 @@ use crate::{Coefficient, Error, Expr, Setup};
 pub trait IntoCoefficient {
     /// Prepares the value for evaluation by the host.
     fn into_coefficient(self, setup: &Setup) -> Coefficient;
+
+    /// Its formula, if it has one.
+    fn as_expression(&self) -> Option<Expr> {
+        None
+    }
 }
 
 impl IntoCoefficient for Coefficient {
@@ -26,6 +31,10 @@ impl IntoCoefficient for Coefficient {
 impl IntoCoefficient for f64 {
     fn into_coefficient(self, _: &Setup) -> Coefficient {
         combine([], move |[]| self)
+    }
+
+    fn as_expression(&self) -> Option<Expr> {
+        Some((*self).into())
     }
 }
 
@@ -44,11 +53,19 @@ impl IntoCoefficient for Expr {
         let options = setup.expressions.borrow().clone();
         Coefficient::new(Formula { general: Compiled::new(&self), by_region, options })
     }
+
+    fn as_expression(&self) -> Option<Expr> {
+        Some(self.clone())
+    }
 }
 
 impl<T: IntoCoefficient + Clone> IntoCoefficient for &T {
     fn into_coefficient(self, setup: &Setup) -> Coefficient {
         self.clone().into_coefficient(setup)
+    }
+
+    fn as_expression(&self) -> Option<Expr> {
+        T::as_expression(self)
     }
 }
 
@@ -69,24 +86,7 @@ pub fn combine<const N: usize>(
 
 /// A sum of Dirac's deltas, each with its place and mass. As the weight of a goal, it adds up a field's values there.
 pub fn point_masses(masses: impl IntoIterator<Item = ([f64; 2], f64)>) -> Coefficient {
-    Coefficient::new(PointMasses(masses.into_iter().map(|(at, mass)| PointMass { at, mass }).collect()))
-}
-
-struct PointMasses(RVec<PointMass>);
-
-impl Function for PointMasses {
-    fn constant_on(&self, _: i32) -> ROption<f64> {
-        ROption::RSome(0.0)
-    }
-
-    fn evaluate(&self, _: Points<'_>, mut values: RSliceMut<'_, f64>) -> Outcome<()> {
-        values.fill(0.0);
-        Outcome::ROk(())
-    }
-
-    fn point_masses(&self) -> RVec<PointMass> {
-        self.0.clone()
-    }
+    Coefficient::of_point_masses(masses.into_iter().map(|(at, mass)| PointMass { at, mass }))
 }
 
 struct Compiled {
@@ -123,6 +123,18 @@ impl Formula {
     /// Names the option that, itself or by a derivative, is not finite at the one point given.
     fn blame(&self, point: &Inputs) -> Error {
         let place = format!("at x = {}, y = {}", point.x[0], point.y[0]);
+        let outside = |expression: &Expr| {
+            (expression.substitute(Variable::Nx, point.normal[0]).substitute(Variable::Ny, point.normal[1]))
+                .substitute(Variable::Region, point.region.into())
+                .outside_table(point.x[0], point.y[0])
+        };
+        if let Some(call) = outside(&self.general.expression) {
+            let message = format!("{place} it needs {call}");
+            return match self.options.iter().find(|option| outside(&option.1).as_ref() == Some(&call)) {
+                Some((key, _)) => Error::option(key, message),
+                None => Error::input(message),
+            };
+        }
         let mut candidates = self.options.clone();
         for what in ["the value", "a derivative", "a second derivative"] {
             for (key, expression) in &candidates {
@@ -246,5 +258,9 @@ impl<const N: usize, F: Fn([f64; N]) -> f64 + Send + Sync> Function for Combinat
                 *label = std::f64::consts::LN_2 * *label + own;
             }
         }
+    }
+
+    fn follows_iterate(&self) -> bool {
+        self.inputs.iter().any(|input| input.0.follows_iterate())
     }
 }

@@ -2,6 +2,7 @@
 
 use hpdpg_abi::abi_stable::std_types::RVec;
 use hpdpg_abi::{EdgeData, GroupData, MeshData};
+use hpdpg_expr::{Interpolation, Table, TableError};
 use hpdpg_mesh::{Group, Groups, Mesh, Metric, TaggedEdge};
 
 /// A mesh as it crosses the boundary.
@@ -60,4 +61,20 @@ pub fn metric_to_data(metric: &[Metric]) -> RVec<[f64; 3]> {
 /// A vertex metric that crossed the boundary.
 pub fn metric_from_data(data: &[[f64; 3]]) -> Vec<Metric> {
     data.iter().map(|&[xx, xy, yy]| Metric { xx, xy, yy }).collect()
+}
+
+/// The function that interpolates a table.
+pub fn table_from_data(data: &hpdpg_abi::TableData) -> Result<Table, TableError> {
+    let hpdpg_abi::TableData { name, x, y, values, triangles, is_cubic } = data;
+    let interpolation = if *is_cubic { Interpolation::Cubic } else { Interpolation::Linear };
+    if triangles.is_empty() {
+        return Table::grid(
+            name,
+            &[&x[..], &y[..]][..if y.is_empty() { 1 } else { 2 }],
+            values,
+            interpolation,
+        );
+    }
+    let points: Vec<_> = x.iter().zip(y).map(|(&x, &y)| [x, y]).collect();
+    Table::scattered(name, &points, triangles, values, interpolation)
 }

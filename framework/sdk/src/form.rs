@@ -24,6 +24,8 @@ pub struct Form<'a> {
     pub(crate) setup: &'a Setup,
     /// The system so far. Set scales here.
     pub system: System,
+    /// The test variables whose terms get the factor [`Form::radius`].
+    pub(crate) revolved: Vec<usize>,
 }
 
 impl<'a> Form<'a> {
@@ -42,7 +44,7 @@ impl<'a> Form<'a> {
             parameters: RVec::new(),
             boundary_quantities: RVec::new(),
         };
-        Self { setup, system }
+        Self { setup, system, revolved: Vec::new() }
     }
 
     /// Adds a scalar field.
@@ -84,6 +86,9 @@ impl<'a> Form<'a> {
     /// The host tests it with a constant, and every norm gives it so much weight that it holds almost exactly.
     pub fn balance(&mut self, name: &str, traces: [TraceId; 2]) {
         let test = ScalarTest(self.test(name, TestSpace::L2, BALANCE_SCALE * self.system.length));
+        if !self.revolved.is_empty() {
+            self.revolved.push(test.0);
+        }
         for (normal, trace) in [NormalFactor::X, NormalFactor::Y].into_iter().zip(traces) {
             self.edge(1.0, normal, trace, test.value());
         }
@@ -96,12 +101,20 @@ impl<'a> Form<'a> {
 
     /// Adds `(coefficient field, test)`.
     pub fn volume(&mut self, coefficient: impl IntoCoefficient, field: FieldId, test: TestOperand) {
-        let coefficient = self.setup.coefficient(coefficient);
+        let coefficient = self.measured(coefficient, self.is_revolved(test));
         self.system.volume_terms.push(VolumeTerm { coefficient, field: field.0, test });
     }
 
     /// Adds `(coefficient fields, tests)` for two vectors, such as `(sigma, grad v)`.
     pub fn dot(&mut self, coefficient: impl IntoCoefficient, fields: [FieldId; 2], tests: [TestOperand; 2]) {
+        if tests.iter().any(|&test| self.is_revolved(test))
+            && let Some(formula) = coefficient.as_expression()
+        {
+            return fields
+                .into_iter()
+                .zip(tests)
+                .for_each(|(field, test)| self.volume(&formula, field, test));
+        }
         let coefficient = self.setup.coefficient(coefficient);
         for (field, test) in fields.into_iter().zip(tests) {
             self.volume(&coefficient, field, test);
@@ -121,7 +134,7 @@ impl<'a> Form<'a> {
         trace: TraceId,
         test: TestOperand,
     ) {
-        let coefficient = self.setup.coefficient(coefficient);
+        let coefficient = self.measured(coefficient, self.is_revolved(test) && !self.has_radius(trace));
         self.system.edge_terms.push(EdgeTerm { coefficient, normal, trace: trace.0, test });
     }
 
@@ -135,7 +148,9 @@ impl<'a> Form<'a> {
 
     /// Adds `(value, test)` to the right-hand side.
     pub fn load(&mut self, value: impl IntoCoefficient, test: TestOperand) {
-        self.system.loads.push(WeightedTest { coefficient: self.setup.coefficient(value), test });
+        self.system
+            .loads
+            .push(WeightedTest { coefficient: self.measured(value, self.is_revolved(test)), test });
     }
 
     /// Sets `trace = value` on the boundary edges with these tags.
@@ -152,7 +167,12 @@ impl<'a> Form<'a> {
         value: impl IntoCoefficient,
         couplings: impl IntoIterator<Item = (C, TraceId)>,
     ) {
-        let (value, couplings) = (self.setup.coefficient(value), self.weighted(couplings));
+        let coupling = |(value, other): (C, TraceId)| WeightedTrace {
+            coefficient: self.measured(value, self.has_radius(trace) && !self.has_radius(other)),
+            trace: other.0,
+        };
+        let (value, couplings) =
+            (self.measured(value, self.has_radius(trace)), couplings.into_iter().map(coupling).collect());
         self.system.conditions.push(BoundaryCondition {
             tags: tags.into(),
             trace: trace.0,
@@ -182,21 +202,22 @@ impl<'a> Form<'a> {
         name: &str,
         terms: impl IntoIterator<Item = (C, TraceId)>,
     ) {
-        let terms = self.weighted(terms);
+        let term =
+            |(value, TraceId(trace))| WeightedTrace { coefficient: self.setup.coefficient(value), trace };
+        let terms = terms.into_iter().map(term).collect();
         self.system.boundary_quantities.push(BoundaryQuantity { name: name.into(), terms });
     }
 
-    fn weighted<C: IntoCoefficient>(
-        &self,
-        terms: impl IntoIterator<Item = (C, TraceId)>,
-    ) -> RVec<WeightedTrace> {
-        let term =
-            |(value, TraceId(trace))| WeightedTrace { coefficient: self.setup.coefficient(value), trace };
-        terms.into_iter().map(term).collect()
+    /// Offers a further field to goals and outputs, as an expression in the names of the fields' components, such as
+    /// `hypot(velocity_0, velocity_1)`. [`Given::as_text`](crate::Given::as_text) puts an option into it.
+    pub fn derived(&mut self, name: &str, formula: &str) {
+        let definition = hpdpg_abi::Definition { name: name.into(), body: formula.into() };
+        self.setup.linearisation.borrow_mut().derived.push(definition);
     }
 
     /// The finished system.
-    pub fn finish(self) -> System {
+    pub fn finish(mut self) -> System {
+        self.close_axis();
         self.system
     }
 }

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use hpdpg_abi::GoalPart;
+use hpdpg_abi::{Extremum, GoalPart, SideOffset, WeightedTrace};
 use hpdpg_mesh::{Locator, Point, Tag};
 
 use crate::nonlinear::Tangent;
 use crate::traces::trace_factors;
 use crate::{
-    Complex, Expr, FieldId, FieldWeight, Functional, Result, Setup, System, TraceId, TraceWeight, combine,
-    point_masses,
+    Columns, Complex, Error, Expr, FieldId, FieldWeight, Functional, Given, Result, Setup, System, TraceId,
+    TraceWeight, combine, point_masses,
 };
 
 /// Builds a goal: the sum of integrals, and of values at points.
@@ -21,12 +21,44 @@ pub struct GoalForm<'a> {
     parts: [GoalPart; 2],
     /// For each part and field, its points with their weights.
     masses: BTreeMap<[usize; 2], Vec<(Point, f64)>>,
+    pub(crate) extremum: Option<Extremum>,
+}
+
+/// Where an extremum is sought.
+#[derive(Clone, Debug, Default)]
+pub struct Place {
+    /// The tags of the regions; by default all.
+    pub regions: Option<Vec<Tag>>,
+    /// Those of the sides, if only they are searched.
+    pub sides: Option<Vec<Tag>>,
 }
 
 impl<'a> GoalForm<'a> {
     pub(crate) fn new(setup: &'a Setup, system: &'a System) -> Self {
         let is_complex = setup.structure(system).is_complex;
-        Self { setup, system, is_complex, parts: Default::default(), masses: BTreeMap::new() }
+        Self { setup, system, is_complex, parts: Default::default(), masses: BTreeMap::new(), extremum: None }
+    }
+
+    /// Reads an expression in the position, the names of the fields' components and the derived fields.
+    pub fn expression(&self, given: &Given) -> Result<Complex> {
+        let names = self.system.fields.iter().map(|field| field.name.as_str());
+        let mut columns = Columns::new(self.setup.scope(), hpdpg_abi::scalar_names(names, self.is_complex));
+        for definition in &self.setup.derived {
+            let value = columns.parse(&definition.body).map_err(Error::input)?;
+            columns.define(&definition.name, value.re);
+        }
+        let value = match given.value {
+            crate::Value::Text(text) => columns.parse(text).map_err(|error| given.error(error))?,
+            _ => given.read::<f64>().map_err(|_| given.expected("an expression"))?.into(),
+        };
+        let entries = value.parts().map(|part| (given.key.clone(), part.clone()));
+        self.setup.linearisation.borrow_mut().options.extend(entries);
+        Ok(value)
+    }
+
+    /// The name, if it is that of a derived scalar.
+    pub fn derived_name(&self, name: &str) -> Option<&'a str> {
+        self.setup.derived.iter().map(|own| own.name.as_str()).find(|own| *own == name)
     }
 
     /// Each name of a field, with its components as unknowns.
@@ -116,14 +148,48 @@ impl<'a> GoalForm<'a> {
         Ok(())
     }
 
+    /// Adds the integral, over the boundary edges with these tags, of any function of the fields and the normal. An unknown
+    /// that has a continuous trace is read from that, which is more accurate.
+    pub fn along(&mut self, tags: &[Tag], function: &Complex) {
+        let unknowns = self.setup.structure(self.system).unknowns;
+        let on_side = |FieldId(field): FieldId| {
+            let own =
+                unknowns.iter().find(|own| own.field == field).and_then(|own| own.gradient.into_option());
+            let is_value = |own: &hpdpg_abi::Gradient| own.is_of(field, self.system).is_some();
+            own.filter(is_value).map_or(WeightedTrace::FIELD + field, |own| own.trace)
+        };
+        for (part, function) in self.parts.iter_mut().zip(function.parts()) {
+            let (slopes, offset) = tangent(function);
+            for (slope, field) in slopes {
+                let weight = self.setup.coefficient(slope);
+                part.functional.traces.push(TraceWeight { weight, trace: on_side(field), tags: tags.into() });
+            }
+            let offset = offset.map(|offset| self.setup.coefficient(offset));
+            part.side_offsets.extend(offset.map(|value| SideOffset { value, tags: tags.into() }));
+        }
+    }
+
+    /// Makes the goal the largest value of a function of the fields, or with the sign -1 the least. It can have no other term.
+    pub fn extremum(&mut self, function: &Expr, sign: f64, Place { regions, sides }: Place) {
+        self.volume(&function.into());
+        self.extremum = Some(Extremum {
+            value: self.setup.coefficient(function),
+            sign,
+            regions: regions
+                .unwrap_or_else(|| self.setup.domain().region_tags.iter().copied().collect())
+                .into(),
+            sides: sides.unwrap_or_default().into(),
+        });
+    }
+
     /// The real part, and the imaginary one unless that has no term.
     pub(crate) fn finish(mut self) -> Vec<GoalPart> {
         for ([part, field], masses) in self.masses {
             self.parts[part].functional.fields.push(FieldWeight { weight: point_masses(masses), field });
         }
         let [real, imaginary] = self.parts;
-        let GoalPart { functional: Functional { fields, traces }, offsets } = &imaginary;
-        if fields.is_empty() && traces.is_empty() && offsets.is_empty() {
+        let Functional { fields, traces } = &imaginary.functional;
+        if fields.is_empty() && traces.is_empty() && imaginary.is_linear() {
             vec![real]
         } else {
             vec![real, imaginary]

@@ -32,6 +32,7 @@
 mod barriers;
 mod boundary;
 mod coefficient;
+mod columns;
 mod complex;
 pub mod convert;
 mod data;
@@ -52,6 +53,7 @@ pub mod sizing;
 mod slip;
 mod step;
 mod structure;
+mod symmetry;
 mod traces;
 mod traits;
 mod variables;
@@ -59,11 +61,12 @@ mod view;
 
 pub use boundary::BoundaryPart;
 pub use coefficient::{IntoCoefficient, coefficient_from_fn, combine, point_masses};
+pub use columns::Columns;
 pub use complex::{ComplexForm, Parts};
 pub use data::{Interior, sum_without_noise};
 pub use domain::{Domain, Piece, nearest_unit};
 pub use form::Form;
-pub use goal::GoalForm;
+pub use goal::{GoalForm, Place};
 pub use hpdpg_abi as abi;
 pub use hpdpg_abi::{
     Coefficient, Derivative, Element, FieldRole, FieldWeight, Functional, NormalFactor, OptionSpec,

@@ -21,6 +21,10 @@ pub(crate) struct Linearisation {
     pub is_nonlinear: bool,
     /// Whether the variables were declared to be parts of complex ones.
     pub is_complex: bool,
+    /// Whether the equations were declared to be those of a body of revolution.
+    pub is_revolved: bool,
+    /// The further fields that were offered.
+    pub derived: Vec<hpdpg_abi::Definition>,
     /// The options read so far that use fields, by key.
     pub options: Vec<(String, Expr)>,
     /// The name of each field, for messages.
@@ -45,17 +49,18 @@ impl Setup {
         self.linearisation.borrow_mut().names = names.collect();
     }
 
-    /// Notes a function of the fields, and continues it beyond the margins of its barriers.
+    /// Notes a function of the fields, and continues it beyond the margins of its barriers and the ends of its tables.
     pub(crate) fn continued(&self, function: &Expr, tags: &[Tag]) -> Expr {
         let Linearisation { terms, margins, .. } = &mut *self.linearisation.borrow_mut();
         terms.push((function.clone(), tags.to_vec()));
         if margins.is_empty() {
-            return function.clone();
+            return function.beyond_tables();
         }
-        function.continued(|argument| {
+        let continued = function.continued(|argument| {
             let program = argument.compile();
             margins.iter().find(|margin| margin.0 == program).map(|margin| margin.1)
-        })
+        });
+        continued.beyond_tables()
     }
 
     /// An expression at these values of the fields, which may be NaN.
@@ -73,7 +78,12 @@ impl Setup {
             unknowns: expression.unknowns(),
             label: self.composed(&expression.piece_label(), about),
         };
-        Coefficient::new(AtIterate { value: self.composed(expression, about), data, suspects })
+        Coefficient::new(AtIterate {
+            value: self.composed(expression, about),
+            expression: expression.clone(),
+            data,
+            suspects,
+        })
     }
 
     fn composed(&self, expression: &Expr, about: &[Coefficient]) -> Composed {
@@ -109,6 +119,7 @@ impl Function for Composed {
 
 struct AtIterate {
     value: Composed,
+    expression: Expr,
     data: Data,
     suspects: Suspects,
 }
@@ -160,7 +171,7 @@ impl Function for AtIterate {
         guarded(|| {
             self.value.values(points, &mut values)?;
             match values.iter().position(|value| !value.is_finite()) {
-                Some(at) => Err(self.suspects.blame(points, at)?),
+                Some(at) => Err(self.suspects.blame(&self.expression, points, at)?),
                 None => Ok(()),
             }
         })
@@ -197,19 +208,23 @@ struct Suspects {
 
 impl Suspects {
     /// Names the option that, itself or by a derivative, is not finite at one of the points.
-    fn blame(&self, points: Points<'_>, at: usize) -> crate::Result<Error> {
+    fn blame(&self, whole: &Expr, points: Points<'_>, at: usize) -> crate::Result<Error> {
         let fields = columns(&self.fields, points)?;
         let field = |index: usize| fields.get(index).map_or(0.0, |values| values[at]);
-        let value_of = |expression: &Expr| {
+        let in_position = |expression: &Expr| {
             (expression.replace_unknowns(|index| field(index).into()))
                 .substitute(Variable::Nx, points.normal[0])
                 .substitute(Variable::Ny, points.normal[1])
                 .substitute(Variable::Region, points.region.into())
-                .value_at(points.x[at], points.y[at])
         };
+        let value_of = |expression: &Expr| in_position(expression).value_at(points.x[at], points.y[at]);
         let name = |index: usize| self.names.get(index).cloned().unwrap_or_else(|| format!("field {index}"));
         let place = format!("at x = {:.6}, y = {:.6}", points.x[at], points.y[at]);
+        if let Some(call) = in_position(whole).outside_table(points.x[at], points.y[at]) {
+            return Ok(Error::input(format!("{place} it needs {call}")));
+        }
         for (key, expression) in &self.options {
+            let expression = &expression.beyond_tables();
             let unknowns = expression.unknowns();
             let derivative = |&index: &usize| {
                 (format!("the derivative by {}", name(index)), expression.derivative_in(index))

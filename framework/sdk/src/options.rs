@@ -5,13 +5,14 @@ use std::fmt::Display;
 use hpdpg_expr::{ParseCause, Variable};
 use hpdpg_mesh::{Groups, Tag};
 
+use crate::columns::REGION;
 use crate::{Complex, Error, Expr, Result, Setup, Value};
 
 /// A value as the user gave it, with its place in the plugin's table.
 #[derive(Clone)]
 pub struct Given<'a> {
     pub(crate) setup: &'a Setup,
-    key: String,
+    pub(crate) key: String,
     /// The value.
     pub value: &'a Value,
     /// The names by which its expressions may use the fields.
@@ -137,14 +138,51 @@ impl<'a> Given<'a> {
         })
     }
 
-    /// A table from region names to values; `all` stands for the regions that it does not name.
+    /// The tags of the regions that this names: a name, a number or a list of them.
+    pub fn regions(&self) -> Result<Vec<Tag>> {
+        let items: Vec<Self> =
+            if let Value::List(_) = self.value { self.read()? } else { vec![self.clone()] };
+        let mut tags = std::collections::BTreeSet::new();
+        for item in items {
+            let label = match item.value {
+                Value::Integer(number) => number.to_string(),
+                _ => item.read()?,
+            };
+            tags.extend(item.group_tags(&self.setup.domain().mesh.region_groups, &label, "region")?);
+        }
+        if tags.is_empty() { Err(self.error("this names no region")) } else { Ok(tags.into_iter().collect()) }
+    }
+
+    /// This coefficient as a part of a [derived field](crate::Form::derived).
+    pub fn as_text(&self) -> Result<String> {
+        match self.value {
+            Value::Text(text) => Ok(format!("({text})")),
+            Value::Table(entries) => {
+                let cases = self.cases(entries, Self::as_text)?.into_iter();
+                let summands: Vec<_> =
+                    cases.map(|(tag, own)| format!("if({REGION} == {tag}, {own}, 0)")).collect();
+                Ok(format!("({})", summands.join(" + ")))
+            }
+            _ => Ok(format!("({:?})", self.read::<f64>()?)),
+        }
+    }
+
     fn by_region(&self, entries: &'a [hpdpg_abi::Entry]) -> Result<Complex> {
+        Ok(choose_by_region(&self.cases(entries, |given| given.formula("a number or an expression"))?))
+    }
+
+    /// Each region's value in a table by their names; `all` stands for the regions that it does not name.
+    fn cases<T: Clone>(
+        &self,
+        entries: &'a [hpdpg_abi::Entry],
+        read: impl Fn(&Self) -> Result<T>,
+    ) -> Result<Vec<(Tag, T)>> {
         let domain = self.setup.domain();
         let groups = &domain.mesh.region_groups;
         let (mut values, mut rest) = (std::collections::BTreeMap::new(), None);
         for entry in entries {
             let given = self.child(&entry.key, &entry.value);
-            let value = given.formula("a number or an expression")?;
+            let value = read(&given)?;
             if entry.key == "all" && groups.find("all").is_none() {
                 rest = Some(value);
                 continue;
@@ -164,7 +202,7 @@ impl<'a> Given<'a> {
             })?;
             cases.push((tag, value.clone()));
         }
-        Ok(choose_by_region(&cases))
+        Ok(cases)
     }
 }
 

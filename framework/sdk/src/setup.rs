@@ -2,7 +2,7 @@
 
 use std::cell::{OnceCell, RefCell};
 
-use hpdpg_abi::{Definition, SetupRef, Structure};
+use hpdpg_abi::{Definition, SetupRef, Structure, Symmetry};
 use hpdpg_expr::Scope;
 
 use crate::linearisation::Linearisation;
@@ -20,6 +20,8 @@ pub struct Setup {
     pub(crate) expressions: RefCell<Vec<(String, Expr)>>,
     pub(crate) linearisation: RefCell<Linearisation>,
     structure: Option<Structure>,
+    pub(crate) symmetry: Symmetry,
+    pub(crate) derived: Vec<Definition>,
 }
 
 impl Setup {
@@ -36,9 +38,26 @@ impl Setup {
         let pairs = |definitions: &[Definition]| -> Vec<(String, String)> {
             definitions.iter().map(|entry| (entry.name.to_string(), entry.body.to_string())).collect()
         };
-        let scope = Scope::new(&pairs(&host.constants()), &pairs(&host.functions())).map_err(Error::input)?;
+        let scope = match host.tabulated().into_option() {
+            Some(all) => {
+                let tables =
+                    all.tables.iter().map(|data| convert::table_from_data(data).map_err(Error::input));
+                Scope::with_tables(
+                    &pairs(&all.constants),
+                    &pairs(&all.functions),
+                    &tables.collect::<Result<Vec<_>>>()?,
+                )
+            }
+            None => Scope::new(&pairs(&host.constants()), &pairs(&host.functions())),
+        };
+        let scope = scope.map_err(Error::input)?;
         let setup = Self::new(host.options().clone(), scope, convert::mesh_from_data(host.mesh()));
-        Ok(Self { structure: host.structure().into_option().cloned(), ..setup })
+        Ok(Self {
+            structure: host.structure().into_option().cloned(),
+            symmetry: host.symmetry().into_option().cloned().unwrap_or_default(),
+            derived: host.derived().to_vec(),
+            ..setup
+        })
     }
 
     fn new(options: Value, scope: Scope, mesh: Mesh) -> Self {
@@ -50,6 +69,8 @@ impl Setup {
             expressions: RefCell::default(),
             linearisation: RefCell::default(),
             structure: None,
+            symmetry: Symmetry::default(),
+            derived: Vec::new(),
         }
     }
 
@@ -63,7 +84,7 @@ impl Setup {
         self.options().child(key, value)
     }
 
-    /// The manifest's constants and functions.
+    /// The manifest's constants, functions and tables.
     pub fn scope(&self) -> &Scope {
         &self.scope
     }

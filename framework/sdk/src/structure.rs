@@ -41,6 +41,7 @@ pub fn infer_structure(system: &System, meant: &[(usize, usize)], mesh: &Mesh) -
         unknowns: unknowns.into(),
         balances: in_space(system, TestSpace::L2).filter(is_balance).collect(),
         is_complex: false,
+        is_revolved: false,
     }
 }
 

@@ -64,7 +64,8 @@ impl Form<'_> {
                     "it must be linear in `{name}`, which is the value of no field"
                 )));
             }
-            let coefficient = self.setup.coefficient(function.derivative_in(at));
+            let has_factor = self.has_radius(trace) && !self.has_radius(TraceId(at - TraceId::FIRST));
+            let coefficient = self.measured(function.derivative_in(at), has_factor);
             couplings.push(WeightedTrace { coefficient, trace: at - TraceId::FIRST });
         }
         let rest =

@@ -29,6 +29,9 @@ impl TraceId {
     /// The traces come after this many fields among the unknowns of an expression.
     pub(crate) const FIRST: usize = 1 << 10;
 
+    /// For [`Form::boundary_quantity`](crate::Form::boundary_quantity): the constant 1.
+    pub const ONE: Self = Self(hpdpg_abi::WeightedTrace::ONE);
+
     /// The trace as an unknown in an expression, for [`Form::edge_term`](crate::Form::edge_term) and
     /// [`Form::condition`](crate::Form::condition).
     pub fn value(self) -> Expr {

@@ -1,8 +1,8 @@
 //! A weighted integral over a part of the boundary.
 
-use hpdpg_sdk::{Boundaries, Complex, Error, Goal, GoalForm, OptionSpec, Plugin, Result, Setup};
+use hpdpg_sdk::{Complex, Error, Goal, GoalForm, OptionSpec, Plugin, Result, Setup};
 
-use crate::field;
+use crate::{expression, field};
 
 pub struct BoundaryFlux;
 
@@ -34,10 +34,7 @@ impl Goal for BoundaryFlux {
             return Err(Error::input("this PDE offers no quantity on the boundary"));
         }
         let (_, quantity) = field::named(setup.optional("quantity")?, &offered)?;
-        let tags = match setup.get("on")? {
-            Boundaries::All => setup.domain().boundary_tags.iter().copied().collect(),
-            Boundaries::Tags(tags) => tags,
-        };
+        let tags = expression::sides(setup, Some(setup.get("on")?)).unwrap_or_default();
         let weight: Complex = setup.get("weight")?;
         if weight.is_zero() {
             return Err(Error::option("weight", "the weight is 0, which leaves nothing to adapt to"));

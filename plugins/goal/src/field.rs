@@ -15,7 +15,13 @@ pub fn named<'a>(
     option.map_or(Ok(&variables[0]), |name| name.one_of(&names)).cloned()
 }
 
-/// The field that the option `field` names.
+/// The field that the option `field` names, which may be a derived scalar.
 pub fn chosen<'a>(setup: &Setup, form: &GoalForm<'a>) -> Result<(&'a str, Vec<Complex>)> {
-    named(setup.optional("field")?, &form.fields())
+    let option: Option<Given> = setup.optional("field")?;
+    let derived =
+        option.as_ref().and_then(|given| Some((given, form.derived_name(&given.read::<String>().ok()?)?)));
+    match derived {
+        Some((given, name)) => Ok((name, vec![form.expression(given)?])),
+        None => named(option, &form.fields()),
+    }
 }

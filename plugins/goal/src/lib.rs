@@ -1,6 +1,7 @@
 //! The stock `goal` plugins.
 
 mod boundary_flux;
+mod expression;
 mod field;
 mod point;
 mod volume;
@@ -9,4 +10,7 @@ hpdpg_sdk::list_plugins! {
     goal: volume::Volume,
     goal: boundary_flux::BoundaryFlux,
     goal: point::Point,
+    goal: expression::Integral,
+    goal: expression::Extremum<false>,
+    goal: expression::Extremum<true>,
 }

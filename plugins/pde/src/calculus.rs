@@ -1,6 +1,6 @@
 //! Vector calculus on expressions.
 
-use hpdpg_sdk::Expr;
+use hpdpg_sdk::{Expr, Given, Setup, Value};
 
 pub fn normal() -> [Expr; 2] {
     [Expr::nx(), Expr::ny()]
@@ -20,4 +20,13 @@ pub fn divergence(vector: &[Expr; 2]) -> Expr {
 
 pub fn is_zero(value: &Expr) -> bool {
     value.as_constant() == Some(0.0)
+}
+
+/// Whether an option that is derived from `exact` where it is left out is so, or says "exact".
+pub fn is_derived(setup: &Setup, key: &str) -> bool {
+    setup.optional::<Given>(key).is_ok_and(|given| given.as_ref().is_none_or(says_exact))
+}
+
+pub fn says_exact(given: &Given) -> bool {
+    matches!(given.value, Value::Text(text) if text == "exact")
 }

@@ -1,6 +1,7 @@
 //! The stock `pde` plugins.
 
 mod calculus;
+mod elasticity;
 mod helmholtz;
 mod law;
 mod scalar;
@@ -11,6 +12,7 @@ hpdpg_sdk::list_plugins! {
     pde: scalar::ConvectionDiffusion,
     pde: stokes::Stokes,
     pde: stokes::NavierStokes,
+    pde: elasticity::Elasticity,
     pde: helmholtz::Helmholtz,
     pde: law::ConservationLaw,
 }

@@ -5,8 +5,6 @@ mod problems;
 
 use hpdpg_host::Registry;
 
-use crate::authoring::elasticity;
-
 #[test]
 fn deceptive_problems_of_the_family_are_reached_with_no_false_bound() {
     let registry = Registry::load(&[]).unwrap();
@@ -25,9 +23,9 @@ fn deceptive_problems_of_the_family_are_reached_with_no_false_bound() {
 }
 
 #[test]
-#[ignore = "builds a crate, and takes a minute"]
+#[ignore = "takes a minute"]
 fn a_slice_of_every_kind_is_reached_or_given_up_with_no_false_bound() {
-    let registry = Registry::load(&[elasticity().into()]).unwrap();
+    let registry = Registry::load(&[]).unwrap();
     for kind in problems::KINDS {
         let problem = kind.problem(2, 0);
         let verdict = problem.judge(&problem.with(1e-3, None), &registry).unwrap();

@@ -4,6 +4,7 @@ mod family;
 mod nonlinear;
 mod runs;
 mod stopping;
+mod tables;
 mod traps;
 
 use serde_json::Value;

@@ -201,7 +201,7 @@ fn a_quadratic_file_of_another_project_converges_on_its_curved_domain() {
 
 /// Runs a shipped experiment, which must reach its accuracy, and asserts that its bound holds.
 #[track_caller]
-fn confirmed(name: &str, accuracy: f64) -> History {
+pub(super) fn confirmed(name: &str, accuracy: f64) -> History {
     let history = Case::shipped(&format!("experiments/curved/{name}.toml")).run();
     let error = last(&history, "goal_error") / last(&history, "goal_value").abs();
     let bound = history.last("error_bound").unwrap();

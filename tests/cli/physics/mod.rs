@@ -11,6 +11,7 @@ mod nonlinear;
 mod norms;
 mod refusals;
 mod scalar;
+mod splines;
 mod stokes;
 mod units;
 mod waves;

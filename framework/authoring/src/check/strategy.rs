@@ -53,18 +53,14 @@ fn without_data(subject: &Subject) -> Result<Cycle, Box<dyn std::error::Error>> 
     let (options, mesh) =
         (norm.resolve_options(Value::Table(Default::default()))?, mesh_to_data(&state.mesh));
     let norm = norm.test_norm_with(
-        &Setup { options: &options, constants: &[], functions: &[], mesh: &mesh },
+        &Setup { options: &options, constants: &[], functions: &[], tabulated: None, mesh: &mesh },
         &system,
         method.problem.structure(),
     )?;
-    let (problem, domain) = (
-        Arc::new(Problem::new(system, method.problem.structure().clone(), norm)?),
-        Arc::new(Triangulation::new(state.mesh.clone())),
-    );
-    let space = Space::new(problem, domain, state.orders.clone(), method.settings.enrichment)?;
-    let solution = Solution::new(space)?;
-    let goal_parts =
-        method.output.as_deref().map_or(Ok(Vec::new()), |output| solution.estimate_output(output))?;
-    let goal = hpdpg_dpg::GoalEstimate::of_parts(&goal_parts);
-    Ok(Cycle { state, solution, goal, goal_parts, seconds: Seconds::default(), extra_solves: 0, stages: 0 })
+    let problem = Arc::new(Problem::new(system, method.problem.structure().clone(), norm)?);
+    let domain = Arc::new(Triangulation::glued(state.mesh.clone(), &method.pairings)?);
+    let solution =
+        Solution::new(Space::new(problem, domain, state.orders.clone(), method.settings.enrichment)?)?;
+    let goals = method.estimate_goals(&solution, &mut 0.0)?;
+    Ok(Cycle::new(state, solution, goals, Seconds::default()))
 }

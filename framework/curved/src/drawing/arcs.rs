@@ -15,6 +15,13 @@ const SAMPLE_TURN: f64 = 0.42;
 /// Samples are joined until they turn by this much.
 const JOINED_TURN: f64 = 1.05;
 
+/// A point as the key of a map.
+pub(super) type Key = [u64; 2];
+
+pub(super) fn key(point: Point) -> Key {
+    point.map(|coordinate| (coordinate + 0.0).to_bits())
+}
+
 /// A straight side, or a short arc with its chord.
 #[derive(Clone)]
 pub(super) struct Piece<'a> {
@@ -65,18 +72,27 @@ impl<'a> Sketch<'a> {
             let needed = if is_slit { 2 } else { 3 };
             return Err(PolygonError::TooFewPoints { part, needed, found: points.len() }.into());
         }
-        if !is_slit && path.names.len() > 1 && path.names.len() != needed {
-            return Err(PolygonError::NameCount { part, needed, found: path.names.len() }.into());
+        // The sides that a user names go from corner to corner, over the other joints of a chain.
+        let chain = path.curve.as_ref().and_then(Curve::chain);
+        let starts_side = |side: &usize| chain.is_none_or(|chain| chain.is_corner(*side));
+        let starts: Vec<usize> = (1..needed).filter(starts_side).collect();
+        if !is_slit && path.names.len() > 1 && path.names.len() != starts.len() + 1 {
+            return Err(
+                PolygonError::NameCount { part, needed: starts.len() + 1, found: path.names.len() }.into()
+            );
         }
-        let curve = path.ellipse.map(|ellipse| {
-            self.curves.push(NamedCurve { on: part.to_string(), curve: Curve::Ellipse(ellipse) });
+        let curve = path.curve.clone().map(|curve| {
+            self.curves.push(NamedCurve { on: part.to_string(), curve });
             self.curves.len() - 1
         });
         for (side, &ends) in points.array_windows().enumerate() {
             if Segment(ends).length() <= 5.0 * self.tolerance {
                 return Err(PolygonError::RepeatedPoint { part, at: ends[0] }.into());
             }
-            let name = path.names.get(side).or(path.names.first()).map_or("", String::as_str);
+            let name = path.names.get(starts.partition_point(|&start| start <= side));
+            let name = name.or(path.names.first()).map_or("", String::as_str);
+            // A chain whose ends are apart is closed by a straight side.
+            let curve = curve.filter(|_| chain.is_none() || side + 1 < path.points.len());
             let is_loose = curve.is_some() && path.names.len() < 2;
             self.pieces.push(Piece { part, chord: Segment(ends), curve, name, is_loose });
         }
@@ -133,7 +149,6 @@ impl<'a> Sketch<'a> {
 
     /// Moves the ends of curved sides onto their curves, in every path that has them.
     fn snap_corners(&mut self) -> Result<()> {
-        let key = |point: Point| point.map(|coordinate| (coordinate + 0.0).to_bits());
         let mut corners = BTreeMap::new();
         for piece in &self.pieces {
             for at in piece.chord.0 {
@@ -175,6 +190,7 @@ impl<'a> Sketch<'a> {
             let continues = |last: &&mut Piece| {
                 (last.part, last.curve, last.name) == (piece.part, piece.curve, piece.name)
                     && turned + turn <= JOINED_TURN
+                    && !self.is_joint(piece)
                     && !self.is_met(piece.part, piece.chord.0[0])
             };
             if let Some(last) = joined.last_mut().filter(continues) {
@@ -192,6 +208,11 @@ impl<'a> Sketch<'a> {
     pub fn is_met(&self, path: Part, corner: Point) -> bool {
         let mut others = self.pieces.iter().filter(|other| other.part != path);
         others.any(|other| other.chord.distance(corner) <= 5.0 * self.tolerance)
+    }
+
+    /// Whether a piece starts at a joint of its curve.
+    pub fn is_joint(&self, piece: &Piece) -> bool {
+        self.curve_of(piece).is_some_and(|curve| curve.is_joint(piece.chord.0[0]))
     }
 
     pub fn curve_of(&self, piece: &Piece) -> Option<&Curve> {
@@ -213,9 +234,15 @@ impl<'a> Sketch<'a> {
 
     /// Divides each arc at the points, in order along it, that `stops` gives.
     pub fn divide(&mut self, mut stops: impl FnMut(&Curve, &Piece) -> Result<Vec<Point>>) -> Result<()> {
+        let inner = |piece| self.curve_of(piece).map_or(Ok(Vec::new()), |curve| stops(curve, piece));
+        let stops = self.pieces.iter().map(inner).collect::<Result<_>>()?;
+        self.divide_at(stops)
+    }
+
+    /// Divides each piece at its own points, which are in order along it.
+    pub fn divide_at(&mut self, stops: Vec<Vec<Point>>) -> Result<()> {
         let mut pieces = Vec::with_capacity(self.pieces.len());
-        for piece in &self.pieces {
-            let inner = self.curve_of(piece).map_or(Ok(Vec::new()), |curve| stops(curve, piece))?;
+        for (piece, inner) in self.pieces.iter().zip(stops) {
             let points = [&piece.chord.0[..1], &inner, &piece.chord.0[1..]].concat();
             pieces.extend(points.array_windows().enumerate().map(|(index, &ends)| Piece {
                 chord: Segment(ends),

@@ -3,7 +3,7 @@
 use hpdpg_mesh::{BoxTree, Point, Segment};
 
 use super::arcs::{Piece, Sketch};
-use crate::{CurveError, Result};
+use crate::{Curve, CurveError, Layout, Result};
 
 /// An arc is searched for crossings in this many steps.
 const STEPS: usize = 16;
@@ -15,7 +15,7 @@ const MAX_HALVINGS: usize = 17;
 const CROWDED: f64 = 0.3;
 
 /// The space between an arc and its chord, with a margin.
-struct Lens {
+pub(super) struct Lens {
     chord: Segment,
     /// The least and the greatest offset from the chord.
     offsets: [f64; 2],
@@ -24,20 +24,20 @@ struct Lens {
 }
 
 impl Lens {
-    fn holds(&self, point: Point, tolerance: f64) -> bool {
+    pub fn holds(&self, point: Point, tolerance: f64) -> bool {
         (tolerance..self.chord.length() - tolerance).contains(&self.chord.abscissa(point))
             && (self.offsets[0] - tolerance..=self.offsets[1] + tolerance).contains(&self.chord.offset(point))
     }
 
     /// The diagonal of a box around it.
-    fn bounds(&self) -> Segment {
+    pub fn bounds(&self) -> Segment {
         let ([a, b], margin) = (self.chord.0, self.offsets[1] - self.offsets[0]);
         Segment([[0, 1].map(|i| a[i].min(b[i]) - margin), [0, 1].map(|i| a[i].max(b[i]) + margin)])
     }
 }
 
 impl Sketch<'_> {
-    fn lens(&self, piece: &Piece) -> Result<Lens> {
+    pub fn lens(&self, piece: &Piece) -> Result<Lens> {
         let mut offsets = [0.0_f64; 2];
         for step in (1..8).filter(|_| piece.curve.is_some()) {
             let offset = 1.25 * piece.chord.offset(self.point(piece, f64::from(step) / 8.0)?);
@@ -61,7 +61,8 @@ impl Sketch<'_> {
 
     /// The signed distance from the whole line or curve that a piece is part of.
     fn level(&self, piece: &Piece, point: Point) -> f64 {
-        self.curve_of(piece).map_or_else(|| piece.chord.offset(point), |curve| curve.level(point).0)
+        self.curve_of(piece)
+            .map_or_else(|| piece.chord.offset(point), |curve| curve.level_beside(piece.chord, point).0)
     }
 
     /// The points of an arc where the level of another piece changes its sign.
@@ -94,7 +95,8 @@ impl Sketch<'_> {
             };
             stops[index].extend(other.chord.0.into_iter().filter(|&end| is_on(index, end)));
             // Of two arcs, the first finds the crossing for both.
-            if arc.curve != other.curve && (other.curve.is_none() || index < other_index) {
+            let may_cross = arc.curve != other.curve || self.curve_of(arc).and_then(Curve::chain).is_some();
+            if may_cross && (other.curve.is_none() || index < other_index) {
                 for root in self.roots(arc, other)?.into_iter().filter(|&root| is_on(other_index, root)) {
                     stops[index].push(root);
                     stops[other_index].push(root);
@@ -117,7 +119,7 @@ impl Sketch<'_> {
             let piece = &self.pieces[index];
             let corner = piece.chord.0[0];
             let is_own = |other: &Piece| other.part == piece.part;
-            if !piece.is_loose {
+            if !piece.is_loose || self.is_joint(piece) {
                 continue;
             }
             let first =
@@ -135,10 +137,13 @@ impl Sketch<'_> {
     }
 
     /// Halves arcs until no other line reaches between an arc and its chord.
-    pub fn separate(&mut self) -> Result<()> {
+    pub fn separate(&mut self, layout: Layout) -> Result<()> {
         let mut blocked = Vec::new();
         for _ in 0..MAX_HALVINGS {
             self.join_crossings()?;
+            if layout == Layout::Fitted {
+                self.align_walls()?;
+            }
             let (lenses, pairs) = self.neighbours()?;
             let intrudes = |&[arc, other]: &[usize; 2]| {
                 let (lens, other) = (&lenses[arc], &lenses[other]);

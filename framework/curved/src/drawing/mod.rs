@@ -4,27 +4,42 @@
 //! ones. That polygon is triangulated, and the chords beside a poor patch are halved until none is left.
 
 mod arcs;
+mod bodies;
 mod contacts;
 mod fit;
+mod gaps;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use hpdpg_mesh::polygon::{Loop, Part, Polygon, Region, Slit};
-use hpdpg_mesh::{Group, Mesh, Point};
+use hpdpg_mesh::polygon::{Loop, Part, Polygon, Region, Slit, Spacing};
+use hpdpg_mesh::{BoxTree, Group, Mesh, Point};
 
-use crate::{CurveError, Ellipse, MappedMesh, NamedCurve, Result};
+use crate::{Chain, Curve, CurveError, Ellipse, MappedMesh, NamedCurve, Result, note};
 use arcs::Sketch;
+use bodies::Body;
+use gaps::Gap;
 
 /// How often the chords beside poor patches are halved.
 const MAX_ROUNDS: usize = 16;
 
+/// How the triangles of a first mesh are laid out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Layout {
+    /// Graded away from small bodies, and stretched along thin gaps.
+    #[default]
+    Fitted,
+    /// As coarse as good angles allow.
+    Plain,
+}
+
 /// A line of a drawing.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub struct Path {
     /// The corners, as in a polygon.
     pub points: Vec<Point>,
-    /// The curve of all sides, if the path is a whole circle or ellipse.
-    pub ellipse: Option<Ellipse>,
+    /// The curve of all sides, if the path is a whole one.
+    pub curve: Option<Curve>,
     /// The names of its sides or, for a slit, of its faces, as in a polygon.
     pub names: Vec<String>,
 }
@@ -32,12 +47,17 @@ pub struct Path {
 impl Path {
     /// A whole circle or ellipse without a name.
     pub fn ellipse(ellipse: Ellipse) -> Self {
-        Self { points: ellipse.tips(), ellipse: Some(ellipse), names: Vec::new() }
+        Self { points: ellipse.tips(), curve: Some(Curve::Ellipse(ellipse)), names: Vec::new() }
+    }
+
+    /// A whole spline or parametric curve without a name. If its ends are apart, a straight side joins them.
+    pub fn chain(chain: Chain) -> Self {
+        Self { points: chain.joints(), curve: Some(Curve::Chain(Arc::new(chain))), names: Vec::new() }
     }
 }
 
 /// A [`Polygon`] whose lines may be curved.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub struct Drawing {
     /// The outer boundary.
     pub outer: Path,
@@ -51,6 +71,8 @@ pub struct Drawing {
     pub size: Option<f64>,
     /// The names of sides that get the numbers from 1 on. The others follow in order of first use.
     pub numbering: Vec<String>,
+    /// How the triangles are laid out.
+    pub layout: Layout,
 }
 
 impl Drawing {
@@ -61,18 +83,38 @@ impl Drawing {
 
     /// A coarse reference mesh and its map, with named sides on these curves.
     pub fn mesh(&self, curves: &[NamedCurve]) -> Result<MappedMesh> {
-        if curves.is_empty() && self.paths().all(|(_, path)| path.ellipse.is_none()) {
-            return Ok(MappedMesh::straight(self.triangulate()?));
+        if curves.is_empty() && self.paths().all(|(_, path)| path.curve.is_none()) {
+            // The mesher checks the polygon before anything is measured on it.
+            let plain = MappedMesh::straight(self.triangulate(&[], &[])?);
+            if self.layout == Layout::Plain
+                || !Sketch::new(self, curves).is_ok_and(|sketch| sketch.has_features())
+            {
+                return Ok(plain);
+            }
         }
+        match self.mesh_as(self.layout, curves) {
+            // Walls that cannot be aligned may still have room for small triangles between them.
+            Err(error) if self.layout == Layout::Fitted => self.mesh_as(Layout::Plain, curves).or(Err(error)),
+            mapped => mapped,
+        }
+    }
+
+    fn mesh_as(&self, layout: Layout, curves: &[NamedCurve]) -> Result<MappedMesh> {
         let mut sketch = Sketch::new(self, curves)?;
         sketch.join_crossings()?;
         sketch.drop_crowded_corners();
         sketch.limit_length(self.size)?;
+        let is_fitted = layout == Layout::Fitted;
+        let bodies = if is_fitted { sketch.small_bodies() } else { Vec::new() };
         let mut worst = [0.0; 2];
         for _ in 0..MAX_ROUNDS {
-            sketch.separate()?;
-            match sketch.fit(sketch.drawing(self).triangulate()?)? {
-                Ok(mapped) => return Ok(MappedMesh { notes: Vec::from_iter(sketch.note), ..mapped }),
+            sketch.separate(layout)?;
+            let gaps = if is_fitted { sketch.gaps()? } else { Vec::new() };
+            match sketch.fit(sketch.drawing(self).triangulate(&bodies, &gaps)?, &gaps)? {
+                Ok(mapped) => {
+                    let notes = sketch.note.into_iter().chain(note::of_curves(&sketch.curves)).collect();
+                    return Ok(MappedMesh { notes, ..mapped });
+                }
                 Err(chords) => {
                     let shortest = chords.iter().min_by(|a, b| a.length().total_cmp(&b.length()));
                     worst = shortest.map_or(worst, |chord| chord.point(0.5));
@@ -91,8 +133,12 @@ impl Drawing {
             .chain(self.regions.iter().enumerate().map(|(index, (_, path))| (Part::Region(index), path)))
     }
 
-    fn triangulate(&self) -> Result<Mesh> {
-        let mut mesh = self.polygon().triangulate()?;
+    fn triangulate(&self, bodies: &[Body], gaps: &[Gap]) -> Result<Mesh> {
+        let tree = BoxTree::new(gaps.iter().map(Gap::bounds));
+        let mut mesh = self.polygon().triangulate_with(Spacing {
+            longest_edge: &|at| bodies.iter().map(|body| body.longest_edge(at)).fold(f64::INFINITY, f64::min),
+            is_gap: &|at| tree.near(&[at], 0.0).into_iter().any(|gap| gaps[gap].holds(at)),
+        })?;
         if self.numbering.is_empty() {
             return Ok(mesh);
         }

@@ -1,5 +1,7 @@
 //! Curved domains against their known areas and shapes.
 
+mod chains;
 mod drawings;
+mod layouts;
 mod meshes;
 mod support;

@@ -10,11 +10,7 @@ pub fn circle(center: Point, radius: f64) -> Path {
 }
 
 pub fn polygon(points: &[Point], names: &[&str]) -> Path {
-    Path {
-        points: points.to_vec(),
-        names: names.iter().map(|&name| name.to_owned()).collect(),
-        ellipse: None,
-    }
+    Path { points: points.to_vec(), names: names.iter().map(|&name| name.to_owned()).collect(), curve: None }
 }
 
 pub fn square(half: f64) -> Path {
@@ -45,12 +41,14 @@ pub fn assert_maps(MappedMesh { mesh, map, .. }: &MappedMesh, area: f64) {
         assert!(
             edge.right.is_none_or(|right| are_close(image, map.point(point, mesh.regions[right.triangle])))
         );
-        assert!(map.preimage(image).is_some_and(|back| are_close(back, point)), "{image:?}");
+        let back = map.preimage(image);
+        assert!(back.is_some_and(|back| are_close(back, point)), "{image:?} is from {point:?}, not {back:?}");
     }
     for element in 0..mesh.triangles.len() {
         let image = map.element_point(mesh, element, [0.2, 0.5]);
         let point = mesh.triangle(element).point([0.2, 0.5]);
-        assert!(map.preimage(image).is_some_and(|back| are_close(back, point)), "{image:?}");
+        let back = map.preimage(image);
+        assert!(back.is_some_and(|back| are_close(back, point)), "{image:?} is from {point:?}, not {back:?}");
     }
     let inscribed = map.inscribed(mesh);
     inscribed.validate().unwrap();

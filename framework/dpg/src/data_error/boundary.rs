@@ -42,24 +42,19 @@ impl Tally<'_> {
     }
 
     pub(super) fn add_trace_weights(&mut self, side: &LocalSide, goal: &Functional) -> Result<()> {
-        let is_here = |tags: &[i32]| side.boundary.is_some_and(|tag| tags.contains(&tag));
-        for term in goal.traces.iter().filter(|term| is_here(&term.tags)) {
-            for part in side.parts(term.trace) {
-                let factors: Vec<_> =
-                    std::iter::once((Origin::Goal, &term.weight)).chain(part.factor()).collect();
-                if are_constant(side, &factors) {
-                    continue;
-                }
-                let rule = SideRule::new(side, &factors, side.order())?;
-                if let Part::Data(_) = part {
-                    self.error.goal_quadrature += side.length * rule.error;
-                    continue;
-                }
-                let size = self.root_mean_square(side, part, &rule);
-                let mut unseen = rule.unseen(side, side.order() + 1);
-                unseen.norm *= trace_factor(side, (side.order() + 2) as f64);
-                self.add_weight(&unseen, size);
+        for (part, factors) in side.weighed(goal) {
+            if are_constant(side, &factors) {
+                continue;
             }
+            let rule = SideRule::new(side, &factors, side.order())?;
+            if let Part::Data(_) = part {
+                self.error.goal_quadrature += side.length * rule.error;
+                continue;
+            }
+            let size = self.root_mean_square(side, part, &rule);
+            let mut unseen = rule.unseen(side, side.order() + 1);
+            unseen.norm *= trace_factor(side, (side.order() + 2) as f64);
+            self.add_weight(&unseen, size);
         }
         Ok(())
     }

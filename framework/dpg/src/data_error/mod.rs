@@ -145,7 +145,7 @@ impl Solution {
         space.map_elements(|element| {
             let local = space.local(element);
             let mut tally = Tally::new(self, &local, errors[element]);
-            for side in local.sides().iter().filter(|side| side.boundary.is_some()) {
+            for side in local.sides().iter().filter(|side| side.outer_tag().is_some()) {
                 tally.add_trace_weights(side, goal)?;
             }
             tally.add_field_weights(goal, &sizes)?;

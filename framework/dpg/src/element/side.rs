@@ -1,8 +1,8 @@
 //! One side of an element: its traces' unknowns, and boundary data along it.
 
-use hpdpg_abi::{BoundaryCondition, Coefficient, SideOperand, TraceSpace};
+use hpdpg_abi::{BoundaryCondition, Coefficient, Functional, SideOperand, TraceSpace};
 use hpdpg_linalg::Matrix;
-use hpdpg_mesh::{Point, Tag};
+use hpdpg_mesh::{Point, Tag, UNTAGGED};
 
 use super::Local;
 use crate::geometry::Geometry;
@@ -60,7 +60,7 @@ impl Local<'_> {
     pub fn side(&self, index: usize) -> LocalSide<'_> {
         let (domain, triangle) = (&self.space.domain, &self.geometry.triangle);
         let edge = domain.topology.triangle_edges[self.element][index];
-        let forward = domain.topology.edges[edge].left.triangle == self.element;
+        let forward = domain.topology.edges[edge].left.triangle == self.element && !domain.is_copy(edge);
         LocalSide {
             local: self,
             geometry: &self.geometry,
@@ -81,6 +81,33 @@ impl Local<'_> {
 impl<'a> LocalSide<'a> {
     pub fn order(&self) -> usize {
         self.local.layout.edge_orders[self.index]
+    }
+
+    /// The tag by which a goal weighs it, also if it is periodic.
+    pub fn outer_tag(&self) -> Option<Tag> {
+        let edge = &self.local.space.domain.topology.edges[self.edge];
+        edge.right.is_none().then(|| edge.tag.unwrap_or(UNTAGGED))
+    }
+
+    /// The summands of a goal's terms here, each with its factors.
+    pub fn weighed<'g>(&self, goal: &'g Functional) -> Vec<(Part<'g>, Vec<(Origin, &'g Coefficient)>)>
+    where
+        'a: 'g,
+    {
+        let mut summands = Vec::new();
+        for term in
+            goal.traces.iter().filter(|term| self.outer_tag().is_some_and(|tag| term.tags.contains(&tag)))
+        {
+            let weight = || std::iter::once((Origin::Goal, &term.weight));
+            match term.field() {
+                Some(field) => summands.push((Part::Field(field, &term.weight), weight().collect())),
+                None if !term.is_of_trace() => summands.push((Part::Data(&term.weight), weight().collect())),
+                None => summands.extend(
+                    self.parts(term.trace).map(|part| (part, weight().chain(part.factor()).collect())),
+                ),
+            }
+        }
+        summands
     }
 
     pub fn keeps_moments(&self) -> bool {

@@ -109,22 +109,18 @@ pub(crate) fn locate(domain: &Triangulation, point: Point) -> Result<Location> {
 }
 
 /// Adds a boundary side's weights to its element's, and returns its share of the constant.
-fn add_side(side: &LocalSide, goal: &Functional, weights: &mut [f64]) -> Result<f64> {
+pub(super) fn add_side(side: &LocalSide, goal: &Functional, weights: &mut [f64]) -> Result<f64> {
     let mut constant = 0.0;
-    for term in goal.traces.iter().filter(|term| side.boundary.is_some_and(|tag| term.tags.contains(&tag))) {
-        for part in side.parts(term.trace) {
-            let factors: Vec<_> =
-                std::iter::once((Origin::Goal, &term.weight)).chain(part.factor()).collect();
-            let rule = SideRule::new(side, &factors, side.order())?;
-            if let Part::Data(_) = part {
-                constant += side.length * rule.moments(TraceSpace::Flux, 1, |_| 1.0)[0];
-                continue;
-            }
-            let basis = side.basis(part, &rule.nodes);
-            for (function, (at, sign)) in side.columns(part).into_iter().enumerate() {
-                let moment = rule.moments(TraceSpace::Flux, 1, |node| basis[(function, node)])[0];
-                weights[at] += sign * side.length * moment;
-            }
+    for (part, factors) in side.weighed(goal) {
+        let rule = SideRule::new(side, &factors, side.order())?;
+        if let Part::Data(_) = part {
+            constant += side.length * rule.moments(TraceSpace::Flux, 1, |_| 1.0)[0];
+            continue;
+        }
+        let basis = side.basis(part, &rule.nodes);
+        for (function, (at, sign)) in side.columns(part).into_iter().enumerate() {
+            let moment = rule.moments(TraceSpace::Flux, 1, |node| basis[(function, node)])[0];
+            weights[at] += sign * side.length * moment;
         }
     }
     Ok(constant)

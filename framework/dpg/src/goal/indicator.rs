@@ -57,7 +57,7 @@ fn squared_residuals(local: &Local, function: &[f64], goal: &Functional, typical
 
 fn squared_jumps(space: &Space, edge: usize, functions: &[Vec<f64>], goal: &Functional) -> Result<f64> {
     let (system, beside) = (space.problem.system(), space.domain.topology.edges[edge]);
-    let owners = || std::iter::once(beside.left).chain(beside.right);
+    let owners = || std::iter::once(beside.left).chain(space.domain.opposite(edge));
     let rule = Gauss::get(
         owners().map(|owner| space.local(owner.triangle).layout.test_degree).fold(0, usize::max) + 2,
     );
@@ -66,6 +66,9 @@ fn squared_jumps(space: &Space, edge: usize, functions: &[Vec<f64>], goal: &Func
     for owner in owners() {
         let local = space.local(owner.triangle);
         add_side(&local, &local.side(owner.side), &functions[owner.triangle], goal, rule, &mut jumps)?;
+        if owner == beside.left {
+            space.turn_traces_to_twin(edge, &mut jumps);
+        }
     }
     let (length, boundary) = (
         space.domain.mesh.triangle(beside.left.triangle).side_length(beside.left.side),
@@ -118,7 +121,9 @@ fn add_side(
         along.iter_mut().for_each(|coefficient| *coefficient *= term.normal.of(side.normal));
         add(term.trace, (Origin::Pde, &term.coefficient), &basis.transpose_times(&along))?;
     }
-    let mut weighted =
-        goal.traces.iter().filter(|term| side.boundary.is_some_and(|tag| term.tags.contains(&tag)));
+    let mut weighted = goal
+        .traces
+        .iter()
+        .filter(|term| term.is_of_trace() && side.outer_tag().is_some_and(|tag| term.tags.contains(&tag)));
     weighted.try_for_each(|term| add(term.trace, (Origin::Goal, &term.weight), &vec![-1.0; nodes.len()]))
 }

@@ -2,6 +2,7 @@
 
 mod dual;
 mod dwr;
+mod extremum;
 mod functional;
 mod indicator;
 mod output;
@@ -10,6 +11,7 @@ use hpdpg_abi::Functional;
 
 use crate::{Result, Solution, validate};
 use dual::Dual;
+pub use extremum::{Rival, Summit};
 pub use functional::DiscreteGoal;
 pub(crate) use functional::{Discrete, EXTRA_DEGREES, locate};
 pub use output::{EstimatedPart, Output};

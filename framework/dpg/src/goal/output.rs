@@ -4,11 +4,14 @@
 //! order, as the first term is too for an energy, and is measured on the solution of the next order.
 
 use std::f64::consts::SQRT_2;
+use std::sync::Arc;
 
-use hpdpg_abi::{Functional, GoalPart};
+use hpdpg_abi::{Extremum, Functional, GoalPart};
 use hpdpg_linalg::dense::{axpy, dot};
 
-use super::{Discrete, EXTRA_DEGREES, GoalEstimate, locate};
+use super::functional::add_side;
+use super::{Discrete, EXTRA_DEGREES, GoalEstimate, Summit, locate};
+use crate::quadrature::SideRule;
 use crate::{Origin, Result, Solution, dimension};
 
 /// A goal as a plugin states it.
@@ -18,6 +21,9 @@ pub trait Output: Send + Sync {
 
     /// Its real part and any imaginary part, near a solution.
     fn parts(&self, about: &Solution) -> Result<Vec<GoalPart>>;
+
+    /// What is searched near a solution, if the goal is an extremum. Its part is then a density.
+    fn extremum(&self, about: &Solution) -> Result<Option<Extremum>>;
 }
 
 /// What a solve says about one real part of a goal.
@@ -32,13 +38,22 @@ pub struct EstimatedPart {
     pub remainders: Vec<f64>,
     /// What adaptation adds to each element's dual error for the sake of `R`.
     needs: Vec<f64>,
+    /// Where an extremum lies, and where else it may.
+    pub summit: Option<Summit>,
 }
 
 impl Solution {
     /// [`Solution::estimate_goal`] for each part.
-    pub fn estimate_output(&self, output: &dyn Output) -> Result<Vec<EstimatedPart>> {
-        let parts = output.parts(self)?;
-        let finer_parts = if output.is_linear() { Vec::new() } else { output.parts(self.finer()?)? };
+    pub fn estimate_output(&self, output: &Arc<dyn Output>) -> Result<Vec<EstimatedPart>> {
+        let summit = if output.is_linear() { None } else { Summit::find(self, output)? };
+        let parts_near = |solution: &Self| {
+            let parts = output.parts(solution)?;
+            summit.as_ref().map_or(Ok(parts.clone()), |summit| {
+                summit.concentrated(self, &parts[0]).map(|part| vec![part])
+            })
+        };
+        let parts = parts_near(self)?;
+        let finer_parts = if output.is_linear() { Vec::new() } else { parts_near(self.finer()?)? };
         let estimate = |(at, part): (usize, GoalPart)| {
             let estimate = self.estimate_goal(&part.functional)?;
             let (mut value, mut remainders, mut needs) = (estimate.value, Vec::new(), Vec::new());
@@ -51,7 +66,15 @@ impl Solution {
                 axpy(&mut remainders, -1.0, &fine.on_elements(&part.functional)?);
                 needs = self.needs_of_remainder(value)?;
             }
-            Ok(EstimatedPart { value, functional: part.functional, estimate, remainders, needs })
+            summit.iter().for_each(|summit| summit.add_needs(self, &mut needs));
+            Ok(EstimatedPart {
+                value,
+                functional: part.functional,
+                estimate,
+                remainders,
+                needs,
+                summit: summit.clone(),
+            })
         };
         parts.into_iter().enumerate().map(estimate).collect()
     }
@@ -91,34 +114,74 @@ impl Solution {
             })?;
             axpy(&mut integrals, 1.0, &own);
         }
+        for edge in space.domain.topology.boundary() {
+            let local = space.local(edge.left.triangle);
+            let side = local.side(edge.left.side);
+            for offset in part
+                .side_offsets
+                .iter()
+                .filter(|own| side.outer_tag().is_some_and(|tag| own.tags.contains(&tag)))
+            {
+                let rule = SideRule::new(&side, &[(Origin::Goal, &offset.value)], side.order())?;
+                integrals[local.element] += side.length * dot(&rule.weights, &rule.values);
+            }
+        }
         Ok(integrals)
     }
 
-    /// What the fields of each element give a functional.
+    /// What each element and its sides give a functional.
     fn on_elements(&self, functional: &Functional) -> Result<Vec<f64>> {
-        let weights = Discrete::new(&self.skeleton, functional)?.weights.fields;
-        Ok(weights
+        let (space, inside) =
+            (self.space(), Functional { fields: functional.fields.clone(), ..Functional::default() });
+        let weights = Discrete::new(&self.skeleton, &inside)?.weights.fields;
+        let mut values: Vec<f64> = weights
             .iter()
             .zip(&self.coefficients.fields)
             .map(|(weights, fields)| dot(weights, fields))
-            .collect())
+            .collect();
+        for edge in space.domain.topology.boundary().filter(|_| !functional.traces.is_empty()) {
+            let local = space.local(edge.left.triangle);
+            let mut weights = vec![0.0; local.field_columns() + local.skeleton_columns(3)];
+            let constant = add_side(&local.side(edge.left.side), functional, &mut weights)?;
+            values[local.element] +=
+                constant + dot(&weights, &self.unknowns_of(local.element)[..weights.len()]);
+        }
+        Ok(values)
     }
 }
 
 impl GoalEstimate {
-    /// What adaptation goes by: the real part's value, and the moduli of the parts' errors.
-    pub fn of_parts(parts: &[EstimatedPart]) -> Option<Self> {
-        let dwr = |part: &EstimatedPart| part.estimate.dwr + part.remainders.iter().sum::<f64>();
-        let (real, others) = parts.split_first()?;
-        let mut whole = Self { value: real.value, dwr: dwr(real), ..real.estimate.clone() };
-        let join =
-            |own: &mut [f64], other: &[f64]| own.iter_mut().zip(other).for_each(|(a, b)| *a = a.hypot(*b));
-        for other in others {
-            whole.dwr = whole.dwr.hypot(dwr(other));
-            join(&mut whole.indicators, &other.estimate.indicators);
-            join(&mut whole.dual_errors, &other.estimate.dual_errors);
+    /// What adaptation goes by: the first goal's real part and the modulus of its error, and the root of the sum of the
+    /// squared dual errors of all parts, each times its goal's weight.
+    pub fn of_goals(goals: &[Vec<EstimatedPart>], weights: &[f64]) -> Option<Self> {
+        let first = goals.first()?;
+        let zeros = vec![0.0; first[0].estimate.indicators.len()];
+        let (indicators, dual_errors) = (zeros.clone(), zeros);
+        let mut whole = Self {
+            value: first[0].value,
+            dwr: EstimatedPart::dwr(first),
+            indicators,
+            dual_errors,
+            ..first[0].estimate.clone()
+        };
+        for (parts, weight) in goals.iter().zip(weights) {
+            let join = |own: &mut [f64], other: &[f64]| {
+                own.iter_mut().zip(other).for_each(|(a, b)| *a = a.hypot(weight * b))
+            };
+            for part in parts {
+                join(&mut whole.indicators, &part.estimate.indicators);
+                join(&mut whole.dual_errors, &part.estimate.dual_errors);
+                join(&mut whole.dual_errors, &part.needs);
+            }
         }
-        parts.iter().for_each(|part| join(&mut whole.dual_errors, &part.needs));
         Some(whole)
+    }
+}
+
+impl EstimatedPart {
+    /// The signed estimate of a real goal's error, or the modulus of a complex one's.
+    pub fn dwr(parts: &[Self]) -> f64 {
+        let own = parts.iter().map(|part| part.estimate.dwr + part.remainders.iter().sum::<f64>());
+        own.reduce(f64::hypot).unwrap_or(0.0)
     }
 }

@@ -20,6 +20,9 @@ const MARGINS: [f64; 2] = [1e-30, 1.0 / 16.0];
 /// A barrier is touched where it is below this share of its largest value. It was chosen on the dead cores of `benches/family`.
 const TOUCHING: f64 = 1e-4;
 
+/// A solution is outside a table where it is farther out than this many times what one order changes in the element.
+const BEYOND_ERROR: f64 = 4.0;
+
 /// What stays fixed during a step: the iterate whose test norm it has, and the margin of each barrier.
 #[derive(Clone)]
 pub struct Anchor {
@@ -84,7 +87,7 @@ impl Solution {
         let iterate = Arc::new(self.iterate());
         for barrier in self.nonlinear().iter().flat_map(|problem| problem.equations.barriers(&iterate)) {
             let Spread { least, largest, .. } = Spread::of(&barrier, self.space(), &iterate)?;
-            if least <= TOUCHING * largest {
+            if least <= TOUCHING * largest && !barrier.ends_table {
                 return Ok(true);
             }
         }
@@ -105,6 +108,27 @@ impl Solution {
         }
         Ok(worst)
     }
+
+    /// The end of a table that it passes by more than its error, which `coarse` on the same mesh shows. The element
+    /// where it does so most comes with it.
+    pub fn leaves_table(&self, coarse: &Self) -> Result<Option<(String, usize)>> {
+        let Some(problem) = self.nonlinear() else { return Ok(None) };
+        let [own, others] =
+            [self, coarse].map(|solution| problem.equations.barriers(&Arc::new(solution.iterate())));
+        for (barrier, other) in own.iter().zip(&others).filter(|(barrier, _)| barrier.ends_table) {
+            let excess = self.space().map_elements(|element| {
+                let [fine, coarse] = [barrier, other].map(|barrier| samples(barrier, self.space(), element));
+                let change =
+                    fine.iter().zip(coarse).map(|(fine, coarse)| (fine - coarse).abs()).fold(0.0, f64::max);
+                Ok(-fine.into_iter().fold(0.0, f64::min) - BEYOND_ERROR * change)
+            })?;
+            let worst = excess.into_iter().enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
+            if let Some((element, _)) = worst.filter(|worst| worst.1 > 0.0) {
+                return Ok(Some((barrier.name.to_string(), element)));
+            }
+        }
+        Ok(None)
+    }
 }
 
 impl Spread {
@@ -112,22 +136,7 @@ impl Spread {
         let size = space.primary_size(&iterate.fields);
         let none = Self { least: f64::INFINITY, largest: f64::NEG_INFINITY, element: 0, blur: 0.0 };
         let each = space.map_elements(|element| {
-            let local = space.local(element);
-            let nodes = &Gauss::get(local.coefficient_points()).nodes;
-            let points: Vec<_> = if barrier.tags.is_empty() {
-                nodes.iter().flat_map(|&b| nodes.iter().map(move |a| [a * (1.0 - b), b])).collect()
-            } else {
-                let sides = local
-                    .sides()
-                    .into_iter()
-                    .filter(|side| side.boundary.is_some_and(|tag| barrier.tags.contains(&tag)));
-                sides.flat_map(|side| nodes.iter().map(move |&share| side_point(side.index, share))).collect()
-            };
-            let values = if points.is_empty() {
-                Vec::new()
-            } else {
-                local.geometry.inner_points(&points).unchecked(&barrier.value)
-            };
+            let values = samples(barrier, space, element);
             // These pass over NaN.
             let least = values.iter().copied().fold(none.least, f64::min);
             let largest = values.into_iter().fold(none.largest, f64::max);
@@ -143,5 +152,25 @@ impl Spread {
             blur: all.blur.max(own.blur),
             ..if own.least < all.least { own } else { all }
         }))
+    }
+}
+
+/// A barrier's values at the Gauss points of an element, or of those of its sides that have it.
+fn samples(barrier: &Barrier, space: &Space, element: usize) -> Vec<f64> {
+    let local = space.local(element);
+    let nodes = &Gauss::get(local.coefficient_points()).nodes;
+    let points: Vec<_> = if barrier.tags.is_empty() {
+        nodes.iter().flat_map(|&b| nodes.iter().map(move |a| [a * (1.0 - b), b])).collect()
+    } else {
+        let sides = local
+            .sides()
+            .into_iter()
+            .filter(|side| side.boundary.is_some_and(|tag| barrier.tags.contains(&tag)));
+        sides.flat_map(|side| nodes.iter().map(move |&share| side_point(side.index, share))).collect()
+    };
+    if points.is_empty() {
+        Vec::new()
+    } else {
+        local.geometry.inner_points(&points).unchecked(&barrier.value)
     }
 }

@@ -82,14 +82,18 @@ impl Solution {
     }
 
     /// The result of one more full step in the same space and norm, if the problem is nonlinear.
-    pub fn next_step(&self) -> Result<Option<Self>> {
+    pub fn next_step(&self) -> Result<Option<&Self>> {
+        if let Some(next) = self.next_step.get() {
+            return Ok(Some(next));
+        }
         let Some(Iteration { problem, anchor, .. }) = &self.iteration else { return Ok(None) };
         let Anchor { iterate, margins, .. } =
             Anchor::at(&*problem.equations, self.space(), Arc::new(self.iterate()), anchor.start.clone())?;
         // The step then also shows what the margins do.
         let margins = margins.iter().zip(&anchor.margins).map(|(own, last)| own.min(0.25 * last)).collect();
         let anchor = Anchor { margins, ..anchor.clone() };
-        Self::in_space(self.space().relinearised(&*problem.equations, &iterate, &anchor)?).map(Some)
+        let next = Self::in_space(self.space().relinearised(&*problem.equations, &iterate, &anchor)?)?;
+        Ok(Some(self.next_step.get_or_init(|| Box::new(next))))
     }
 }
 

@@ -69,12 +69,15 @@ impl<'a> Patches<'a> {
 
     /// Numbers the patch's unknowns, starts them from the global solution, and fixes the rim.
     fn unknowns(&self, elements: &[usize], order: usize) -> Result<Unknowns> {
-        let (space, global) = (self.solution.space(), &self.solution.coefficients.traces);
+        let space = self.solution.space();
         let (problem, vertices) = (&space.problem, space.domain.mesh.vertices.len());
         let mut patch = Unknowns::default();
         for &element in elements {
-            let mut own = Vec::new();
-            for block in space.clique(element) {
+            let (mut own, global) =
+                (Vec::new(), space.gather(element, &self.solution.coefficients.traces, 0.0));
+            let mut rest = &global[..];
+            for block in space.own_blocks(element) {
+                let from = rest.split_off(..space.block(block).len()).expect("the element has this block");
                 let size = if block < vertices { problem.vertex_size() } else { problem.edge_size(order) };
                 let known = patch.blocks.iter().find(|entry| entry.0 == block).map(|entry| entry.1);
                 let first = known.unwrap_or(patch.values.len());
@@ -82,11 +85,13 @@ impl<'a> Patches<'a> {
                     patch.blocks.push((block, first));
                     patch.values.resize(first + size, 0.0);
                     patch.fixed.resize(first + size, false);
-                    let (from, to) = (&global[space.block(block)], &mut patch.values[first..]);
+                    let to = &mut patch.values[first..];
                     if block < vertices {
                         to.copy_from_slice(from);
-                        patch.fixed[first..]
-                            .copy_from_slice(&self.solution.skeleton.prescribed.fixed[space.block(block)]);
+                        patch.fixed[first..].copy_from_slice(
+                            &self.solution.skeleton.prescribed.fixed
+                                [space.block(space.domain.glue.original(block))],
+                        );
                     } else {
                         problem.resize_edge((from, space.edge_orders[block - vertices]), (to, order));
                     }
@@ -110,7 +115,8 @@ impl<'a> Patches<'a> {
         let local = self.local(element, order);
         let neighbours = local.space.domain.topology.neighbours(element);
         for (side, neighbour) in local.sides().iter().zip(neighbours) {
-            let on_rim = neighbour.is_some_and(|neighbour| !elements.contains(&neighbour));
+            let on_rim = neighbour.is_some_and(|neighbour| !elements.contains(&neighbour))
+                || local.space.domain.twin(side.edge).is_some();
             for trace in 0..local.problem.system().traces.len() {
                 let continuous = side.space_of(trace) == TraceSpace::Continuous;
                 let condition = local.problem.condition(side.boundary, trace);

@@ -7,7 +7,7 @@ use crate::interval::{Interval, times};
 use crate::operation::Operation::{self, *};
 
 impl Model {
-    pub(super) fn bessel(self, operation: Operation, order: f64) -> Self {
+    pub(super) fn bessel(self, operation: &Operation, order: f64) -> Self {
         let value = |n: f64, x: f64| operation.apply(&[n, x]);
         if let Some(constant) = self.as_constant() {
             return Self::constant(value(order, constant));
@@ -39,7 +39,7 @@ impl Model {
 }
 
 /// A bound on the size of a function on a range. `J^2 + Y^2` and `K` fall, and `I_n - I_|n|` is at most `K_n`.
-fn largest(operation: Operation, n: f64, range: Interval) -> f64 {
+fn largest(operation: &Operation, n: f64, range: Interval) -> f64 {
     let (near, far, is_regular) =
         (range.distance_from_zero(), range.magnitude(), n >= 0.0 || n.fract() == 0.0);
     let modulus = || bessel::j(n, near).hypot(bessel::y(n, near));

@@ -132,7 +132,7 @@ impl Model {
         if operation == Tan && self.range.meets(FRAC_PI_2, PI) {
             return self.unbounded();
         }
-        let argument = self.restricted(domain(operation));
+        let argument = self.restricted(domain(&operation));
         let range = argument.range;
         let values = match operation {
             Sin => range.wave(value, FRAC_PI_2),
@@ -147,7 +147,7 @@ impl Model {
             Tan => values.image(|tangent| 1.0 + tangent * tangent, &[0.0]),
             SechSquared => range
                 .image(|a| -2.0 * value(a) * a.tanh(), &[-SECH_SQUARED_INFLECTION, SECH_SQUARED_INFLECTION]),
-            _ => range.image(|a| slope(operation, a), &[0.0]),
+            _ => range.image(|a| slope(&operation, a), &[0.0]),
         };
         let is_sharp = match operation {
             Sin | Cos => false,
@@ -166,7 +166,7 @@ impl Model {
     }
 }
 
-fn domain(operation: Operation) -> Interval {
+fn domain(operation: &Operation) -> Interval {
     match operation {
         Ln | Log10 | Log2 | Sqrt => NOT_NEGATIVE,
         Log1p => Interval::new(-1.0, f64::INFINITY),
@@ -177,10 +177,10 @@ fn domain(operation: Operation) -> Interval {
 }
 
 /// The derivatives that turn nowhere but at 0.
-fn slope(operation: Operation, a: f64) -> f64 {
+fn slope(operation: &Operation, a: f64) -> f64 {
     match operation {
         Asin => (1.0 - a * a).sqrt().recip(),
-        Acos => -slope(Asin, a),
+        Acos => -slope(&Asin, a),
         Atan => (1.0 + a * a).recip(),
         Sinh => a.cosh(),
         Cosh => a.sinh(),
@@ -190,13 +190,13 @@ fn slope(operation: Operation, a: f64) -> f64 {
         Atanh => (1.0 - a * a).recip(),
         Expm1 => a.exp(),
         Ln => a.abs().recip(),
-        Log10 => slope(Ln, a) / LN_10,
-        Log2 => slope(Ln, a) / LN_2,
+        Log10 => slope(&Ln, a) / LN_10,
+        Log2 => slope(&Ln, a) / LN_2,
         Log1p => (1.0 + a).recip(),
         Sqrt => 0.5 / a.abs().sqrt(),
         Cbrt => (3.0 * a.cbrt().powi(2)).recip(),
         Erf => FRAC_2_SQRT_PI * (-a * a).exp(),
-        Erfc => -slope(Erf, a),
+        Erfc => -slope(&Erf, a),
         _ => unreachable!("{operation:?} is not smooth, or has a rule of its own"),
     }
 }

@@ -9,6 +9,7 @@ mod arithmetic;
 mod bessel;
 mod elementary;
 mod piecewise;
+mod table;
 mod turns;
 
 use std::cell::RefCell;
@@ -81,7 +82,7 @@ impl Program {
             };
             for (position, step) in self.tape.iter().enumerate() {
                 let operand = |at: usize| read(step.operands[at], registers).0;
-                let model = match step.operation {
+                let model = match &step.operation {
                     Operation::Multiply if step.operands[0] == step.operands[1] => operand(0).squared(),
                     // Terms that cancel at one point cancel throughout, and so do their singularities.
                     Operation::Chop
@@ -90,12 +91,16 @@ impl Program {
                     {
                         Model::constant(0.0)
                     }
+                    Operation::Table(lookup) => {
+                        let is_data = [0, 1].map(|at| turns(step.operands[at], registers).is_none());
+                        Model::tabulated(lookup, [operand(0), operand(1)], is_data)
+                    }
                     operation => apply(operation, operand),
                 };
                 registers[step.target] = match step.operands.map(|slot| turns(slot, registers)) {
                     [Some(a), Some(b), Some(_)] => {
                         let roughness =
-                            match a.is_tame_under(step.operation) && operand(0).roughness.peak == 0.0 {
+                            match a.is_tame_under(&step.operation) && operand(0).roughness.peak == 0.0 {
                                 true => Roughness::NONE,
                                 false => model.roughness.of_local_peaks(),
                             };
@@ -131,7 +136,7 @@ impl Program {
     }
 }
 
-fn apply(operation: Operation, operand: impl Fn(usize) -> Model) -> Model {
+fn apply(operation: &Operation, operand: impl Fn(usize) -> Model) -> Model {
     use Operation::*;
     let a = operand(0);
     match operation {
@@ -159,7 +164,7 @@ fn apply(operation: Operation, operand: impl Fn(usize) -> Model) -> Model {
         NotEqual => (a - operand(1)).select(Model::constant(1.0), Model::constant(0.0)),
         Select => a.select(operand(1), operand(2)),
         BesselJ | BesselY | BesselI | BesselK => operand(1).bessel(operation, a.range.low),
-        _ => a.elementary(operation),
+        _ => a.elementary(operation.clone()),
     }
 }
 

@@ -18,7 +18,7 @@ impl Turns {
     const TROUGH: Self = Self { has_crest: false, has_trough: true };
 
     /// Whether this operation makes no peak of an argument with these turns.
-    pub fn is_tame_under(self, operation: Operation) -> bool {
+    pub fn is_tame_under(self, operation: &Operation) -> bool {
         match operation {
             Exp | Expm1 => !self.has_crest,
             Sinh | Cosh => self == Self::NONE,

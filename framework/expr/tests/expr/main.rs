@@ -9,6 +9,7 @@ mod properties;
 mod scopes;
 mod special;
 mod syntax;
+mod tables;
 
 use hpdpg_expr::{Expr, Inputs, Scope, ScopeError};
 

@@ -104,7 +104,7 @@ impl Document {
         &self.source.text
     }
 
-    /// The mesh and manifest files that it names, as they are written.
+    /// The mesh, table and manifest files that it names, as they are written.
     pub fn files(&self) -> Vec<&str> {
         let mut files = Vec::new();
         self.root.collect_files("", &mut files);
@@ -149,6 +149,7 @@ impl Node {
             Value::Text(file) if key.ends_with(".mesh.file") || key == ".sweep.case.manifest" => {
                 files.push(file)
             }
+            Value::Text(file) if key.starts_with(".data.") && key.ends_with(".file") => files.push(file),
             Value::List(items) => items.iter().for_each(|item| item.collect_files(key, files)),
             _ => self
                 .entries()

@@ -60,25 +60,39 @@ impl Node {
     /// A table as a file, with a header for each section and for each table in a section's lists.
     pub fn to_file(&self) -> String {
         let (sections, values): (Vec<_>, Vec<_>) =
-            self.entries().iter().partition(|entry| entry.node.is_table());
-        let mut text: String = values.iter().map(|entry| format!("{entry}\n")).collect();
+            self.entries().iter().partition(|entry| entry.node.is_table() || entry.node.tables().is_some());
+        let lines =
+            |entries: &[&Entry]| -> String { entries.iter().map(|entry| format!("{entry}\n")).collect() };
+        let list = |name: &str, tables: &[Self]| -> String {
+            let table =
+                |own: &Self| format!("\n[[{name}]]\n{}", lines(&own.entries().iter().collect::<Vec<_>>()));
+            tables.iter().map(table).collect()
+        };
+        let mut text = lines(&values);
         for Entry { key: name, node, .. } in sections {
-            text += &format!("\n[{}]\n", key(name));
-            let mut lists = String::new();
-            for entry in node.entries() {
-                match &entry.node.value {
-                    Value::List(tables) if !tables.is_empty() && tables.iter().all(Self::is_table) => {
-                        for table in tables {
-                            lists += &format!("\n[[{}.{}]]\n", key(name), key(&entry.key));
-                            lists.extend(table.entries().iter().map(|entry| format!("{entry}\n")));
-                        }
-                    }
-                    _ => text += &format!("{entry}\n"),
-                }
+            if let Some(tables) = node.tables() {
+                text += &list(&key(name), tables);
+                continue;
             }
-            text += &lists;
+            let (lists, values): (Vec<_>, Vec<_>) =
+                node.entries().iter().partition(|entry| entry.node.tables().is_some());
+            text += &format!("\n[{}]\n{}", key(name), lines(&values));
+            for entry in lists {
+                text += &list(
+                    &format!("{}.{}", key(name), key(&entry.key)),
+                    entry.node.tables().unwrap_or_default(),
+                );
+            }
         }
         text
+    }
+
+    /// Its items, if it is a list of tables.
+    fn tables(&self) -> Option<&[Self]> {
+        match &self.value {
+            Value::List(tables) if !tables.is_empty() && tables.iter().all(Self::is_table) => Some(tables),
+            _ => None,
+        }
     }
 
     pub fn is_table(&self) -> bool {

@@ -4,6 +4,7 @@
 //! history holds, and from the present cycle. So a resumed run decides as an unbroken one does.
 
 mod cause;
+mod goals;
 mod notes;
 mod reading;
 mod stop;
@@ -15,7 +16,7 @@ use hpdpg_adapt::Aim;
 use hpdpg_bound::{Confirmation, Doubt, Term};
 use hpdpg_dpg::{Datum, Nature};
 use num_complex::Complex64;
-pub(crate) use reading::{Findings, Reading};
+pub(crate) use reading::{Findings, GoalReading, Reading};
 pub(crate) use stop::Stop;
 
 /// A cycle is confirmed once its expected error is within this factor of the accuracy. A goal's must meet that, since
@@ -74,6 +75,8 @@ pub(crate) enum Verdict {
 
 pub(crate) struct Judge {
     pub demand: Demand,
+    /// That of each goal.
+    pub accuracies: Vec<Option<f64>>,
     /// One for each finished cycle.
     pub readings: Vec<Reading>,
 }
@@ -121,10 +124,10 @@ impl Judge {
     }
 
     /// Widens a goal's bound to its change since the cycle before, if an earlier bound has missed its value.
-    pub fn cross_check(&self, cycle: usize, value: Complex64, confirmation: &mut Confirmation) {
-        let distance = |reading: &Reading| reading.value.map_or(0.0, |earlier| (earlier - value).norm());
+    pub fn cross_check(&self, cycle: usize, goal: usize, value: Complex64, confirmation: &mut Confirmation) {
+        let distance = |reading: &Reading| (reading.goals[goal].value - value).norm();
         let has_missed = |reading: &Reading| {
-            reading
+            reading.goals[goal]
                 .bound
                 .is_some_and(|bound| distance(reading) > (bound + confirmation.relative) * value.norm())
         };
@@ -169,13 +172,14 @@ impl Judge {
         let is_apart = |(own, other): (Complex64, Complex64)| {
             (own - other).norm() > allowed * own.norm().max(other.norm())
         };
-        if self.demand.accuracy.is_some() && earlier.value.zip(later.value).is_some_and(is_apart) {
+        let values = earlier.value.zip(later.value).filter(|_| earlier.leader == later.leader);
+        if self.demand.accuracy.is_some() && values.is_some_and(is_apart) {
             return false;
         }
         if later.confirmation.is_none() || earlier.confirmation.is_none() {
             return later.bounds().is_none() && self.expected(earlier.cycle) < self.expected(later.cycle);
         }
-        match (earlier.bounds(), later.bounds(), earlier.value.zip(later.value)) {
+        match (earlier.bounds(), later.bounds(), values) {
             // Of two bounds that contradict each other, the later is believed.
             (Some(own), Some(other), Some((value, later))) => {
                 own.absolute < other.absolute && (value - later).norm() <= own.absolute + other.absolute
@@ -192,15 +196,14 @@ impl Judge {
 
     /// Whether a cycle's value and a later one's are further apart than their errors allow.
     fn is_refuted(&self, cycle: usize) -> bool {
-        let Reading { value: Some(value), bound: Some(bound), .. } = self.readings[cycle] else {
-            return false;
+        let contradict = |(own, other): (&GoalReading, &GoalReading)| {
+            let allowed =
+                own.bound.zip(other.bound).map(|(a, b)| a * own.value.norm() + b * other.value.norm());
+            allowed.is_some_and(|allowed| (own.value - other.value).norm() > allowed)
         };
-        (cycle + 1..self.readings.len()).any(|later| {
-            let Reading { value: Some(other), bound: Some(own), .. } = self.readings[later] else {
-                return false;
-            };
-            (value - other).norm() > bound * value.norm() + own * other.norm()
-        })
+        self.readings[cycle + 1..]
+            .iter()
+            .any(|later| self.readings[cycle].goals.iter().zip(&later.goals).any(contradict))
     }
 
     /// Why no mesh can give what is asked, if the last cycle shows that.
@@ -219,6 +222,10 @@ impl Judge {
         let has_stayed = level.any(|earlier| STALLED_GROWTH * earlier.ndof <= ndof);
         match found.doubt {
             Some(Doubt::Infinite { .. } | Doubt::Ambiguous) => Some(Stop::NoAnswer),
+            // It leads only once all other goals are met.
+            None if found.vanishes && findings.goals.len() > 1 && self.demand.tolerance.is_none() => {
+                Some(Stop::NoAnswer)
+            }
             Some(Doubt::Beyond(_)) if has_lasted => Some(Stop::NoAnswer),
             Some(Doubt::Contradiction) if has_lasted && has_stayed => Some(Stop::NoAnswer),
             Some(Doubt::Unstable) if has_lasted && found.stability.constant > SINGULAR => {

@@ -54,7 +54,7 @@ impl Judge {
 
     /// Why convergence has stopped, if it has.
     fn limit(&self, reach: f64) -> Option<String> {
-        let (level, last) = (self.level(), self.readings[self.last()]);
+        let (level, last) = (self.level(), &self.readings[self.last()]);
         let is_level = self.last() >= level + SHORT_PATIENCE;
         let is_stalled = is_level && last.budget >= 2.0 * self.readings[level].budget;
         let is_round_off =

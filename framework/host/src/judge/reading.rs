@@ -5,7 +5,7 @@ use hpdpg_dpg::dimension;
 use num_complex::Complex64;
 
 /// What the history keeps of a finished cycle.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Reading {
     pub ndof: f64,
     /// The `ndof` that the mesh was made for.
@@ -19,13 +19,22 @@ pub(crate) struct Reading {
     pub round_off: f64,
     /// Whether the linear solve is accurate enough for the estimate to mean something.
     pub is_trusted: bool,
-    /// The goal's value.
-    pub value: Option<Complex64>,
-    /// With an accuracy: the relative error before any check, if that is finite, and the confirmed bound on it.
+    pub goals: Vec<GoalReading>,
+    /// With an accuracy: the relative error before any check, if that is finite, and the confirmed bound on it. Of several
+    /// goals they are the [leading](super::Judge::lead) one's.
     pub guess: Option<f64>,
     pub bound: Option<f64>,
     /// What a confirmation found in place of the guess, where it has a remedy for that.
     pub found: Option<f64>,
+}
+
+/// The same of one goal.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct GoalReading {
+    pub value: Complex64,
+    pub bound: Option<f64>,
+    /// Whether the latest confirmation found that it has no relative error: it is infinite, not unique, or 0.
+    pub is_given_up: bool,
 }
 
 /// What is known besides of a cycle that is at hand.
@@ -38,6 +47,11 @@ pub(crate) struct Findings {
     /// The share of its error that is round-off.
     pub round_off_share: f64,
     pub confirmation: Option<Confirmation>,
+    /// Where an extremum lies.
+    pub place: Option<hpdpg_mesh::Point>,
+    /// The same of each goal on its own. The rest is then that of the one that [leads](super::Judge::lead).
+    pub goals: Vec<Findings>,
+    pub leader: usize,
 }
 
 impl Findings {

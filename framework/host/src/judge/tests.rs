@@ -19,7 +19,7 @@ fn judge(accuracy: Option<f64>, cycles: &[(f64, f64)]) -> Judge {
         ..Reading::default()
     };
     let demand = Demand { accuracy, cycles: 100, ..Demand::default() };
-    Judge { demand, readings: cycles.iter().zip(0..).map(reading).collect() }
+    Judge { demand, accuracies: Vec::new(), readings: cycles.iter().zip(0..).map(reading).collect() }
 }
 
 /// A cycle of a goal of 1, with a bound that is all in one term.
@@ -120,10 +120,11 @@ fn an_earlier_bound_is_delivered_only_if_nothing_later_speaks_against_it() {
 #[test]
 fn a_bound_that_was_missed_widens_the_next_to_the_last_change() {
     let mut judge = judge(Some(1e-9), &FALLING[..2]);
-    (judge.readings[0].value, judge.readings[0].bound, judge.readings[1].value) =
-        (Some(2.0.into()), Some(1e-3), Some(1.25.into()));
+    for (reading, (value, bound)) in judge.readings.iter_mut().zip([(2.0, Some(1e-3)), (1.25, None)]) {
+        reading.goals.push(GoalReading { value: f64::into(value), bound, is_given_up: false });
+    }
     let mut confirmation = found(2, Term::Order, 1e-6, None).confirmation.unwrap();
-    judge.cross_check(2, 1.0.into(), &mut confirmation);
+    judge.cross_check(2, 0, 1.0.into(), &mut confirmation);
     assert!((confirmation.absolute - 0.25).abs() < 1e-12 && confirmation.relative > 0.33);
 }
 
@@ -178,7 +179,12 @@ fn an_untrusted_cycle_is_never_rated_best() {
 fn a_refuted_bound_is_not_the_best() {
     let mut judge = judge(Some(1e-9), &FALLING[..3]);
     for (reading, (value, bound)) in judge.readings.iter_mut().zip([(1.0, 1e-8), (2.0, 1e-2), (2.01, 1e-1)]) {
-        (reading.value, reading.bound) = (Some(Complex64::from(value)), Some(bound));
+        reading.bound = Some(bound);
+        reading.goals.push(GoalReading {
+            value: Complex64::from(value),
+            bound: Some(bound),
+            is_given_up: false,
+        });
     }
     assert_eq!(judge.best(), Some(1));
     let unconfirmed = Findings { cycle: 2, value: Some(2.0.into()), ..Findings::default() };

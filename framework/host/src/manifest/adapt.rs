@@ -86,7 +86,7 @@ impl Adapt {
     }
 }
 
-fn accuracy(item: Item) -> Result<f64> {
+pub(super) fn accuracy(item: Item) -> Result<f64> {
     let accuracy = item.positive()?;
     if accuracy < 1.0 { Ok(accuracy) } else { Err(item.expected("a relative error below 1, such as 1e-6")) }
 }

@@ -1,5 +1,5 @@
 //! Resolved manifests of version 0.1.0, which wrote the limit on `ndof` for a `max_dofs` that was not given, and did
-//! not map gradient fields.
+//! not map gradient fields; and those from before `mesh.layout`.
 
 use crate::document::{Document, Node, Section, Value};
 use crate::limits::MAX_NDOF;
@@ -13,6 +13,17 @@ impl Document {
         if is_resolved_by_0_1(&self.root) {
             self.drop_limit_as_max_dofs();
             self.keep_plain_gradients();
+        }
+        if is_resolved(&self.root) { self.with_plain_layout() } else { self }
+    }
+
+    /// For a run's own manifest: a drawing that names no layout had the plain one, on which its stored meshes rest.
+    pub(crate) fn with_plain_layout(mut self) -> Self {
+        if let Ok(mut root) = Section::new("", &mut self.root)
+            && let Ok(mut mesh) = root.section("mesh")
+            && super::mesh::was_drawing(&mesh)
+        {
+            mesh.or("layout", "plain");
         }
         self
     }
@@ -35,6 +46,14 @@ impl Document {
             }
         }
     }
+}
+
+fn is_resolved(root: &Node) -> bool {
+    let has = |table: &str, key: &str| {
+        root.get(table).and_then(|table| table.entry(key)).is_some_and(|entry| !entry.overridden)
+    };
+    is_resolved_by_0_1(root)
+        || (root.get("format").is_some() && has("space", "boundary_values") && has("adapt", "driver"))
 }
 
 /// Later versions write `space.boundary_values` too. What `--set` or a sweep gives is not the file's.

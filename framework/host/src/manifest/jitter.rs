@@ -4,22 +4,24 @@ use hpdpg_expr::Scope;
 use hpdpg_mesh::Mesh;
 use sha2::{Digest, Sha256};
 
-use super::MeshSource;
+use super::{MeshSource, symmetry};
 use crate::Result;
-use crate::document::Section;
+use crate::document::{Entry, Section};
 
 /// The seed of small random moves of the first mesh's vertices. With 0 there are none.
 #[derive(Clone, Copy)]
 pub(crate) struct Jitter(u64);
 
 impl Jitter {
-    /// Reads `[mesh]`: this key, and from the others where the mesh comes from.
+    /// Reads `[mesh]`: this key, and from those that are not of its symmetry where the mesh comes from.
     pub fn read_with_source(root: &mut Section, scope: &Scope) -> Result<(Self, MeshSource)> {
         let section = root.section("mesh")?;
         let seed = section.get("jitter").map_or(Ok(0), |seed| seed.whole(0..=u32::MAX as usize))?;
-        let entry = section.entries.extract_if(.., |entry| entry.key == "jitter").next();
+        let is_general =
+            |entry: &mut Entry| entry.key == "jitter" || symmetry::KEYS.contains(&entry.key.as_str());
+        let general: Vec<Entry> = section.entries.extract_if(.., is_general).collect();
         let source = MeshSource::read(section, scope)?;
-        root.section("mesh")?.entries.extend(entry);
+        root.section("mesh")?.entries.extend(general);
         Ok((Self(seed as u64), source))
     }
 

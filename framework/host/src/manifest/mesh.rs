@@ -8,9 +8,10 @@ use hpdpg_expr::Scope;
 use hpdpg_mesh::shapes::{self, MAX_CELLS};
 use hpdpg_mesh::{Point, io};
 
-use super::curve;
 use super::origin::EarlierRun;
 use super::polygon::{drawing, outline, point};
+use super::symmetry::Pairs;
+use super::{curve, point_file};
 use crate::Result;
 use crate::document::{Place, Section, Value};
 use crate::run::files;
@@ -31,6 +32,8 @@ pub(crate) enum MeshSource {
         bytes: Vec<u8>,
         copy: &'static str,
         curves: Curves,
+        /// Whether its `$Periodic` counts.
+        is_periodic: bool,
     },
     Drawing(Box<Drawing>, Curves),
     Run(Box<EarlierRun>),
@@ -48,7 +51,7 @@ pub(crate) struct Curves {
 struct Form(&'static str, [&'static [&'static str]; 2], fn(&mut Section, &Scope) -> Result<MeshSource>);
 
 /// The keys that make a drawing of any shape.
-const DRAWN: &[&str] = &["holes", "slits", "regions", "size", "curve", "curved"];
+const DRAWN: &[&str] = &["holes", "slits", "regions", "size", "curve", "layout", "curved"];
 
 const RECTANGLE: Form = Form("a rectangle", [&["shape", "cells", "x", "y"], DRAWN], rectangle);
 const L_SHAPE: Form = Form("an L-shape", [&["shape", "cells"], DRAWN], l_shape);
@@ -61,8 +64,18 @@ const DEFAULT_CELLS: i64 = 4;
 
 impl MeshSource {
     pub fn read(mut section: Section, scope: &Scope) -> Result<Self> {
-        section
-            .allow(&[RECTANGLE.1[0], &DISC.1[0][1..], FILE.1[0], POLYGON.1[0], RUN.1[0], DRAWN].concat())?;
+        section.allow(
+            &[
+                RECTANGLE.1[0],
+                &DISC.1[0][1..],
+                FILE.1[0],
+                POLYGON.1[0],
+                RUN.1[0],
+                DRAWN,
+                &super::symmetry::KEYS,
+            ]
+            .concat(),
+        )?;
         let mut selectors = ["shape", "file", "outline", "run"];
         selectors.sort_by_key(|key| !section.is_overridden(key));
         let Some(selector) = selectors.into_iter().find_map(|key| Some((key, section.get(key)?))) else {
@@ -91,6 +104,7 @@ impl MeshSource {
                 .place
                 .error(format!("`mesh.{key}` does not apply to {name}, which takes: {keys}")));
         }
+        point_file::inline(section.entries)?;
         read(&mut section, scope)
     }
 
@@ -103,20 +117,24 @@ impl MeshSource {
         }
     }
 
-    pub fn build(&self, place: &Place, warnings: &mut Vec<String>) -> Result<MappedMesh> {
+    /// `pairs` gets the periodic sides that a file has.
+    pub fn build(&self, place: &Place, warnings: &mut Vec<String>, pairs: &mut Pairs) -> Result<MappedMesh> {
         let grid = |mesh: std::result::Result<_, shapes::ShapeError>| {
             mesh.map(MappedMesh::straight).map_err(|error| place.error(error))
         };
         let (mapped, curves) = match self {
             &Self::Rectangle { x, y, cells } => return grid(shapes::rectangle(x, y, cells)),
             &Self::LShape { cells } => return grid(shapes::l_shape(cells)),
-            Self::Run(origin) => return origin.build(warnings),
+            Self::Run(origin) => return origin.build(warnings, pairs),
             Self::Drawing(drawing, curves) => {
                 (drawing.mesh(&curves.named).map_err(|error| place.error(error))?, curves)
             }
-            Self::File { path, bytes, curves, .. } => {
+            Self::File { path, bytes, curves, is_periodic, .. } => {
                 let mut loaded =
                     io::parse(bytes).map_err(|error| io::FileError::Content { path: path.clone(), error })?;
+                if *is_periodic {
+                    *pairs = loaded.take_periodic_pairs();
+                }
                 let mut nodes = loaded.take_edge_nodes();
                 if curves.are_all {
                     nodes.clear();
@@ -142,7 +160,7 @@ impl MeshSource {
     }
 
     /// The name and contents of each file that a run's folder gets a copy of.
-    pub fn copies(&self) -> Vec<(&'static str, &[u8])> {
+    pub fn copies(&self) -> Vec<(&str, &[u8])> {
         match self {
             Self::File { bytes, copy, .. } => vec![(copy, bytes)],
             Self::Run(origin) => origin.copies(),
@@ -195,6 +213,14 @@ fn l_shape(section: &mut Section, scope: &Scope) -> Result<MeshSource> {
     Ok(MeshSource::LShape { cells: section.or("cells", DEFAULT_CELLS).whole(1..=MAX_CELLS)? })
 }
 
+/// Whether the table stated a drawing before the command line changed it.
+pub(super) fn was_drawing(section: &Section) -> bool {
+    let has = |key: &&str| section.get(key).is_some() && !section.is_overridden(key);
+    let is_disc = has(&"shape")
+        && section.get("shape").is_some_and(|shape| shape.text().is_ok_and(|text| text == "disc"));
+    is_disc || has(&"outline") || (has(&"shape") && DRAWN.iter().filter(|&&key| key != "curved").any(has))
+}
+
 /// Whether a shape needs more than a grid of cells.
 fn is_drawn(section: &Section) -> Result<bool> {
     let key = DRAWN.iter().find(|&&key| key != "curved" && section.get(key).is_some());
@@ -207,9 +233,9 @@ fn is_drawn(section: &Section) -> Result<bool> {
 }
 
 /// A shape as a drawing, whose sides keep the numbers that they have on a grid.
-fn shape(corners: &[Point], sides: &[&str], section: &Section, scope: &Scope) -> Result<MeshSource> {
+fn shape(corners: &[Point], sides: &[&str], section: &mut Section, scope: &Scope) -> Result<MeshSource> {
     let owned = |names: &[&str]| names.iter().map(|&name| name.to_owned()).collect();
-    let outer = Path { points: corners.to_vec(), names: owned(sides), ellipse: None };
+    let outer = Path { points: corners.to_vec(), names: owned(sides), curve: None };
     let numbering =
         owned(&["left", "right", "bottom", "top", "inner-vertical", "inner-horizontal"][..sides.len()]);
     let drawing = Drawing { numbering, ..drawing(outer, section, scope)? };
@@ -229,7 +255,7 @@ fn polygon(section: &mut Section, scope: &Scope) -> Result<MeshSource> {
     drawn(outline(section, scope)?, section, scope)
 }
 
-fn drawn(outer: Path, section: &Section, scope: &Scope) -> Result<MeshSource> {
+fn drawn(outer: Path, section: &mut Section, scope: &Scope) -> Result<MeshSource> {
     Ok(MeshSource::Drawing(Box::new(drawing(outer, section, scope)?), Curves::read(section, scope)?))
 }
 
@@ -247,7 +273,7 @@ fn file(section: &mut Section, scope: &Scope) -> Result<MeshSource> {
     let is_msh = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("msh"));
     let copy = if is_msh { files::INPUT_MSH } else { files::INPUT_MESH };
     point_at(section, "file", copy);
-    Ok(MeshSource::File { path, bytes, copy, curves: Curves::read(section, scope)? })
+    Ok(MeshSource::File { path, bytes, copy, curves: Curves::read(section, scope)?, is_periodic: false })
 }
 
 /// Likewise for an earlier run.
@@ -260,7 +286,7 @@ fn run(section: &mut Section, _: &Scope) -> Result<MeshSource> {
     Ok(MeshSource::Run(Box::new(origin)))
 }
 
-fn point_at(section: &mut Section, key: &str, copy: &str) {
+pub(super) fn point_at(section: &mut Section, key: &str, copy: &str) {
     if let Some(entry) = section.entries.iter_mut().find(|entry| entry.key == key) {
         entry.node.value = Value::Text(copy.to_owned());
     }

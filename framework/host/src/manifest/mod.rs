@@ -1,45 +1,55 @@
 //! A manifest whose keys are checked and whose plugins are found.
 
 mod adapt;
+mod along;
 mod curve;
+mod data;
 mod definitions;
 mod earlier;
+mod goals;
 mod jitter;
 mod mesh;
 mod nonlinear;
 mod origin;
 mod output;
 mod plugin;
+mod point_file;
 mod polygon;
+mod samples;
 mod scheme;
 mod space;
+mod symmetry;
 
 use hpdpg_curved::Map;
 use hpdpg_loader::{Kind, LoadedPlugin, Registry};
-use num_complex::Complex64;
 use sha2::{Digest, Sha256};
 
 pub(crate) use adapt::Adapt;
+pub(crate) use along::{Along, columns};
 pub(crate) use definitions::Definitions;
+pub(crate) use goals::Goal;
 pub(crate) use jitter::Jitter;
 pub(crate) use mesh::MeshSource;
 pub(crate) use nonlinear::{Iteration, Ramp};
 pub(crate) use output::{Fields, Output};
 pub(crate) use plugin::Choice;
 pub(crate) use space::Space;
+pub(crate) use symmetry::{Found, Symmetry};
 
 use crate::Result;
+use crate::derived::Formula;
 use crate::document::{Document, Node, Place, Section};
 
 /// The version of the manifest's format, which its optional key `format` states.
 pub const MANIFEST_FORMAT: usize = 1;
 
 /// The top-level keys, in the order of a resolved manifest.
-pub(crate) const KEYS: [&str; 17] = [
+pub(crate) const KEYS: [&str; 19] = [
     "format",
     "name",
     "constants",
     "functions",
+    "data",
     "mesh",
     "space",
     "pde",
@@ -49,6 +59,7 @@ pub(crate) const KEYS: [&str; 17] = [
     "anisotropy",
     "remesher",
     "scheme",
+    "fields",
     "goal",
     "adapt",
     "output",
@@ -64,6 +75,9 @@ pub struct Manifest<'r> {
     /// From the first mesh onto the true domain, once that mesh is built.
     pub(crate) map: Map,
     pub(crate) jitter: Jitter,
+    pub(crate) symmetry: Symmetry,
+    /// What that comes to, once the first mesh is built.
+    pub(crate) found: Found,
     pub(crate) space: Space,
     pub(crate) pde: Choice<'r>,
     pub(crate) iteration: Iteration,
@@ -72,8 +86,8 @@ pub struct Manifest<'r> {
     pub(crate) anisotropy: Choice<'r>,
     pub(crate) remesher: Choice<'r>,
     pub(crate) scheme: Choice<'r>,
-    pub(crate) goal: Option<Choice<'r>>,
-    pub(crate) exact_goal: Option<Complex64>,
+    pub(crate) fields: Vec<(Formula, Place)>,
+    pub(crate) goals: Vec<Goal<'r>>,
     pub(crate) adapt: Adapt,
     pub(crate) output: Output,
     pub(crate) written: Document,
@@ -93,25 +107,24 @@ impl<'r> Manifest<'r> {
         if let Some(key) = ["mesh", "pde"].into_iter().find(|key| root.get(key).is_none()) {
             return Err(root.place().error(format!("the manifest needs a [{key}] table")));
         }
-        let definitions = Definitions::read(&root)?;
+        let definitions = Definitions::read(&mut root)?;
         let mesh_place = root.section("mesh")?.place().clone();
-        let (jitter, mesh) = Jitter::read_with_source(&mut root, &definitions.scope)?;
+        let (jitter, mut mesh) = Jitter::read_with_source(&mut root, &definitions.scope)?;
+        let (fields, mut warnings) = (goals::fields(&root, &definitions.scope)?, Vec::new());
+        let symmetry = Symmetry::read(&mut root, &mut mesh, &mut warnings)?;
+        let goals = goals::read(&mut root, &definitions.scope, registry, &mut warnings)?;
         let is_quick = Adapt::leaves_budget_free(&root.section("adapt")?);
         let space = Space::read(&mut root, is_quick, mesh.orders())?;
         let is_quick = is_quick && root.section("selection")?.entries.is_empty();
         let iteration = Iteration::read(root.section("nonlinear")?, &definitions)?;
         let output = Output::read(root.section("output")?)?;
-        let has_goal = !root.section("goal")?.entries.is_empty();
-        let exact_goal =
-            root.section("goal")?.get("exact").map(|exact| exact.complex(&definitions.scope)).transpose()?;
-        let mut warnings = Vec::new();
         let mut choose = |key, kind| Choice::read(root.section(key)?, kind, registry, &mut warnings);
         let pde = choose("pde", Kind::Pde)?;
         let test_norm = choose("test_norm", Kind::TestNorm)?;
         let selection = choose("selection", Kind::Selection)?;
         let remesher = choose("remesher", Kind::Remesher)?;
-        let goal = has_goal.then(|| choose("goal", Kind::Goal)).transpose()?;
-        let adapt = Adapt::read(root.section("adapt")?, &space)?;
+        let mut adapt = Adapt::read(root.section("adapt")?, &space)?;
+        adapt.accuracy = goals.iter().filter_map(|goal| goal.accuracy).reduce(f64::min).or(adapt.accuracy);
         let scheme = scheme::read(&mut root, selection.plugin, is_quick, registry, &mut warnings)?;
         let anisotropy = scheme::read_anisotropy(&mut root, &scheme, registry, &mut warnings)?;
         root.entries.retain(|entry| !entry.node.is_table() || !entry.node.entries().is_empty());
@@ -123,6 +136,8 @@ impl<'r> Manifest<'r> {
             mesh_place,
             map: Map::default(),
             jitter,
+            symmetry,
+            found: Found::default(),
             space,
             pde,
             iteration,
@@ -131,8 +146,8 @@ impl<'r> Manifest<'r> {
             anisotropy,
             remesher,
             scheme,
-            goal,
-            exact_goal,
+            fields,
+            goals,
             adapt,
             output,
             written,
@@ -152,7 +167,7 @@ impl<'r> Manifest<'r> {
         self.adapt.cycles
     }
 
-    /// The relative accuracy asked for.
+    /// The relative accuracy asked for; of several goals, the strictest.
     pub fn accuracy(&self) -> Option<f64> {
         self.adapt.accuracy
     }
@@ -175,27 +190,49 @@ impl<'r> Manifest<'r> {
         sha256(parts.join("\n").as_bytes())
     }
 
+    /// The name and contents of each file that a run's folder gets a copy of.
+    pub(crate) fn copies(&self) -> Vec<(&str, &[u8])> {
+        let tables = self.definitions.copies.iter().map(|(name, bytes)| (&name[..], &bytes[..]));
+        self.mesh.copies().into_iter().chain(tables).collect()
+    }
+
     pub(crate) fn choices(&self) -> impl Iterator<Item = &Choice<'r>> {
         [&self.pde, &self.test_norm, &self.selection, &self.anisotropy, &self.remesher]
             .into_iter()
-            .chain(&self.goal)
+            .chain(self.goals.iter().map(|goal| &goal.choice))
             .chain([&self.scheme])
     }
 }
 
 /// The map of a document's domain, which needs none of its plugins.
 pub(crate) fn map_of(document: &Document) -> Result<Map> {
-    let (source, place) = source_of(document)?;
-    Ok(source.build(&place, &mut Vec::new())?.map)
+    let Source { mesh, place, .. } = source_of(document)?;
+    Ok(mesh.build(&place, &mut Vec::new(), &mut Vec::new())?.map)
 }
 
-/// Where a document's first mesh comes from, and the place of its `[mesh]`.
-fn source_of(document: &Document) -> Result<(MeshSource, Place)> {
-    let mut root = document.root.clone();
+/// Its constants, functions and tables.
+pub(crate) fn scope_of(document: &Document) -> Result<hpdpg_expr::Scope> {
+    Ok(Definitions::read(&mut Section::new("", &mut document.root.clone())?)?.scope)
+}
+
+/// What a stored run's first mesh is made from.
+struct Source {
+    mesh: MeshSource,
+    symmetry: Symmetry,
+    /// That of its `[mesh]`.
+    place: Place,
+    /// The files of its tables.
+    tables: Vec<data::FileCopy>,
+}
+
+fn source_of(document: &Document) -> Result<Source> {
+    let mut root = document.clone().with_plain_layout().root;
     let mut root = Section::new("", &mut root)?;
-    let definitions = Definitions::read(&root)?;
+    let definitions = Definitions::read(&mut root)?;
     let place = root.section("mesh")?.place().clone();
-    Ok((Jitter::read_with_source(&mut root, &definitions.scope)?.1, place))
+    let mut mesh = Jitter::read_with_source(&mut root, &definitions.scope)?.1;
+    let symmetry = Symmetry::read(&mut root, &mut mesh, &mut Vec::new())?;
+    Ok(Source { mesh, symmetry, place, tables: definitions.copies })
 }
 
 /// Checks the format and the top-level keys, and returns the name.

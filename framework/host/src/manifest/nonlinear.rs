@@ -40,7 +40,7 @@ impl Ramp {
         table.allow(&["constant", "from"])?;
         let name = table.require("constant")?;
         let constant = name.text()?;
-        let known: Vec<&str> = definitions.constants.iter().map(|known| known.name.as_str()).collect();
+        let known: Vec<&str> = definitions.all_constants().iter().map(|known| known.name.as_str()).collect();
         if known.is_empty() {
             return Err(name.error("must name one of the [constants], but there are none"));
         }

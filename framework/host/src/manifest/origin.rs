@@ -12,8 +12,9 @@ use hpdpg_curved::MappedMesh;
 use hpdpg_dpg::Iterate;
 use hpdpg_mesh::{Locator, Point};
 
-use super::{Manifest, MeshSource, source_of};
-use crate::document::{Document, Place};
+use super::symmetry::{Pairs, Symmetry};
+use super::{Manifest, Source, source_of};
+use crate::document::Document;
 use crate::run::files::{self, MANIFEST, ORIGIN_FIELDS, ORIGIN_MANIFEST, ORIGIN_STATE};
 use crate::run::{NodalValues, StoredCycle, checkpoint, vtu};
 use crate::{Error, FolderFault, Result};
@@ -22,7 +23,7 @@ pub(crate) struct EarlierRun {
     /// The run's folder, unless only copies are left.
     folder: Option<PathBuf>,
     /// Where the first of the runs had its mesh from.
-    domain: (MeshSource, Place),
+    domain: Source,
     pub state: State,
     /// The contents of [`ORIGIN_MANIFEST`], [`ORIGIN_STATE`] and [`ORIGIN_FIELDS`].
     manifest: Vec<u8>,
@@ -69,18 +70,23 @@ impl EarlierRun {
         })
     }
 
+    pub fn symmetry(&self) -> &Symmetry {
+        &self.domain.symmetry
+    }
+
     /// The name and contents of each copy.
-    pub fn copies(&self) -> Vec<(&'static str, &[u8])> {
-        let mut copies = self.domain.0.copies();
+    pub fn copies(&self) -> Vec<(&str, &[u8])> {
+        let mut copies = self.domain.mesh.copies();
+        copies.extend(self.domain.tables.iter().map(|(name, bytes)| (&name[..], &bytes[..])));
         copies.extend([(ORIGIN_MANIFEST, &self.manifest[..]), (ORIGIN_STATE, &self.checkpoint)]);
         let fields = self.solved_again.get().or(self.fields.as_ref());
         copies.extend(fields.map(|text| (ORIGIN_FIELDS, text.as_bytes())));
         copies
     }
 
-    pub fn build(&self, warnings: &mut Vec<String>) -> Result<MappedMesh> {
-        let (source, place) = &self.domain;
-        let map = source.build(place, warnings)?.map.on(&self.state.mesh);
+    pub fn build(&self, warnings: &mut Vec<String>, pairs: &mut Pairs) -> Result<MappedMesh> {
+        let Source { mesh: source, place, .. } = &self.domain;
+        let map = source.build(place, warnings, pairs)?.map.on(&self.state.mesh);
         warnings.extend_from_slice(&self.warnings);
         Ok(MappedMesh { map, ..MappedMesh::straight(self.state.mesh.clone()) })
     }

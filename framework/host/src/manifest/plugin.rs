@@ -3,6 +3,7 @@
 use hpdpg_abi::PluginError;
 use hpdpg_loader::{Kind, LoadedPlugin, Registry};
 
+use super::goals::OWN_KEYS;
 use crate::document::{Entry, Node, Section, Value, unknown};
 use crate::{Error, Result, default_plugin};
 
@@ -23,11 +24,11 @@ impl<'r> Choice<'r> {
     ) -> Result<Self> {
         let plugin = find(&mut section, kind, registry)?;
         warnings.extend(registry.warning(plugin));
-        let is_hosts = |key: &str| key == "plugin" || kind == Kind::Goal && key == "exact";
+        let is_shared = |key: &str| has_option(plugin, key);
+        let is_of_goals = |key: &str| key == "exact" || OWN_KEYS.contains(&key) && !is_shared(key);
+        let is_hosts = |key: &str| key == "plugin" || kind == Kind::Goal && is_of_goals(key);
         if section.is_overridden("plugin") {
             // The file's options were written for another plugin, so only those that this one shares are kept.
-            let specs = &plugin.descriptor().options;
-            let is_shared = |key: &str| specs.iter().any(|spec| spec.name.split('.').next() == Some(key));
             let is_left =
                 |entry: &mut Entry| !(entry.overridden || is_hosts(&entry.key) || is_shared(&entry.key));
             warnings.extend(section.entries.extract_if(.., is_left).map(|Entry { key, place, .. }| {
@@ -51,6 +52,10 @@ impl<'r> Choice<'r> {
         Ok(Self { plugin, options, table })
     }
 
+    pub fn has_option(&self, key: &str) -> bool {
+        has_option(self.plugin, key)
+    }
+
     /// Bad input is blamed on its place in the manifest, and anything else on the plugin and its library.
     pub fn blame(&self, error: PluginError) -> Error {
         if !error.bad_input {
@@ -67,6 +72,10 @@ impl<'r> Choice<'r> {
     pub fn refuse(&self, path: &str, message: impl std::fmt::Display) -> Error {
         self.table.locate(path)[1].error(message)
     }
+}
+
+fn has_option(plugin: &LoadedPlugin, key: &str) -> bool {
+    plugin.descriptor().options.iter().any(|spec| spec.name.split('.').next() == Some(key))
 }
 
 fn find<'r>(section: &mut Section, kind: Kind, registry: &'r Registry) -> Result<&'r LoadedPlugin> {

@@ -1,6 +1,6 @@
 //! A domain that is drawn in `[mesh]`.
 
-use hpdpg_curved::{Drawing, Path};
+use hpdpg_curved::{Drawing, Layout, Path};
 use hpdpg_expr::Scope;
 use hpdpg_mesh::Point;
 
@@ -10,7 +10,7 @@ use crate::document::{Item, Section, Value};
 use crate::limits::MAX_HOLES;
 
 /// The keys that state a closed line.
-const LOOPS: [&str; 3] = ["points", "circle", "ellipse"];
+const LOOPS: [&str; 5] = ["points", "circle", "ellipse", "spline", "parametric"];
 
 /// The `outline`: a list of corners, or a table like that of a hole.
 pub(super) fn outline(section: &Section, scope: &Scope) -> Result<Path> {
@@ -23,7 +23,9 @@ pub(super) fn outline(section: &Section, scope: &Scope) -> Result<Path> {
 }
 
 /// The inside of a path, with the table's holes, slits and regions.
-pub(super) fn drawing(outer: Path, section: &Section, scope: &Scope) -> Result<Drawing> {
+pub(super) fn drawing(outer: Path, section: &mut Section, scope: &Scope) -> Result<Drawing> {
+    let layout =
+        section.or("layout", "fitted").choice(&[("fitted", Layout::Fitted), ("plain", Layout::Plain)])?;
     if let Some(holes) = section.get("holes")
         && let count = holes.list()?.len()
         && count > MAX_HOLES
@@ -35,7 +37,7 @@ pub(super) fn drawing(outer: Path, section: &Section, scope: &Scope) -> Result<D
     let slit = |slit: &Item| {
         slit.allow(&["points", "faces"])?;
         let points = points(&slit.require("points")?, scope)?;
-        Ok(Path { points, names: names(slit.get("faces"))?, ellipse: None })
+        Ok(Path { points, names: names(slit.get("faces"))?, curve: None })
     };
     let region = |region: &Item| {
         let path = closed(region, &["name", "sides"], scope)?;
@@ -46,6 +48,7 @@ pub(super) fn drawing(outer: Path, section: &Section, scope: &Scope) -> Result<D
         slits: tables(section.get("slits"), slit)?,
         regions: tables(section.get("regions"), region)?,
         size: section.get("size").map(|size| size.constant(scope)).transpose()?,
+        layout,
         ..Drawing::new(outer)
     })
 }
@@ -55,12 +58,14 @@ fn closed(table: &Item, others: &[&str], scope: &Scope) -> Result<Path> {
     table.allow(&[&LOOPS, others].concat())?;
     let path = match curve::only_key(table, &LOOPS)? {
         ("points", list) => Path { points: points(&list, scope)?, ..Path::default() },
+        ("spline", inner) => Path::chain(curve::spline(&inner, true, scope)?),
+        ("parametric", inner) => Path::chain(curve::parametric(&inner, scope)?),
         (kind, inner) => Path::ellipse(curve::ellipse(kind, &inner, scope)?),
     };
     Ok(Path { names: names(table.get("sides"))?, ..path })
 }
 
-fn points(list: &Item, scope: &Scope) -> Result<Vec<Point>> {
+pub(super) fn points(list: &Item, scope: &Scope) -> Result<Vec<Point>> {
     list.list()?.iter().map(|item| point(item, scope)).collect()
 }
 

@@ -5,10 +5,11 @@ use std::time::Instant;
 
 use hpdpg_adapt::clock::Stopwatch;
 use hpdpg_adapt::{AdaptError, Cycle, Stage, State};
-use hpdpg_bound::{Comparison, Remedy};
+use hpdpg_bound::Remedy;
 use hpdpg_dpg::{Activity, DpgError};
 use hpdpg_report::column;
 
+use super::examine::{Cells, compare, confirm, examine};
 use super::finished::Finished;
 use super::timer::Timer;
 use super::{Journal, Observer, row};
@@ -49,8 +50,11 @@ impl<'a, 'm> Driver<'a, 'm> {
         observer: &'a mut dyn Observer,
         timer: &'a Timer,
     ) -> Self {
-        let readings = (0..journal.history.len()).map(|row| row::reading(&journal.history, row)).collect();
-        let judge = Judge { demand: experiment.manifest.adapt.demand(), readings };
+        let goals = &experiment.manifest.goals;
+        let readings =
+            (0..journal.history.len()).map(|row| row::reading(&journal.history, row, goals)).collect();
+        let accuracies = goals.iter().map(|goal| goal.accuracy).collect();
+        let judge = Judge { demand: experiment.manifest.adapt.demand(), accuracies, readings };
         Self {
             experiment,
             journal,
@@ -200,14 +204,14 @@ impl<'a, 'm> Driver<'a, 'm> {
 
     /// Solves the last saved cycle again, and judges it by the manifest as it is now.
     fn resume(&mut self, state: State) -> Result<()> {
-        let cycle = self.solve_again(state).map_err(|error| self.blame(error))?;
+        let mut cycle = self.solve_again(state).map_err(|error| self.blame(error))?;
         let earlier = self.judge.readings.pop();
-        let examined = self.examine(&cycle);
+        let examined = self.examine(&mut cycle);
         self.judge.readings.extend(earlier.filter(|_| examined.is_err()));
         let (finished, cells) = examined.map_err(|error| self.blame(error.into()))?;
         cells
             .into_iter()
-            .for_each(|(column, value)| self.journal.history.set(cycle.state.cycle, column, value));
+            .for_each(|(column, value)| self.journal.history.set(cycle.state.cycle, &column, value));
         self.keep(cycle, finished);
         Ok(())
     }
@@ -218,78 +222,47 @@ impl<'a, 'm> Driver<'a, 'm> {
         compute: impl FnOnce(&mut Self) -> std::result::Result<Cycle, AdaptError>,
     ) -> Result<()> {
         let (clock, stopwatch) = (Instant::now(), Stopwatch::start());
-        let cycle = compute(self).map_err(|error| self.blame(error))?;
+        let mut cycle = compute(self).map_err(|error| self.blame(error))?;
         let computing = clock.elapsed();
-        let (finished, mut extra) = self.examine(&cycle).map_err(|error| self.blame(error.into()))?;
+        let (finished, examined) = self.examine(&mut cycle).map_err(|error| self.blame(error.into()))?;
+        let mut extra = Vec::new();
         if self.judge.demand.is_stated() {
             extra.push((column::SECONDS_CONFIRM, Some((clock.elapsed() - computing).as_secs_f64())));
         }
         extra.push((column::SECONDS_PROCESSOR, stopwatch.seconds()));
         self.timer.watch.begin(Activity::Measuring);
-        let cells = self.timer.paused(|| row::measure(&cycle, self.experiment.manifest.exact_goal));
+        let cells = self.timer.paused(|| row::measure(&cycle, &self.experiment.manifest));
         let mut cells = cells.map_err(|error| self.blame(error.into()))?;
         extra.push((column::SECONDS_TOTAL, Some(clock.elapsed().as_secs_f64())));
+        cells.extend(examined);
         cells.extend(extra.into_iter().map(|(column, value)| (column.to_owned(), value)));
         self.journal.history.push(cells);
         let saved = self.journal.save(&finished);
         saved.map(|()| self.keep(cycle, finished))
     }
 
-    /// Guesses a new cycle's error, confirms it if the judge wants that, and gives the cells that the judge goes by.
-    fn examine(&self, cycle: &Cycle) -> std::result::Result<(Finished, Cells), DpgError> {
-        let (mut finished, has_accuracy) = (Finished::new(cycle), self.judge.demand.accuracy.is_some());
-        // A goal's estimate has made the second solve already.
-        let comparison = (has_accuracy && cycle.goal.is_some()).then(|| compare(cycle)).transpose()?;
-        let guess = match &comparison {
-            Some(comparison) => {
-                finished.findings.round_off_share = comparison.round_off_share();
-                Some(comparison.relative_error())
-            }
-            None => has_accuracy.then(|| hpdpg_bound::guess(&cycle.solution)).transpose()?,
-        };
-        let is_suspect = !cycle.solution.obstacles().is_empty()
-            || comparison.as_ref().is_some_and(Comparison::is_suspect)
-            || has_accuracy && hpdpg_bound::unresolved_wave(cycle.solution.space())?.is_some();
-        if self.judge.is_worth_confirming(cycle.estimate(), guess, cycle.goal.is_some(), is_suspect) {
-            let comparison = comparison.map_or_else(|| compare(cycle), Ok);
-            match comparison.and_then(|comparison| self.confirm(comparison, &mut finished)) {
-                // The solve is worth keeping, and a resumed run examines it again.
-                Err(DpgError::Stopped) => {}
-                outcome => outcome?,
-            }
-        }
-        // What a remedy removes says nothing of what the scheme must still do.
-        let findings = &finished.findings;
-        let is_lasting =
-            findings.remedy_ndof().is_none() || self.judge.demand.is_met_by(Some(findings)) == Some(true);
-        let bound = findings.relative_bound().filter(|_| is_lasting);
-        let found =
-            findings.confirmation.as_ref().filter(|_| !is_lasting).map(|found| found.relative.min(1.0));
-        let guess = guess.filter(|guess| guess.is_finite());
-        let cells = [(row::ERROR_GUESS, guess), (row::ERROR_FOUND, found), (column::ERROR_BOUND, bound)];
-        Ok((finished, if has_accuracy { cells.into() } else { Vec::new() }))
-    }
-
-    fn confirm(&self, comparison: Comparison, finished: &mut Finished) -> std::result::Result<(), DpgError> {
-        let (mut confirmation, findings) = (comparison.confirm()?, &mut finished.findings);
-        findings.value.inspect(|&value| self.judge.cross_check(findings.cycle, value, &mut confirmation));
-        findings.round_off_share = confirmation.round_off_share;
-        findings.confirmation = Some(confirmation);
-        Ok(())
+    fn examine(&self, cycle: &mut Cycle) -> std::result::Result<(Finished, Cells), DpgError> {
+        let mut finished = Finished::new(cycle, self.experiment);
+        let cells = examine(&self.judge, cycle, &mut finished.findings, &self.experiment.manifest.goals)?;
+        Ok((finished, cells))
     }
 
     /// Confirms a cycle for the result alone, if it lacks that. A failure is noted, and the cycle has no bound.
     fn confirm_for_delivery(&mut self, cycle: &Cycle, finished: &mut Finished) {
         if self.lacks_confirmation(finished) {
-            let outcome = compare(cycle).and_then(|comparison| self.confirm(comparison, finished));
+            let outcome = compare(cycle)
+                .and_then(|comparisons| confirm(&self.judge, comparisons, &mut finished.findings));
             self.note_failure(finished.state.cycle, outcome);
         }
     }
 
     fn lacks_confirmation(&self, Finished { state, findings, .. }: &Finished) -> bool {
         let is_small = || hpdpg_sdk::sizing::ndof(&state.orders) <= FREELY_CONFIRMED as f64;
+        // Only a confirmation tells whether the solution has left a table.
+        let Experiment { manifest, method, .. } = self.experiment;
+        let may_leave_table = method.nonlinear.is_some() && manifest.definitions.tabulated.is_some();
         findings.confirmation.is_none()
-            && (self.judge.demand.is_stated() || findings.value.is_some() || is_small())
+            && (self.judge.demand.is_stated() || findings.value.is_some() || may_leave_table || is_small())
     }
 
     fn note_failure<T>(
@@ -313,7 +286,7 @@ impl<'a, 'm> Driver<'a, 'm> {
             self.note_failure(cycle, outcome)
         });
         let Some(solved) = solved else { return kept };
-        let mut finished = kept.unwrap_or_else(|| Finished::new(&solved));
+        let mut finished = kept.unwrap_or_else(|| Finished::new(&solved, self.experiment));
         self.confirm_for_delivery(&solved, &mut finished);
         Some(finished)
     }
@@ -324,7 +297,11 @@ impl<'a, 'm> Driver<'a, 'm> {
 
     /// Notes the cycle of the history's last row.
     fn keep(&mut self, cycle: Cycle, finished: Finished) {
-        self.judge.readings.push(row::reading(&self.journal.history, cycle.state.cycle));
+        self.judge.readings.push(row::reading(
+            &self.journal.history,
+            cycle.state.cycle,
+            &self.experiment.manifest.goals,
+        ));
         let best = self.judge.best();
         self.kept.retain(|kept| Some(kept.state.cycle) == best);
         self.kept.push(finished);
@@ -364,10 +341,4 @@ impl<'a, 'm> Driver<'a, 'm> {
     fn is_late(&self) -> bool {
         self.timer.seconds() > self.max_seconds()
     }
-}
-
-type Cells = Vec<(&'static str, Option<f64>)>;
-
-fn compare(cycle: &Cycle) -> std::result::Result<Comparison<'_>, DpgError> {
-    Comparison::new(&cycle.solution, &cycle.goal_parts)
 }

@@ -30,6 +30,16 @@ pub(crate) fn vtu(cycle: usize) -> String {
     format!("cycle-{cycle:04}.vtu")
 }
 
+/// The copy of a table's file. Its name tells its contents, so whatever compares manifests compares those too.
+pub(crate) fn table(name: &str, contents: &[u8]) -> String {
+    format!("data-{name}-{}.csv", &crate::manifest::sha256(contents)[..16])
+}
+
+/// The record that lists claimed names is input, so this admits no path.
+pub(super) fn is_table(name: &str) -> bool {
+    name.starts_with("data-") && name.ends_with(".csv") && !name.contains(['/', '\\'])
+}
+
 fn source(kind: Kind) -> String {
     format!("source-{kind}.py")
 }

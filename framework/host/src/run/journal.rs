@@ -16,7 +16,7 @@ use super::finished::Finished;
 use super::{Record, RunResult, Start, Status, checkpoint, files, page, read_history, resume, vtu};
 use crate::folder::{Folder, IfLocked, left_alone};
 use crate::judge::{Cause, Judge, Stop};
-use crate::manifest::{Fields, MeshSource};
+use crate::manifest::Fields;
 use crate::{FolderFault, Manifest, Result};
 
 const MESH_COPIES: [&str; 2] = [files::INPUT_MSH, files::INPUT_MESH];
@@ -54,10 +54,10 @@ impl<'a> Journal<'a> {
             resumed.and_then(|earlier| earlier.result.clone()).filter(|result| result.cycle.is_some());
         let mut record =
             Record { plots: earlier.map(|record| record.plots).unwrap_or_default(), ..Record::new(manifest) };
-        for (name, bytes) in manifest.mesh.copies() {
+        for (name, bytes) in manifest.copies() {
             let is_free = match MESH_COPIES.contains(&name) {
                 true => had_copy || fs::read(path.join(name)).ok().is_none_or(|found| found == bytes),
-                false => folder.claim(name),
+                false => folder.claim(name) || files::is_table(name) && is_there(&folder, name, bytes),
             };
             if !is_free {
                 return Err(FolderFault::Foreign(name.to_owned()).at(path));
@@ -65,7 +65,7 @@ impl<'a> Journal<'a> {
         }
         if state.is_none() {
             files::clear(&folder, &std::mem::take(&mut record.plots))?;
-            copy_mesh(&folder, &manifest.mesh, had_copy)?;
+            copy_inputs(&folder, manifest, had_copy)?;
         }
         let has_rates = folder.claim(files::RATES);
         record.warnings.extend((!has_rates).then(|| left_alone(files::RATES)));
@@ -125,8 +125,8 @@ impl<'a> Journal<'a> {
         let stop = ending.as_ref().map_or_else(|error| Stop::Failure(error.to_string()), Stop::clone);
         let findings = delivered.map(|delivered| &delivered.findings);
         let result = match self.earlier.take().filter(|_| delivered.is_none()) {
-            Some(earlier) => earlier.under(&stop, judge.demand),
-            None => RunResult::new(findings, &stop, judge.demand),
+            Some(earlier) => earlier.under(&stop, judge),
+            None => RunResult::new(findings, &stop, judge, &self.manifest.goals),
         };
         let record = &mut self.record;
         if let Some(best) = result.cycle.or(judge.best()) {
@@ -180,10 +180,9 @@ impl<'a> Journal<'a> {
                 Fields::All | Fields::None => folder.remove(files::FINAL_VTU),
             }
         };
-        let (record, history, manifest) = (&self.record, &self.history, self.manifest.to_toml());
-        let draw = || {
-            output.report.then(|| page::report(&folder.path, record, manifest, history, last, map).files())
-        };
+        let (record, history, manifest) = (&self.record, &self.history, self.manifest);
+        let draw =
+            || output.report.then(|| page::report(&folder.path, record, manifest, history, last).files());
         let (pages, written) = rayon::join(draw, write_last);
         written?;
         folder.remove_plots(&self.record.plots)?;
@@ -199,14 +198,26 @@ impl<'a> Journal<'a> {
 }
 
 /// Puts the mesh's files beside the resolved manifest, in place of an earlier run's copies.
-fn copy_mesh(folder: &Folder, mesh: &MeshSource, had_copy: bool) -> Result<()> {
-    let copies = mesh.copies();
-    copies.iter().try_for_each(|(name, bytes)| folder.save(name, bytes))?;
+fn copy_inputs(folder: &Folder, manifest: &Manifest, had_copy: bool) -> Result<()> {
+    let copies = manifest.copies();
+    copies
+        .iter()
+        .filter(|(name, bytes)| !is_there(folder, name, bytes))
+        .try_for_each(|(name, bytes)| folder.save(name, bytes))?;
     let is_stale = |name: &&str| copies.iter().all(|copy| copy.0 != *name);
     MESH_COPIES
         .into_iter()
         .filter(|name| had_copy && is_stale(name))
         .try_for_each(|name| folder.remove(name))?;
     let of_origin = [files::ORIGIN_MANIFEST, files::ORIGIN_STATE, files::ORIGIN_FIELDS];
-    of_origin.into_iter().filter(is_stale).try_for_each(|name| folder.release(name))
+    let tables: Vec<String> = folder.claimed().iter().filter(|name| files::is_table(name)).cloned().collect();
+    of_origin
+        .into_iter()
+        .chain(tables.iter().map(String::as_str))
+        .filter(is_stale)
+        .try_for_each(|name| folder.release(name))
+}
+
+fn is_there(folder: &Folder, name: &str, contents: &[u8]) -> bool {
+    fs::read(folder.path.join(name)).is_ok_and(|found| found == contents)
 }

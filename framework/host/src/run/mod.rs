@@ -1,7 +1,9 @@
 //! Running an experiment into a folder.
 
+mod along;
 pub(crate) mod checkpoint;
 mod drive;
+mod examine;
 pub(crate) mod files;
 mod finished;
 mod journal;

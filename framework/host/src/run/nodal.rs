@@ -3,10 +3,12 @@
 use std::ops::Range;
 
 use hpdpg_dpg::{MAX_ORDER, dimension};
+use hpdpg_expr::Scope;
 use hpdpg_mesh::{Location, Point};
 use rayon::prelude::*;
 
 use super::finished::Finished;
+use crate::derived::{Derived, Formula};
 
 /// A named unknown of a solution.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,6 +24,8 @@ pub(crate) struct NodalValues {
     pub fields: Vec<Field>,
     /// Whether every second field is the imaginary part of the one before.
     pub is_complex: bool,
+    /// Those of the last fields, which are derived, and so are no polynomials.
+    pub formulas: Vec<Formula>,
     /// For each component of each field in turn, its values at the nodes of all elements.
     pub columns: Vec<Vec<f64>>,
     orders: Vec<usize>,
@@ -40,6 +44,7 @@ impl NodalValues {
         Self {
             fields: Vec::new(),
             is_complex: false,
+            formulas: Vec::new(),
             columns: Vec::new(),
             orders: orders.to_vec(),
             ends: ends.collect(),
@@ -53,12 +58,26 @@ impl NodalValues {
             |(element, &order): (usize, &usize)| finished.fields.evaluate(element, &lattices[order]);
         let values: Vec<_> = orders.par_iter().enumerate().map(evaluate).collect();
         let column = |index: usize| values.iter().flat_map(|element| &element[index]).copied().collect();
-        let mut nodal = Self { is_complex: finished.is_complex, ..Self::empty(orders) };
+        let derived = &finished.fields.derived;
+        let formulas = if derived.count() > 0 { derived.formulas.clone() } else { Vec::new() };
+        let mut nodal = Self { is_complex: finished.is_complex, formulas, ..Self::empty(orders) };
         for (name, components) in finished.names.iter().cloned() {
             nodal.fields.push(Field { name, components: components.len() });
             nodal.columns.extend(components.map(column));
         }
         nodal
+    }
+
+    /// The fields that its formulas state.
+    pub fn derived(&self, scope: &Scope) -> Option<Derived> {
+        let shown =
+            self.formulas.iter().filter(|own| own.is_shown).count() * (1 + usize::from(self.is_complex));
+        let solved = self.fields[..self.fields.len().checked_sub(shown)?].iter();
+        let names = solved
+            .map(|field| Some((field.name.clone(), self.columns_of(&field.name)?)))
+            .collect::<Option<_>>()?;
+        let derived = Derived::new(scope, names, self.is_complex, self.formulas.clone()).ok()?;
+        (derived.names.last()?.1.end == self.columns.len()).then_some(derived)
     }
 
     /// The columns of a field.

@@ -4,11 +4,13 @@ use std::path::Path;
 
 use hpdpg_adapt::State;
 use hpdpg_curved::Map;
-use hpdpg_report::{CycleMesh, Field, History, PluginInfo, RunReport, Solution, column};
+use hpdpg_report::{Answer, CycleMesh, Field, History, PluginInfo, RunReport, Solution, column};
 use rayon::prelude::*;
 
 use super::finished::Finished;
-use super::{Record, checkpoint};
+use super::{Record, RunResult, along, checkpoint};
+use crate::Manifest;
+use crate::manifest::Goal;
 
 /// A real number that stands for a complex one in a picture.
 type View = fn(f64, f64) -> f64;
@@ -23,11 +25,11 @@ const VIEWS: [(&str, View); 4] = [
 pub(super) fn report(
     folder: &Path,
     record: &Record,
-    manifest: String,
+    manifest: &Manifest,
     history: &History,
     last: Option<&Finished>,
-    map: &Map,
 ) -> RunReport {
+    let map = &manifest.map;
     let meshes = meshes(folder, history, last.map_or(history.len(), |last| last.state.cycle + 1), map);
     let is_shown = |last: &&Finished| meshes.last().is_some_and(|mesh| mesh.cycle == last.state.cycle);
     let plugins = record.plugins.iter().cloned().map(|plugin| PluginInfo {
@@ -36,22 +38,49 @@ pub(super) fn report(
         name: plugin.name,
         version: plugin.version,
     });
-    let result = record.result.as_ref().map(ToString::to_string);
+    let delivered = record.result.as_ref().and_then(|result| result.cycle);
+    let earlier = delivered.filter(|cycle| cycle + 1 < history.len());
+    let earlier = earlier.map(|cycle| format!("The answers and pictures are those of cycle {cycle}."));
+    let profile = |along| along::profile(along, last?, map);
     RunReport {
         name: record.name.clone(),
         status: record.status.to_string(),
-        notes: result
+        notes: earlier
             .iter()
             .chain(&record.error)
             .chain(&record.notes)
             .chain(&record.warnings)
             .cloned()
             .collect(),
+        answers: record.result.as_ref().map_or(Vec::new(), |result| answers(result, manifest)),
+        profiles: manifest.output.along.iter().filter_map(profile).collect(),
         history: history.clone(),
         solution: last.filter(is_shown).and_then(sample),
         meshes,
-        manifest,
+        manifest: manifest.to_toml(),
         plugins: plugins.collect(),
+    }
+}
+
+/// The goals, or else the fields.
+fn answers(result: &RunResult, manifest: &Manifest) -> Vec<Answer> {
+    let answer = |result: &RunResult, goal: Option<&Goal>| Answer {
+        name: goal.map_or("fields", |goal| &goal.name).to_owned(),
+        value: result.value,
+        value_imag: result.value_imag,
+        place: result.at,
+        relative_error: result.relative_error,
+        absolute_error: result.absolute_error,
+        accuracy: goal.map_or(manifest.accuracy(), |goal| goal.accuracy),
+        reached: result.reached,
+        reason: result.reason.clone(),
+        exact: goal.and_then(|goal| goal.exact).map(|exact| [exact.re, exact.im]),
+    };
+    match result.goals.is_empty() {
+        true => vec![answer(result, manifest.goals.first())],
+        false => {
+            result.goals.iter().zip(&manifest.goals).map(|((_, own), goal)| answer(own, Some(goal))).collect()
+        }
     }
 }
 
@@ -76,20 +105,30 @@ fn sample(Finished { state, fields: solution, names, is_complex, .. }: &Finished
     let values: Vec<_> = elements.map(|element| solution.evaluate(element, &lattice)).collect();
     let samples = |field: usize| values.iter().flat_map(move |all| &all[field]).copied();
     let mut fields = Vec::new();
-    for (name, components) in names.iter().step_by(if *is_complex { 2 } else { 1 }) {
+    for (whole, components) in names.iter().step_by(if *is_complex { 2 } else { 1 }) {
         for (index, field) in components.clone().enumerate() {
             let name = match components.len() {
-                1 => name.to_owned(),
-                2 => format!("{name}_{}", ["x", "y"][index]),
-                _ => format!("{name}_{}", index + 1),
+                1 => whole.to_owned(),
+                2 => format!("{whole}_{}", ["x", "y"][index]),
+                _ => format!("{whole}_{}", index + 1),
             };
             if !is_complex {
-                fields.push(Field { name, values: samples(field).collect() });
+                fields.push(Field {
+                    name,
+                    whole: whole.clone(),
+                    is_phase: false,
+                    values: samples(field).collect(),
+                });
                 continue;
             }
             fields.extend(VIEWS.map(|(word, view)| {
                 let parts = samples(field).zip(samples(field + components.len()));
-                Field { name: format!("{name} {word}"), values: parts.map(|(re, im)| view(re, im)).collect() }
+                Field {
+                    name: format!("{name} {word}"),
+                    whole: whole.clone(),
+                    is_phase: word == "phase",
+                    values: parts.map(|(re, im)| view(re, im)).collect(),
+                }
             }));
         }
     }

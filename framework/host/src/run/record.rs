@@ -129,7 +129,8 @@ impl Record {
         let json: serde_json::Value = serde_json::from_slice(&bytes).map_err(damaged)?;
         match json["format"].as_u64() {
             Some(format) if format != RUN_FORMAT => Err(FolderFault::Format(format).at(folder)),
-            _ => serde_json::from_value(json).map_err(damaged),
+            // A `Value` would sort the goals.
+            _ => serde_json::from_slice(&bytes).map_err(damaged),
         }
     }
 

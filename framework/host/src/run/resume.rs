@@ -8,14 +8,21 @@ use hpdpg_report::{History, column};
 
 use super::{Record, Start, checkpoint, files, read_history};
 use crate::comparison::PROBLEM_TABLES;
-use crate::document::{Document, Entry, Node, Section};
+use crate::document::{Document, Entry, Node, Section, Value};
 use crate::limits::MAX_NDOF;
 use crate::manifest::Space;
 use crate::{Experiment, FolderFault, Manifest, Result};
 
 /// The keys that a resumed run may change, since no finished cycle depends on them.
-const FREE_TO_RESUME: &[&str] =
-    &["name", "adapt.cycles", "adapt.tolerance", "adapt.accuracy", "adapt.max_seconds", "output"];
+const FREE_TO_RESUME: &[&str] = &[
+    "name",
+    "adapt.cycles",
+    "adapt.tolerance",
+    "adapt.accuracy",
+    "adapt.max_seconds",
+    "goal.accuracy",
+    "output",
+];
 
 /// The keys whose change leaves the very folder that a fresh run would.
 const FREE_TO_UPDATE: &[&str] = &["name", "adapt.cycles"];
@@ -36,11 +43,21 @@ impl<'r> Experiment<'r> {
             document.drop_limit_as_max_dofs();
         }
         let mut root = Section::new("", &mut document.root)?;
+        // A run that does not say so began before a file's `$Periodic` counted.
+        let says = |root: &Node| root.get("mesh").is_some_and(|mesh| mesh.get("periodic").is_some());
+        if says(&self.manifest.resolved) && !says(&stored.root) {
+            root.section("mesh")?.or("periodic", false);
+        }
         // Only the defaults of the method change with the version.
         let is_method =
             |table: &&Entry| table.node.is_table() && !PROBLEM_TABLES.contains(&table.key.as_str());
         for table in stored.root.entries().iter().filter(is_method) {
             fill_open_keys(root.section(&table.key)?, table);
+        }
+        if let Some(layout) = stored.root.get("mesh").and_then(|mesh| mesh.entry("layout"))
+            && self.manifest.resolved.get("mesh").is_some_and(|mesh| mesh.get("layout").is_some())
+        {
+            root.section("mesh")?.or("layout", layout.node.to_option());
         }
         // Keys that do not go together are a change of the manifest, which `finished` names.
         let manifest = Manifest::new(&document, self.manifest.registry).ok();
@@ -53,7 +70,7 @@ impl<'r> Experiment<'r> {
 
 /// A folder's manifest, with the `space.boundary_values` that its run had if it does not say.
 fn stored_manifest(folder: &Path) -> Result<Document> {
-    let mut stored = Document::read(folder.join(files::MANIFEST))?.upgraded();
+    let mut stored = Document::read(folder.join(files::MANIFEST))?.upgraded().with_plain_layout();
     // A run that does not say how it maps gradients began before any did.
     stored.keep_plain_gradients();
     Space::settle_boundary_values(&mut Section::new("", &mut stored.root)?)?;
@@ -94,6 +111,13 @@ pub(super) fn finished(folder: &Path, manifest: &Manifest, start: Start) -> Resu
     if start == Start::Resume && manifest.adapt.accuracy.is_none() {
         // Without an accuracy, further keys get a default.
         Section::new("", &mut stored.root)?.section("adapt")?.entries.retain(|entry| entry.key != "accuracy");
+    }
+    // Before it is resolved again, the stored manifest names each table's file by the contents that the run had.
+    let file = |root: &Node, name: &str| Some(root.get("data")?.get(name)?.get("file")?.to_string());
+    for Entry { key, .. } in stored.root.get("data").map_or(&[][..], Node::entries) {
+        if file(&stored.root, key).zip(file(&manifest.resolved, key)).is_some_and(|(then, now)| then != now) {
+            return Err(FolderFault::Changed(format!("the file of the table `{key}` has changed")).at(folder));
+        }
     }
     let earlier = Manifest::new(&stored, manifest.registry).map_or(stored.root, |manifest| manifest.resolved);
     let is_update = start == Start::Update;
@@ -152,6 +176,14 @@ fn changed_key(name: &str, earlier: Option<&Node>, now: Option<&Node>, free: &[&
                 let inner = format!("{name}.{}", entry.key);
                 changed_key(inner.trim_start_matches('.'), earlier.get(&entry.key), now.get(&entry.key), free)
             })
+        }
+        (Some(Node { value: Value::List(earlier), .. }), Some(Node { value: Value::List(now), .. }))
+            if name == "goal" && earlier.len() == now.len() =>
+        {
+            earlier
+                .iter()
+                .zip(now)
+                .find_map(|(earlier, now)| changed_key(name, Some(earlier), Some(now), free))
         }
         _ => {
             Some(format!("the manifest changes `{name}`, which was {} and is {}", shown(earlier), shown(now)))

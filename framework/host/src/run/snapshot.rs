@@ -3,15 +3,16 @@
 use std::fs;
 use std::path::Path;
 
+use hpdpg_abi::component_names;
 use hpdpg_adapt::State;
 use hpdpg_curved::Map;
-use hpdpg_dpg::component_names;
 use hpdpg_mesh::{Location, Locator, Mesh, Point, Tag};
 use rayon::prelude::*;
 
 use super::nodal::{Field, NodalValues};
 use super::{StoredCycle, files, vtu};
-use crate::{Document, Registry, Result, manifest};
+use crate::derived::Derived;
+use crate::{Document, FolderFault, Registry, Result, manifest};
 
 /// The fields of one cycle of a run's folder.
 ///
@@ -32,6 +33,7 @@ pub struct Snapshot {
     map: Map,
     locator: Locator,
     nodal: NodalValues,
+    derived: Derived,
     warnings: Vec<String>,
 }
 
@@ -56,7 +58,15 @@ impl Snapshot {
             Some(nodal) => nodal,
             None => NodalValues::of(&cycle.finish_again(registry)?, &cycle.state.orders),
         };
-        Ok(Self { locator: Locator::new(&state.mesh), state, map, nodal, warnings: cycle.warnings })
+        let derived = match nodal.formulas.is_empty() {
+            true => Derived::default(),
+            false => (nodal.derived(&manifest::scope_of(&Document::read(folder.join(files::MANIFEST))?)?))
+                .ok_or_else(|| {
+                    FolderFault::damaged(files::MANIFEST, "the derived fields make no sense with it")
+                        .at(folder)
+                })?,
+        };
+        Ok(Self { locator: Locator::new(&state.mesh), state, map, nodal, derived, warnings: cycle.warnings })
     }
 
     /// The cycle's number.
@@ -131,8 +141,19 @@ impl Snapshot {
         values.par_chunks_mut(width).zip(places).for_each(|(row, place)| {
             if let Some(location) = locate(place) {
                 self.nodal.interpolate(location, row);
+                self.derive(location, row);
             }
         });
         values
+    }
+
+    /// Computes the derived fields at the point itself, where the file has them only at its nodes.
+    fn derive(&self, at: Location, row: &mut [f64]) {
+        if self.derived.count() > 0 {
+            let mut values =
+                row[..row.len() - self.derived.count()].iter().map(|&value| vec![value]).collect();
+            self.derived.append(&mut values, &[self.position(at)], self.region(at.element));
+            row.copy_from_slice(&values.concat());
+        }
     }
 }

@@ -50,9 +50,14 @@ impl StoredCycle {
 
     /// The registry needs the run's plugins.
     pub fn solve_again(&mut self, registry: &Registry) -> Result<Cycle> {
+        Ok(self.solved(registry)?.0)
+    }
+
+    fn solved<'r>(&mut self, registry: &'r Registry) -> Result<(Cycle, Experiment<'r>)> {
         let document = Document::read(self.folder.join(files::MANIFEST))?;
-        let Experiment { manifest, method, .. } = Experiment::new(Manifest::new(&document, registry)?)?;
-        let cycle = method.solve(self.state.clone()).map_err(|error| manifest.blame(error))?;
+        let experiment = Experiment::new(Manifest::new(&document, registry)?)?;
+        let cycle =
+            experiment.method.solve(self.state.clone()).map_err(|error| experiment.manifest.blame(error))?;
         let now = cycle.solution.energy_error();
         let then = self.energy_error.unwrap_or(now);
         if (now - then).abs() > SAME_SOLUTION * then + 100.0 * cycle.solution.total_round_off() {
@@ -62,11 +67,11 @@ impl StoredCycle {
                 self.state.cycle
             ));
         }
-        Ok(cycle)
+        Ok((cycle, experiment))
     }
 
     /// What a run keeps of that solve.
     pub fn finish_again(&mut self, registry: &Registry) -> Result<Finished> {
-        Ok(Finished::new(&self.solve_again(registry)?))
+        self.solved(registry).map(|(cycle, experiment)| Finished::new(&cycle, &experiment))
     }
 }

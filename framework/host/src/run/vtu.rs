@@ -18,6 +18,9 @@ const LAGRANGE_TRIANGLE: u8 = 69;
 const COMPLEX: &str =
     "<!-- The fields are complex: NAME is a real part, and NAME_imag its imaginary part. -->\n";
 
+/// Comes before the formulas of the derived fields, as JSON in base64.
+const FORMULAS: &str = "<!-- The last fields are derived by: ";
+
 /// The ampersand is last, since it must be the last to be restored.
 const MARKUP: [char; 5] = ['<', '>', '"', '\'', '&'];
 
@@ -36,7 +39,11 @@ pub(crate) fn encode(finished @ Finished { state, errors, indicators, .. }: &Fin
     file.array("connectivity", "Int64", 1, (0..points).map(i64::to_le_bytes));
     file.array("offsets", "Int64", 1, nodal.ends().iter().map(|&end| (end as i64).to_le_bytes()));
     file.array("types", "UInt8", 1, orders.iter().map(|_| [LAGRANGE_TRIANGLE]));
-    let remark = if nodal.is_complex { COMPLEX } else { "" };
+    let mut remark = if nodal.is_complex { COMPLEX } else { "" }.to_owned();
+    if !nodal.formulas.is_empty() {
+        let formulas = serde_json::to_vec(&nodal.formulas).expect("formulas are plain data");
+        remark += &format!("{FORMULAS}{} -->\n", BASE64_STANDARD.encode(formulas));
+    }
     file.0 += &format!("</Cells>\n{remark}<PointData{}>\n", active_attributes(&nodal.fields));
     let mut rest = &nodal.columns[..];
     for Field { name, components } in &nodal.fields {
@@ -63,6 +70,9 @@ pub(crate) fn decode(text: &str, state: &State, map: &Map) -> Option<NodalValues
     }
     let mut nodal = NodalValues::empty(&degrees(state, map));
     nodal.is_complex = between("</Cells>", "<PointData")?.contains(COMPLEX);
+    if let Some(formulas) = between(FORMULAS, " -->") {
+        nodal.formulas = serde_json::from_slice(&BASE64_STANDARD.decode(formulas).ok()?).ok()?;
+    }
     let arrays = between("<PointData", "</PointData>")?.rsplit_once("</DataArray>")?.0;
     for array in arrays.split("</DataArray>") {
         let Array { name, width, values } = read_array(array)?;

@@ -42,6 +42,9 @@ pub(super) fn find(
         let origin = map.point(inside, domain.mesh.regions[piece[0]]);
         let sites = sites(domain, &piece);
         let mut candidates = Candidates::new(&systems[0], &sites);
+        periodic_rows(&systems[0], structure, domain, &piece, origin)
+            .iter()
+            .for_each(|row| candidates.restrict(row));
         for (system, site) in sites.iter().flat_map(|site| systems.iter().map(move |system| (system, site))) {
             if !candidates.0.is_empty() {
                 Probe { system, structure, map, site, origin, regions: &domain.mesh.regions }
@@ -53,6 +56,42 @@ pub(super) fn find(
         freedoms.extend(found.collect::<Result<Option<Vec<_>>>>()?.unwrap_or_default());
     }
     Ok(freedoms)
+}
+
+/// `U(image) - R U(point)` at the vertices of periodic sides, where `R` turns the vectors.
+fn periodic_rows(
+    system: &System,
+    structure: &Structure,
+    domain: &Triangulation,
+    piece: &[usize],
+    origin: Point,
+) -> Vec<Row> {
+    let value = |field: usize, [x, y]: Point, factor: f64| {
+        [1.0, x - origin[0], y - origin[1]]
+            .into_iter()
+            .enumerate()
+            .map(move |(at, own)| (3 * field + at, factor * own))
+    };
+    let (vectors, mut rows) = (hpdpg_dpg::vector_fields(system, structure), Vec::new());
+    for pairing in domain.pairings() {
+        let is_here = |vertex: &usize| piece.iter().any(|&at| domain.mesh.triangles[at].contains(vertex));
+        let twins = pairing.twins(&domain.mesh);
+        for vertex in twins.iter().take(SAMPLES).flat_map(|twins| twins[0]).filter(is_here) {
+            let (point, (sin, cos)) = (domain.mesh.vertices[vertex], pairing.angle.sin_cos());
+            for field in
+                (0..system.fields.len()).filter(|&field| system.fields[field].role != FieldRole::Gradient)
+            {
+                let turned = match vectors.iter().map(|own| own.fields).find(|own| own.contains(&field)) {
+                    Some([x, y]) if field == x => vec![(x, cos), (y, -sin)],
+                    Some([x, y]) => vec![(x, sin), (y, cos)],
+                    None => vec![(field, 1.0)],
+                };
+                let turned = turned.into_iter().flat_map(|(field, factor)| value(field, point, -factor));
+                rows.push(value(field, pairing.image(0, point), 1.0).chain(turned).collect());
+            }
+        }
+    }
+    rows
 }
 
 /// A point of the reference polygon.

@@ -5,7 +5,10 @@ mod steps;
 
 use std::sync::Arc;
 
-use hpdpg_abi::{Coefficient, Definition, MeshData, PdeBox, PluginError, Structure, System, Value};
+use hpdpg_abi::{
+    Coefficient, Definition, MeshData, Parameter, PdeBox, PluginError, Structure, Symmetry, System,
+    Tabulated, Value,
+};
 use hpdpg_adapt::Continuation;
 use hpdpg_curved::Map;
 use hpdpg_dpg::{
@@ -18,6 +21,7 @@ use hpdpg_sdk::{coefficient_from_fn, combine, infer_structure};
 
 use crate::Manifest;
 use crate::bounds::Lender;
+use crate::derived::Formula;
 use crate::limits::MAX_FIELDS;
 use crate::manifest::{Choice, Iteration, Ramp};
 
@@ -33,9 +37,11 @@ pub(crate) struct Statement {
     test_norm: (LoadedPlugin, Value),
     constants: Vec<Definition>,
     functions: Vec<Definition>,
+    tabulated: Option<Arc<Tabulated>>,
     mesh: Arc<MeshData>,
     /// The first mesh, on the reference polygon.
     first: Arc<Triangulation>,
+    symmetry: Symmetry,
     enrichment: usize,
     map: Map,
     lender: Lender,
@@ -55,27 +61,34 @@ pub(crate) struct Stated {
 }
 
 impl Statement {
-    pub fn new(manifest: &Manifest, mesh: Arc<MeshData>, first: &Mesh) -> Self {
+    pub fn new(manifest: &Manifest, mesh: Arc<MeshData>, first: &Mesh) -> Result<Self> {
         let owned = |choice: &Choice| (choice.plugin.clone(), choice.options.clone());
-        Self {
+        Ok(Self {
             pde: owned(&manifest.pde),
             test_norm: owned(&manifest.test_norm),
             constants: manifest.definitions.constants.clone(),
             functions: manifest.definitions.functions.clone(),
+            tabulated: manifest.definitions.tabulated.clone(),
             lender: Lender::new(&manifest.pde.options, &manifest.definitions.scope, &mesh),
             mesh,
-            first: Arc::new(Triangulation::new(first.clone())),
+            first: Arc::new(Triangulation::glued(first.clone(), &manifest.found.pairings)?),
+            symmetry: manifest.found.for_plugins.clone(),
             enrichment: manifest.adapt.settings.enrichment,
             map: manifest.map.clone(),
-        }
+        })
     }
 
     pub fn configure(self) -> Result<Stated> {
         let (plugin, options) = &self.pde;
-        let pde = plugin.equations(&self.setup(options)).map_err(of_pde)?;
+        let pde = plugin.equations(&self.setup(options), &self.symmetry).map_err(of_pde)?;
         let system = self.lender.system(pde.system().into_result().and_then(within_limit).map_err(of_pde)?);
         let structure =
             pde.structure().unwrap_or_else(|| infer_structure(&system, &[], &mesh_from_data(&self.mesh)));
+        if self.symmetry.radius.is_some() && !structure.is_revolved {
+            return Err(of_pde(PluginError::input(
+                "it has no axisymmetric form, which `mesh.axisymmetric` needs",
+            )));
+        }
         Problem::validate(&system, &structure)?;
         let (statement, pde) = (Arc::new(self), Arc::new(pde));
         let mut stated =
@@ -86,18 +99,31 @@ impl Statement {
 
     fn with_constant(&self, name: &str, value: f64) -> Self {
         let mut changed = self.clone();
-        for constant in changed.constants.iter_mut().filter(|constant| constant.name == name) {
+        let tabulated = changed.tabulated.iter_mut().flat_map(|all| &mut Arc::make_mut(all).constants);
+        for constant in changed.constants.iter_mut().chain(tabulated).filter(|constant| constant.name == name)
+        {
             constant.body = format!("{value:?}").into();
         }
         changed
     }
 
     fn setup<'a>(&'a self, options: &'a Value) -> Setup<'a> {
-        Setup { options, constants: &self.constants, functions: &self.functions, mesh: &self.mesh }
+        Setup {
+            options,
+            constants: &self.constants,
+            functions: &self.functions,
+            tabulated: self.tabulated.as_deref(),
+            mesh: &self.mesh,
+        }
     }
 }
 
 impl Stated {
+    /// The fields that the PDE derives from its own.
+    pub fn formulas(&self) -> Vec<Formula> {
+        Formula::of_pde(&self.system, &self.structure, &self.pde.derived())
+    }
+
     /// The problem, or that of a step from the initial guess. A linear system of unlike unknowns is solved coarsely
     /// for their sizes.
     pub fn first_problem(&self) -> Result<Problem> {
@@ -122,7 +148,16 @@ impl Stated {
         let ((plugin, options), map) = (&self.statement.test_norm, &self.statement.map);
         let norm = (plugin.test_norm_with(&self.statement.setup(options), &system, &self.structure))
             .map_err(|error| DpgError::Plugin { origin: Origin::TestNorm, error })?;
-        let problem = Problem::new(map.system(&system), self.structure.clone(), map.norm(&system, norm))?;
+        let mut mapped = map.system(&system);
+        if let Some(radius) = self.statement.symmetry.radius.into_option() {
+            let ratio = mapped.parameter("map_determinant").cloned().unwrap_or_else(|| combine([], |[]| 1.0));
+            let factors = [ratio, map.coefficient(&coefficient_from_fn(|[x, _]| x))];
+            let value = combine(factors, move |[ratio, x]| ratio * x / radius);
+            mapped.parameters.push(Parameter { name: Problem::REVOLVED_MEASURE.into(), value });
+            let value = combine([], move |[]| std::f64::consts::TAU * radius);
+            mapped.parameters.push(Parameter { name: Problem::CIRCUMFERENCE.into(), value });
+        }
+        let problem = Problem::new(mapped, self.structure.clone(), map.norm(&system, norm))?;
         let problem = if self.statement.enrichment > 1 { problem.with_raised_fluxes() } else { problem };
         Ok(problem.without(self.freedoms.clone()))
     }

@@ -42,7 +42,7 @@ impl Equations for Stated {
     fn barriers(&self, about: &Arc<Iterate>) -> Vec<Barrier> {
         let fields = self.fields(about);
         let mut barriers = self.pde.barriers(fields[..].into()).into_vec();
-        for barrier in &mut barriers {
+        for barrier in barriers.iter_mut().filter(|barrier| !barrier.ends_table) {
             barrier.name = format!("a divisor, root or logarithm in {}", barrier.name).into();
         }
         for &Unknown { field, range, .. } in &self.structure.unknowns {
@@ -52,6 +52,7 @@ impl Equations for Stated {
                         .into(),
                     value: combine([fields[field].clone()], move |[value]| side * (value - end)),
                     tags: Default::default(),
+                    ends_table: false,
                 });
             }
         }

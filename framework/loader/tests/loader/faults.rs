@@ -15,7 +15,13 @@ fn faulty(fault: &str) -> PathBuf {
 
 fn configure(plugin: &LoadedPlugin) -> Result<RemesherBox, PluginError> {
     let options = Value::Table(Default::default());
-    plugin.remesher(&Setup { options: &options, constants: &[], functions: &[], mesh: &MeshData::default() })
+    plugin.remesher(&Setup {
+        options: &options,
+        constants: &[],
+        functions: &[],
+        tabulated: None,
+        mesh: &MeshData::default(),
+    })
 }
 
 #[test]

@@ -50,7 +50,13 @@ fn a_stock_remesher_refines_a_triangle() {
     let plugin = registry.find(Kind::Remesher, "native").unwrap();
     let configure = |entries: Vec<Entry>| {
         let options = plugin.resolve_options(Value::Table(entries.into())).unwrap();
-        plugin.remesher(&Setup { options: &options, constants: &[], functions: &[], mesh: &mesh })
+        plugin.remesher(&Setup {
+            options: &options,
+            constants: &[],
+            functions: &[],
+            tabulated: None,
+            mesh: &mesh,
+        })
     };
     // Equilateral triangles with sides of 0.1 would number 0.5 / (0.01 sqrt(3) / 4) = 115.
     let fine = configure(vec![]).unwrap().remesh(&mesh, [[100.0, 0.0, 100.0]; 3].as_slice().into()).unwrap();

@@ -3,10 +3,12 @@
 //! Each triangle has a label, such as its order, which its pieces inherit. Old vertices keep their indices.
 
 mod bisection;
+mod periodic;
 mod rings;
 mod strips;
 
 pub use bisection::{bisect_towards, halve, insert_vertex, shrink_at};
+pub use periodic::{Pairing, PairingError, conform, originals};
 pub use rings::cut_rings;
 pub use strips::cut_strips;
 

@@ -4,7 +4,9 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
 use super::listing::{Element, Listing, Membership, Node, membership};
-use super::{Cause, Loaded, ParseError, Place, Warning, high_order, slits, tagging};
+use super::{
+    Cause, Loaded, ParseError, Place, Warning, high_order, periodic, quadrilaterals, slits, tagging,
+};
 use crate::{MAX_COORDINATE, Mesh, MeshError, TaggedEdge, Topology, Triangle, UNTAGGED};
 
 /// The most groups that one element may be in.
@@ -30,10 +32,14 @@ pub(super) fn assemble(listing: Listing) -> Result<Loaded, ParseError> {
     if let Some([_, again]) = nodes.array_windows().find(|[a, b]| a.number == b.number) {
         return Err(Cause::RepeatedNode(again.number).at(again.place));
     }
-    let listed_triangles = listing.triangles.len();
+    let halves = quadrilaterals::split(&listing.quadrilaterals, &nodes)?;
+    let listed_triangles = listing.triangles.len() + halves.triangles.len();
     let curved: Vec<_> =
         listing.triangles.iter().filter(|element| !element.on_sides.is_empty()).cloned().collect();
+    let mut curved_quadrilaterals = listing.quadrilaterals;
+    curved_quadrilaterals.retain(|element| !element.on_sides.is_empty());
     let mut triangles = resolve(listing.triangles, &nodes)?;
+    triangles.extend(resolve(halves.triangles, &nodes)?);
     if listing.repeats_triangles {
         // In format 4.1 each copy is in all the groups of its entity.
         triangles = merge(triangles, |first, again| first.groups != again.groups || again.groups.len() > 1)?;
@@ -42,8 +48,8 @@ pub(super) fn assemble(listing: Listing) -> Result<Loaded, ParseError> {
     if triangles.is_empty() {
         return Err(Cause::NoTriangles.into());
     }
-    if !curved.is_empty() {
-        let count = curved.len().saturating_sub(listed_triangles - triangles.len()).max(1);
+    if let count @ 1.. = curved.len() + 2 * curved_quadrilaterals.len() {
+        let count = count.saturating_sub(listed_triangles - triangles.len()).max(1);
         warnings.push(Warning::Straightened { count });
     }
 
@@ -54,6 +60,7 @@ pub(super) fn assemble(listing: Listing) -> Result<Loaded, ParseError> {
     };
     let kept_nodes = mesh.used_vertices();
     check_plane(nodes.iter().zip(&kept_nodes).filter_map(|(node, &kept)| kept.then_some(node)))?;
+    halves.fault.map_or(Ok(()), Err)?;
     let locate = |error: MeshError| {
         let place = error.triangle().map(|triangle| triangles[triangle].place);
         ParseError { place, cause: Box::new(error.into()) }
@@ -78,7 +85,16 @@ pub(super) fn assemble(listing: Listing) -> Result<Loaded, ParseError> {
         topology.edges[edge].tag = (position < listed).then_some(tag);
     }
 
-    let edge_nodes = high_order::on_lines(&curved, listing.basis, &nodes, &kept_nodes, (&mesh, &topology))?;
+    let whole = (&mesh, &topology);
+    let mut edge_nodes = high_order::on_lines(&curved, listing.basis, &nodes, &kept_nodes, whole)?;
+    edge_nodes.extend(high_order::on_lines(
+        &curved_quadrilaterals,
+        listing.basis,
+        &nodes,
+        &kept_nodes,
+        whole,
+    )?);
+    let periodic = periodic::links(&listing.periodic, &nodes, &kept_nodes, whole);
 
     // Unused nodes may be anywhere, and must not widen the tolerance for round-off.
     mesh.vertices.iter_mut().zip(&kept_nodes).filter(|(_, kept)| !**kept).for_each(|(at, _)| *at = [0.0; 2]);
@@ -87,7 +103,7 @@ pub(super) fn assemble(listing: Listing) -> Result<Loaded, ParseError> {
     drop((topology, nodes));
     mesh.drop_unused_vertices();
     mesh.validate().map_err(locate)?;
-    Ok(Loaded { mesh, warnings, kept_nodes, edge_nodes })
+    Ok(Loaded { mesh, warnings, kept_nodes, edge_nodes, periodic })
 }
 
 fn resolve<const N: usize>(elements: Vec<Element<N>>, nodes: &[Node]) -> Result<Vec<Cell<N>>, ParseError> {

@@ -86,11 +86,11 @@ pub enum Cause {
     MissingNode(u64),
     #[error("an element is in more than {0} groups")]
     TooManyGroups(usize),
-    #[error("Gmsh element type {0} is not supported; only triangles, lines and points are")]
+    #[error("Gmsh element type {0} is not supported; only triangles, quadrilaterals, lines and points are")]
     ElementType(i32),
-    #[error("the mesh has quadrilaterals, but only triangles are supported; mesh it without recombination")]
+    #[error("the sides of this quadrilateral cross; list its corners in order around it")]
     Quadrilaterals,
-    #[error("the mesh has {0}, so it is three-dimensional; only plane meshes of triangles are supported")]
+    #[error("the mesh has {0}, so it is three-dimensional; only plane meshes are supported")]
     Solid(&'static str),
     #[error(
         "the mesh is not flat in the x-y plane: node {node} has z = {z:?}, but another has z = {level:?}"

@@ -1,4 +1,4 @@
-//! The nodes that higher-order triangles have on the lines of a domain.
+//! The nodes that higher-order elements have on the lines of a domain.
 
 use std::collections::BTreeMap;
 
@@ -12,16 +12,16 @@ pub type EdgeNodes = BTreeMap<[usize; 2], Vec<Point>>;
 
 /// The nodes inside each edge that is tagged, on the boundary or between regions. The mesh still has a
 /// vertex for each node; the result is for the mesh that has only those which are kept.
-pub(super) fn on_lines(
-    triangles: &[Element<3>],
+pub(super) fn on_lines<const N: usize>(
+    elements: &[Element<N>],
     basis: Basis,
     nodes: &[Node],
     kept: &[bool],
     (mesh, topology): (&Mesh, &Topology),
 ) -> Result<EdgeNodes, ParseError> {
     let mut edge_nodes = EdgeNodes::new();
-    let vertices: Vec<usize> = (0..kept.len()).filter(|&node| !triangles.is_empty() && kept[node]).collect();
-    for Element { nodes: corners, on_sides, place, .. } in triangles {
+    let vertices: Vec<usize> = (0..kept.len()).filter(|&node| !elements.is_empty() && kept[node]).collect();
+    for Element { nodes: corners, on_sides, place, .. } in elements {
         let position = |&number: &u64| {
             let Node { position: [x, y, _], place, .. } = nodes[index_of(number, nodes, *place)?];
             let is_finite = x.abs() <= MAX_COORDINATE && y.abs() <= MAX_COORDINATE;
@@ -31,8 +31,8 @@ pub(super) fn on_lines(
                 Err(Cause::from(MeshError::Coordinate { at: [x, y] }).at(place))
             }
         };
-        for (side, inner) in on_sides.chunks(on_sides.len() / 3).enumerate() {
-            let [from, to] = [side, (side + 1) % 3].map(|corner| index_of(corners[corner], nodes, *place));
+        for (side, inner) in on_sides.chunks(on_sides.len() / N).enumerate() {
+            let [from, to] = [side, (side + 1) % N].map(|corner| index_of(corners[corner], nodes, *place));
             let ends = [from?, to?];
             let edge = topology.find(ends).map(|edge| &topology.edges[edge]);
             if edge.is_some_and(|edge| mesh.is_feature(edge)) {

@@ -17,14 +17,25 @@ pub(super) struct Node {
     pub place: Place,
 }
 
-/// A line or a triangle, by the numbers of its corner nodes.
+/// A line, triangle or quadrilateral, by the numbers of its corner nodes.
 #[derive(Clone)]
 pub(super) struct Element<const N: usize> {
     pub nodes: [u64; N],
-    /// The nodes inside each side of a higher-order triangle in turn, from its corner to the next.
+    /// The nodes inside each side of a higher-order element in turn, from its corner to the next.
     pub on_sides: Box<[u64]>,
     pub groups: Membership,
     pub place: Place,
+}
+
+/// One side of a periodic link.
+#[derive(Default)]
+pub(super) struct PeriodicCurve {
+    /// The file's number for the curve.
+    pub entity: i32,
+    /// The nodes that the link lists.
+    pub paired: Vec<u64>,
+    /// The ends of the lines that the file lists for the curve.
+    pub lines: Vec<[u64; 2]>,
 }
 
 /// What a file says about the groups of one dimension.
@@ -57,13 +68,17 @@ pub(super) struct Columns {
 impl Columns {
     /// Rows that start with those nodes.
     pub fn standard(corners: usize, order: usize, width: usize) -> Self {
-        Self { width, kept: (0..if corners == 3 { 3 * order } else { corners }).collect() }
+        Self { width, kept: (0..if corners == 2 { 2 } else { corners * order }).collect() }
     }
 }
 
-/// The number of nodes of a line or a triangle of this order, with the inner ones.
+/// The number of nodes of an element of this order, with the inner ones.
 pub(super) fn lattice_nodes(corners: usize, order: usize) -> usize {
-    if corners == 3 { (order + 1) * (order + 2) / 2 } else { order + 1 }
+    match corners {
+        2 => order + 1,
+        3 => (order + 1) * (order + 2) / 2,
+        _ => (order + 1) * (order + 1),
+    }
 }
 
 /// The contents of a file of any format.
@@ -72,6 +87,8 @@ pub(super) struct Listing {
     pub nodes: Vec<Node>,
     pub lines: Vec<Element<2>>,
     pub triangles: Vec<Element<3>>,
+    pub quadrilaterals: Vec<Element<4>>,
+    pub periodic: Vec<[PeriodicCurve; 2]>,
     pub basis: Basis,
     /// Whether the format may list a triangle once for each of its groups.
     pub repeats_triangles: bool,

@@ -1,6 +1,7 @@
 //! Mesh and metric files.
 //!
 //! Reads Gmsh 2 and 4.1 (ASCII and binary), Medit, BAMG and FreeFEM meshes, told apart by content.
+//! Quadrilaterals are split into triangles.
 //! Writes Gmsh 2.2 and Medit.
 
 mod assemble;
@@ -11,6 +12,8 @@ mod high_order;
 mod listing;
 pub mod medit;
 mod metric;
+mod periodic;
+mod quadrilaterals;
 mod scanner;
 mod slits;
 mod tagging;
@@ -25,7 +28,7 @@ pub use metric::{mtr_to_string, parse_metric, read_metric};
 pub use text::decode;
 pub use warning::Warning;
 
-use crate::Mesh;
+use crate::{Mesh, Tag};
 use scanner::Scanner;
 
 /// The most nodes, or elements of one kind, that a file may announce.
@@ -41,6 +44,7 @@ pub struct Loaded {
     /// For each node of the file, in order of number, whether it became a vertex.
     pub kept_nodes: Vec<bool>,
     edge_nodes: EdgeNodes,
+    periodic: Vec<periodic::Link>,
 }
 
 impl Loaded {
@@ -48,6 +52,20 @@ impl Loaded {
     pub fn take_edge_nodes(&mut self) -> EdgeNodes {
         self.warnings.retain(|warning| !matches!(warning, Warning::Straightened { .. }));
         std::mem::take(&mut self.edge_nodes)
+    }
+
+    /// Hands over the edge tags of the two sides of each link of boundary curves in Gmsh's `$Periodic`, the
+    /// original first, and drops the warning that they are ignored.
+    ///
+    /// Those curves get tags that no other curve has, which their groups then hold. So call this before the
+    /// mesh is changed. If only one side of some link is on the boundary, there are no pairs and the warning stays.
+    pub fn take_periodic_pairs(&mut self) -> Vec<[Vec<Tag>; 2]> {
+        let links = std::mem::take(&mut self.periodic);
+        if links.is_empty() || links.iter().flatten().any(Vec::is_empty) {
+            return Vec::new();
+        }
+        self.warnings.retain(|warning| *warning != Warning::Periodic);
+        periodic::separate(&mut self.mesh, &links)
     }
 }
 

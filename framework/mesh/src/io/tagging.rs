@@ -6,6 +6,12 @@ use super::Warning;
 use super::listing::{Legend, Membership};
 use crate::{Group, Groups, Tag, UNTAGGED};
 
+/// The tags that are not taken, from the last that is.
+pub(super) fn free_tags(taken: &BTreeSet<Tag>) -> impl Iterator<Item = Tag> {
+    let last = taken.last().map_or(0, |&last| last.max(0));
+    (last..=Tag::MAX).chain(1..last).filter(|tag| *tag != UNTAGGED && !taken.contains(tag))
+}
+
 /// The tag of each element, and the groups that these tags make up.
 ///
 /// An element in one group has its number as tag. Combinations get the numbers after the last group's.
@@ -18,8 +24,7 @@ pub(super) fn assign(
     let combinations: BTreeSet<&[Tag]> = members.chunk_by(PartialEq::eq).map(|run| &run[0][..]).collect();
     let mut taken: BTreeSet<Tag> = combinations.iter().copied().flatten().copied().collect();
     taken.extend(declared.iter().map(|group| group.number));
-    let last = taken.last().map_or(0, |&last| last.max(0));
-    let mut free = (last..=Tag::MAX).chain(1..last).filter(|tag| *tag != UNTAGGED && !taken.contains(tag));
+    let mut free = free_tags(&taken);
 
     let mut declared_for: BTreeMap<Tag, Vec<Tag>> = BTreeMap::new();
     for Group { number, name, tags } in declared {

@@ -21,7 +21,9 @@ pub enum Warning {
         "the name `{name}` is not UTF-8 and is read as Latin-1; if it looks wrong, save the file as UTF-8"
     )]
     Latin1Name { name: String },
-    #[error("`$Periodic` is ignored: the sides that it pairs are ordinary boundaries, and need conditions")]
+    #[error(
+        "`$Periodic` is ignored: the sides that it pairs are ordinary boundaries, unless `mesh.periodic` is true"
+    )]
     Periodic,
     #[error(
         "Gmsh wrote this Medit file, so its tags are the numbers of curves and surfaces, not of physical \

@@ -56,7 +56,7 @@ pub enum PolygonError {
     NameCount { part: Part, needed: usize, found: usize },
     #[error("{part} crosses or touches itself at {at:?}")]
     SelfIntersection { part: Part, at: Point },
-    #[error("{part} crosses or touches {other} at {at:?}")]
+    #[error("{part} crosses or touches {other} at {at:?}; leave a gap between them, which may be thin")]
     Intersection { part: Part, other: Part, at: Point },
     #[error("{part} runs along {other} {along}")]
     RunsAlong { part: Part, other: Part, along: Segment },

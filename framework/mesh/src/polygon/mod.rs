@@ -77,17 +77,31 @@ pub struct Region {
     pub points: Vec<Point>,
 }
 
+/// What a mesh should be like from place to place. Each function is asked at the centroid of a triangle.
+#[derive(Clone, Copy)]
+pub struct Spacing<'a> {
+    /// The longest that an edge may be, which must be positive and may be infinite.
+    pub longest_edge: &'a dyn Fn(Point) -> f64,
+    /// Whether this is a thin gap, whose triangles stay as long as its walls' sides.
+    pub is_gap: &'a dyn Fn(Point) -> bool,
+}
+
 impl Polygon {
     /// A valid mesh that follows every side, slit and region.
     ///
     /// Names are numbered from 1 in order of first use. Angles are at least 25 degrees, except in
     /// sharp corners of the domain and where thin parts would need thousands more triangles.
     pub fn triangulate(&self) -> Result<Mesh, PolygonError> {
+        self.triangulate_with(Spacing { longest_edge: &|_| f64::INFINITY, is_gap: &|_| false })
+    }
+
+    /// The same with local wishes, beside the `size`.
+    pub fn triangulate_with(&self, spacing: Spacing) -> Result<Mesh, PolygonError> {
         let polylines = Polylines::new(self)?;
         let arrangement = Arrangement::new(&polylines)?;
         let size = self.size.map_or(Ok(f64::INFINITY), |size| arrangement.checked_size(&polylines, size))?;
         let mut triangulation = Triangulation::new(&arrangement, size)?;
-        refinement::refine(&mut triangulation, size)?;
+        refinement::refine(&mut triangulation, size, spacing)?;
         let mesh = extract::mesh(&triangulation, &polylines)?;
         mesh.validate()?;
         Ok(mesh)

@@ -6,9 +6,9 @@
 
 use spade::Triangulation as _;
 
-use super::PolygonError;
 use super::arrangement::Piece;
 use super::triangulation::{Face, Triangulation, Vertex, corners};
+use super::{PolygonError, Spacing};
 use crate::check::round_off;
 use crate::{Point, Segment, Triangle};
 
@@ -22,13 +22,26 @@ const SPARE_VERTICES: usize = 1000;
 const MAX_GROWTH: usize = 10;
 
 /// Refines until no edge is longer than `size`, and then while angles can be improved cheaply.
-pub(super) fn refine(triangulation: &mut Triangulation, size: f64) -> Result<(), PolygonError> {
+pub(super) fn refine(
+    triangulation: &mut Triangulation,
+    size: f64,
+    spacing: Spacing,
+) -> Result<(), PolygonError> {
     let slack = round_off(&triangulation.arrangement.points);
     let too_long = |side: &Segment| side.length() > size * (1.0 + 1e-9) + slack;
-    let too_large = |_: &Triangulation, face: Face| corners(face).sides().iter().any(too_long);
+    let is_gap = |face: Face| (spacing.is_gap)(corners(face).centroid());
+    let too_large = |_: &Triangulation, face: Face| {
+        let triangle = corners(face);
+        triangle.sides().iter().any(too_long)
+            || (triangle.diameter() > (spacing.longest_edge)(triangle.centroid()) && !is_gap(face))
+    };
     while pass(triangulation, too_large, usize::MAX)? {}
     let limit = triangulation.cdt.num_vertices() * MAX_GROWTH + SPARE_VERTICES;
-    while pass(triangulation, |triangulation, face| too_thin(triangulation, face, slack), limit)? {}
+    while pass(
+        triangulation,
+        |triangulation, face| too_thin(triangulation, face, slack) && !is_gap(face),
+        limit,
+    )? {}
     // A new vertex can have longer edges than those it replaces.
     while pass(triangulation, too_large, usize::MAX)? {}
     Ok(())

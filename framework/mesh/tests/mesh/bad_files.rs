@@ -48,13 +48,7 @@ fn counts_that_are_too_small_are_refused() {
 }
 
 #[test]
-fn only_flat_meshes_of_triangles_are_read() {
-    assert_edit_refused(
-        GMSH2,
-        "3 2 2 7 1 1 3 4",
-        "3 3 2 7 1 1 2 3 4",
-        "line 20: the mesh has quadrilaterals",
-    );
+fn only_flat_meshes_are_read() {
     assert_edit_refused(GMSH2, "3 2 2 7 1 1 3 4", "3 4 2 7 1 1 2 3 4", "line 20: the mesh has tetrahedra");
     assert_edit_refused(MEDIT, "End", "Tetrahedra 1 1 2 3 4 0", "line 18: the mesh has tetrahedra");
     assert_edit_refused(GMSH2, "3 1.5 1.5 0", "3 1.5 1.5 0.01", "line 13: the mesh is not flat");

@@ -7,6 +7,7 @@ use proptest::sample::{Index, select};
 use crate::round_trips::assert_round_trips;
 use crate::samples::{GMSH2, MEDIT, MTR, SOL, straight_and_curved_files};
 use crate::support::seeded;
+use crate::{periodic, quadrilaterals};
 
 const WORDS: &[&str] = &[
     "",
@@ -32,6 +33,11 @@ const WORDS: &[&str] = &[
     "TrianglesP3",
     "Edges",
 ];
+
+fn meshes() -> Vec<Vec<u8>> {
+    let others = [periodic::CELL2, periodic::CELL4, quadrilaterals::CURVED_MEDIT].map(Vec::from);
+    straight_and_curved_files().into_iter().chain(others).collect()
+}
 
 /// Files in which some bytes are overwritten, and some words replaced.
 fn damaged(files: Vec<Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
@@ -71,9 +77,10 @@ proptest! {
     #![proptest_config(seeded(20_000))]
 
     #[test]
-    fn a_damaged_mesh_is_refused_or_valid(file in damaged(straight_and_curved_files())) {
+    fn a_damaged_mesh_is_refused_or_valid(file in damaged(meshes())) {
         if let Ok(mut loaded) = io::parse(&file) {
             prop_assert!(loaded.take_edge_nodes().values().flatten().flatten().all(|x| x.is_finite()));
+            prop_assert!(loaded.take_periodic_pairs().iter().flatten().all(|tags| !tags.is_empty()));
             prop_assert_eq!(loaded.mesh.validate(), Ok(()));
             assert_round_trips(&io::parse(io::gmsh::to_string(&loaded.mesh).as_bytes()).unwrap().mesh);
         }

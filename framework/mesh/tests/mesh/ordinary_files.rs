@@ -165,9 +165,9 @@ fn a_version_4_file_may_list_a_triangle_once_for_each_group() {
 
 #[test]
 fn periodic_sides_are_not_dropped_in_silence() {
-    for clean in [GMSH2, GMSH4] {
-        let section = ("$EndElements", "$EndElements\n$Periodic\n1\n1 3 1\n0\n$EndPeriodic");
-        assert_eq!(assert_twin(clean, &[section]), [Warning::Periodic]);
+    for (clean, map) in [(GMSH2, ""), (GMSH4, "0\n")] {
+        let section = format!("$EndElements\n$Periodic\n1\n1 3 1\n{map}0\n$EndPeriodic");
+        assert_eq!(assert_twin(clean, &[("$EndElements", &section)]), [Warning::Periodic]);
     }
 }
 

@@ -33,7 +33,7 @@ fn run<'a>(folder: &Path, program: &str, arguments: impl IntoIterator<Item = &'a
     printed
 }
 
-fn gmsh(script: &str, options: &str) -> Result<io::Loaded, io::FileError> {
+pub fn gmsh(script: &str, options: &str) -> Result<io::Loaded, io::FileError> {
     let folder = TempDir::new().unwrap();
     std::fs::write(folder.path().join("in.geo"), script).unwrap();
     run(folder.path(), "gmsh", ["in.geo", "-o", "out"].into_iter().chain(options.split(' ')));
@@ -157,7 +157,6 @@ fn a_gmsh_slit_of_no_width_keeps_its_two_faces() {
 #[ignore = "needs gmsh"]
 fn unsuitable_gmsh_meshes_are_refused_with_the_cause() {
     let cases = [
-        ("Recombine Surface{1};", "quadrilaterals"),
         ("Extrude {0, 0, 1} { Surface{1}; }", "tetrahedra"),
         ("Rotate {{1, 0, 0}, {0, 0, 0}, 0.5} { Surface{1, 2}; }", "not flat"),
         ("Translate {0.13, 0.21, 0} { Duplicata { Surface{1}; } }", "overlaps"),

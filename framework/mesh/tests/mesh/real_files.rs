@@ -17,8 +17,8 @@ fn files_from_other_projects_give_their_known_counts_and_areas() {
         let (file, count) = (row["file"], |column: &str| row[column].parse::<usize>().unwrap());
         let result = io::read(folder.join(file));
         if row["notes"].contains("quadrilaterals") {
-            let message = result.unwrap_err().to_string();
-            assert!(message.contains(file) && message.contains("has quadrilaterals"), "{message}");
+            // The table counts only the triangles, beside which there are two quadrilaterals.
+            assert_eq!(result.unwrap().mesh.triangles.len(), count("triangles") + 4, "{file}");
             continue;
         }
         let io::Loaded { mesh, kept_nodes, warnings, .. } = result.unwrap();

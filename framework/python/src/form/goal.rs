@@ -55,9 +55,7 @@ fn state(record: &Record<Place>, setup: &Setup, form: &mut GoalForm) -> Result<(
                 inside(&value).and_then(|value| form.point(at, value))
             }
             Place { on: Some(on), .. } => match statement.sides(setup, on)? {
-                Boundaries::All => {
-                    form.boundary(&Vec::from_iter(setup.domain().boundary_tags.iter().copied()), &value)
-                }
+                Boundaries::All => form.boundary(&Vec::from_iter(setup.walls()), &value),
                 Boundaries::Tags(tags) => form.boundary(&tags, &value),
             },
         };

@@ -92,7 +92,7 @@ impl Ruler {
             Scale::Percent => return Some(Self::linear([-3.0, 103.0], 8.0, 0.0)),
             Scale::Linear | Scale::Count | Scale::CubeRoot => {}
         }
-        let size = low.abs().max(high.abs()).max(1.0);
+        let size = low.abs().max(high.abs()).max(if scale == Scale::Linear { 1e-280 } else { 1.0 });
         let margin = if high - low > 1e-9 * size { 0.04 * (high - low) } else { (0.1 * size).max(1.0) };
         let least_step = if scale == Scale::Count { 1.0 } else { 0.0 };
         Some(Self::linear([low - margin, high + margin], 8.0, least_step))
@@ -118,6 +118,21 @@ impl Ruler {
             exponent: None,
         });
         Self { range: [low, high], ticks: ticks.collect(), minor_ticks: Vec::new() }
+    }
+
+    /// Ticks at equal steps from end to end.
+    pub fn labelled([low, high]: [f64; 2], labels: &[&str]) -> Self {
+        let step = (high - low) / (labels.len() - 1) as f64;
+        let tick = |(k, &text): (usize, &&str)| Tick {
+            at: low + k as f64 * step,
+            text: text.into(),
+            exponent: None,
+        };
+        Self {
+            range: [low, high],
+            ticks: labels.iter().enumerate().map(tick).collect(),
+            minor_ticks: Vec::new(),
+        }
     }
 
     /// From 1 to `10^high`, with ticks at round numbers.

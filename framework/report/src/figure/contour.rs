@@ -2,16 +2,16 @@
 
 use hpdpg_mesh::Point;
 
-use crate::Solution;
+use crate::{Field, Solution};
 
 /// A corner of an outline: the crossing between a sample that reaches the level and one that does
 /// not, or, with both the same, a sample on the triangle's boundary.
 type Node = [usize; 2];
 
 pub(super) struct Lattice {
-    points: Vec<Point>,
+    pub points: Vec<Point>,
     /// The small triangles and the boundary's edges, all anticlockwise.
-    cells: Vec<[usize; 3]>,
+    pub cells: Vec<[usize; 3]>,
     boundary: Vec<[usize; 2]>,
     corners: [usize; 3],
 }
@@ -35,6 +35,11 @@ impl Lattice {
         };
         let boundary = (0..n).flat_map(sides).collect();
         Self { points: Solution::lattice(n), cells, boundary, corners: [0, n, index(0, n)] }
+    }
+
+    /// A field's values at the points of one element.
+    pub fn samples<'a>(&self, field: &'a Field, element: usize) -> &'a [f64] {
+        &field.values[element * self.points.len()..][..self.points.len()]
     }
 
     /// Gives each closed outline in reference coordinates. Holes run clockwise.

@@ -13,6 +13,15 @@ pub(super) struct Path(String);
 impl Path {
     /// Adds a polygon given in pixels, unless it rounds to a point.
     pub fn polygon(&mut self, corners: impl IntoIterator<Item = Point>) {
+        self.add(corners, "z");
+    }
+
+    /// Likewise a line with two ends.
+    pub fn line(&mut self, points: impl IntoIterator<Item = Point>) {
+        self.add(points, "");
+    }
+
+    fn add(&mut self, corners: impl IntoIterator<Item = Point>, ending: &str) {
         let mut corners = corners.into_iter().map(units);
         let Some(mut last) = corners.next() else { return };
         let start = self.0.len();
@@ -33,7 +42,7 @@ impl Path {
             self.0.truncate(start);
         } else {
             self.0.pop();
-            self.0.push('z');
+            self.0.push_str(ending);
         }
     }
 
@@ -41,11 +50,12 @@ impl Path {
         self.0.len()
     }
 
-    pub fn markup(&self, fill: Colour, stroke: Colour, width: f64) -> String {
+    pub fn markup(&self, fill: impl Into<Option<Colour>>, stroke: Colour, width: f64) -> String {
         if self.0.is_empty() {
             return String::new();
         }
-        let [fill, stroke] = [fill, stroke].map(|[r, g, b]| format!("#{r:02X}{g:02X}{b:02X}"));
+        let code = |[r, g, b]: Colour| format!("#{r:02X}{g:02X}{b:02X}");
+        let (fill, stroke) = (fill.into().map_or("none".into(), code), code(stroke));
         let (width, _) = units([width, 0.0]);
         format!("<path fill=\"{fill}\" stroke=\"{stroke}\" stroke-width=\"{width}\" d=\"{}\"/>\n", self.0)
     }

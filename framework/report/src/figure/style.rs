@@ -37,6 +37,19 @@ pub(crate) const RAMP: [Colour; 9] = [
     [253, 231, 37],
 ];
 
+/// Twilight at equal steps, which ends as it begins.
+pub(crate) const CYCLIC_RAMP: [Colour; 9] = [
+    [226, 217, 226],
+    [149, 181, 199],
+    [98, 118, 186],
+    [89, 42, 143],
+    [47, 20, 54],
+    [116, 30, 79],
+    [178, 86, 82],
+    [204, 163, 137],
+    [226, 217, 226],
+];
+
 /// Tol's sunset scheme at equal steps: light enough for edges to show on it.
 const ORDER_RAMP: [Colour; 9] = [
     [74, 123, 183],
@@ -58,6 +71,11 @@ pub(crate) fn blend(ramp: &[Colour; 9], t: f64) -> Colour {
     [0, 1, 2].map(|c| {
         (f64::from(ramp[below][c]) * (1.0 - weight) + f64::from(ramp[below + 1][c]) * weight).round() as u8
     })
+}
+
+/// Light enough for ink to show on it.
+pub(crate) fn pale(colour: Colour) -> Colour {
+    colour.map(|channel| 255 - (0.55 * f64::from(255 - channel)) as u8)
 }
 
 /// One colour per order, the same in every cycle.

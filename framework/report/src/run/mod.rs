@@ -1,9 +1,14 @@
 //! The page of one run.
 
+mod along;
+mod answers;
+mod bound;
 mod charts;
+mod focus;
 mod geometry;
 mod viewer;
 
+use self::geometry::Geometry;
 use crate::convergence::{Fit, has_fixed_budget};
 use crate::html::{self, number_cell, text_cell};
 use crate::measure::Measure;
@@ -17,11 +22,24 @@ impl RunReport {
     /// `report.html` and the figures in `plots/`.
     pub fn files(&self) -> Vec<TextFile> {
         let mut page = Page::new(&self.name, &self.status_line(), &self.notes);
+        let geometry = Geometry::of(self);
+        if !self.answers.is_empty() {
+            page.markup(&answers::table(&self.answers));
+        }
+        let pictures = geometry.opening();
+        geometry::remark_on_missing(&mut page, &pictures);
+        page.plots(pictures.into_iter().chain([bound::plot(&self.history, &self.answers)]));
+        if !self.profiles.is_empty() {
+            page.section("Along the sides");
+            page.plots_with_data(
+                self.profiles.iter().map(|profile| (along::plot(profile), Some(along::csv(profile)))),
+            );
+        }
         if !self.history.is_empty() {
             page.section("Convergence");
             add_convergence(&mut page, &self.history);
         }
-        geometry::add(&mut page, self);
+        geometry.add_to(&mut page);
         if !self.history.is_empty() {
             page.section("Observed orders");
             page.remark(ORDERS);

@@ -6,7 +6,7 @@ use hpdpg_curved::SideFormula;
 use hpdpg_mesh::{Point, Tag};
 use serde::Serialize;
 
-use crate::figure::{OrderColours, RAMP};
+use crate::figure::{CYCLIC_RAMP, OrderColours, RAMP};
 use crate::{CycleMesh, Field, html};
 
 const SCRIPT: &str = concat!(
@@ -17,12 +17,15 @@ const SCRIPT: &str = concat!(
 );
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 struct Data<'a> {
     meshes: Vec<MeshData<'a>>,
     r#box: [Point; 2],
+    focus: Option<[Point; 2]>,
     patches: BTreeMap<Tag, PatchData>,
     colours: &'a [(usize, [u8; 3])],
     ramp: &'a [[u8; 3]],
+    cyclic_ramp: &'a [[u8; 3]],
     subdivisions: usize,
     fields: Vec<FieldData<'a>>,
 }
@@ -45,8 +48,10 @@ struct MeshData<'a> {
 }
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 struct FieldData<'a> {
     name: &'a str,
+    is_phase: bool,
     /// Single precision is enough for colours; what is not finite becomes `null`.
     values: Vec<f32>,
 }
@@ -57,6 +62,7 @@ pub(super) fn markup(
     colours: &OrderColours,
     fields: &[&Field],
     subdivisions: usize,
+    focus: Option<[Point; 2]>,
 ) -> String {
     let last = meshes[meshes.len() - 1];
     let patches =
@@ -68,8 +74,9 @@ pub(super) fn markup(
         orders,
         patch_tags: if map.is_identity() { &[] } else { &mesh.regions },
     });
-    let fields = fields.iter().map(|Field { name, values }| FieldData {
+    let fields = fields.iter().map(|Field { name, values, is_phase, .. }| FieldData {
         name,
+        is_phase: *is_phase,
         values: values.iter().map(|&value| value as f32).collect(),
     });
     let data = Data {
@@ -77,7 +84,9 @@ pub(super) fn markup(
         r#box: last.map.bounding_box(&last.mesh),
         patches: patches.collect(),
         colours: &colours.0,
+        focus,
         ramp: &RAMP,
+        cyclic_ramp: &CYCLIC_RAMP,
         subdivisions,
         fields: fields.collect(),
     };

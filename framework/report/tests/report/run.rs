@@ -102,3 +102,41 @@ fn what_does_not_fit_is_left_out_with_a_remark() {
     );
     assert!(files.len() == 1 && page.len() < 100_000);
 }
+
+#[test]
+fn several_goals_each_have_a_row_and_a_line() {
+    let mut history = History::default();
+    for (unknowns, error) in [(100.0, 1e-2), (1000.0, 1e-5)] {
+        let cells = [
+            ("unknowns", unknowns),
+            ("goal_value_drag", 5.0 + error),
+            ("error_bound_drag", error),
+            ("error_bound_peak", 9.0 * error),
+        ];
+        history.push(cells.map(|(name, value)| (name, Some(value))));
+    }
+    let answer = |name: &str, value, bound, reached| Answer {
+        name: name.into(),
+        value: Some(value),
+        absolute_error: Some(bound),
+        accuracy: Some(2e-5),
+        reached: Some(reached),
+        ..Answer::default()
+    };
+    let answers = vec![
+        Answer { exact: Some([5.0, 0.0]), ..answer("drag", 5.00001, 4e-5, true) },
+        Answer {
+            place: Some([0.5, -2.0]),
+            reason: Some("Late.".into()),
+            ..answer("peak", 92.6581, 0.01, false)
+        },
+    ];
+    let files = RunReport { history, answers, ..RunReport::default() }.files();
+    let rows = table_after(&files[0].text, "class=\"answers\"");
+    assert_eq!(rows[1][..5], ["drag", "5.0000", "5.00001", "", "reached"]);
+    assert_eq!(rows[2][..5], ["peak", "92.7", "92.6581", "(0.500000, -2.00000)", "NOT reached"]);
+    assert_eq!(rows[3][1], "Late.");
+    for label in ["drag: bound", "peak: bound", "drag: true error", "asked for: 2e-5"] {
+        assert_eq!(file(&files, "plots/bound.svg").matches(label).count(), 1, "{label}");
+    }
+}

@@ -61,7 +61,12 @@ pub fn sample(mesh: &Mesh, subdivisions: usize, name: &str, field: impl Fn(Point
     let lattice = Solution::lattice(subdivisions);
     let points =
         (0..mesh.triangles.len()).flat_map(|t| lattice.iter().map(move |&p| mesh.triangle(t).point(p)));
-    Field { name: name.into(), values: points.map(field).collect() }
+    Field {
+        name: name.into(),
+        whole: name.split('_').next().unwrap().into(),
+        is_phase: false,
+        values: points.map(field).collect(),
+    }
 }
 
 /// Fifteen cycles that end with 486 elements, the smallest of size 1e-12.
@@ -102,6 +107,7 @@ pub fn corner_run(corner: Point) -> RunReport {
             version: "0.1.0".into(),
             origin: "built in".into(),
         }],
+        ..RunReport::default()
     }
 }
 
@@ -110,6 +116,11 @@ pub fn hostile_run() -> RunReport {
     let text = || HOSTILE.to_owned();
     (run.name, run.status, run.notes, run.manifest) = (text(), text(), vec![text()], text());
     run.plugins = vec![PluginInfo { kind: text(), name: text(), version: text(), origin: text() }];
+    run.answers = vec![Answer { name: text(), reason: Some(text()), ..Answer::default() }];
+    let chain = [0.0, 1.0].map(|arc| Station { arc, point: [arc, 0.0], value: arc }).to_vec();
+    run.profiles = vec![Profile { sides: text(), field: text(), chains: vec![chain], ..Profile::default() }];
+    run.history.set(3, "unknowns", Some(100.0));
+    run.history.set(3, &format!("error_bound_{HOSTILE}"), Some(0.5));
     run.history.set(3, &format!("relative_error_\u{1}{HOSTILE}"), Some(0.5));
     run.solution.as_mut().unwrap().fields.iter_mut().for_each(|field| field.name = text());
     run
@@ -172,6 +183,10 @@ pub fn assert_sound(files: &[TextFile]) {
         assert!(files[..index].iter().all(|other| other.name != *name), "{name} twice");
         let Some(stem) = name.strip_prefix("plots/") else { continue };
         let safe = |c: char| matches!(c, 'a'..='z' | '0'..='9' | '-' | '_');
+        if let Some(stem) = stem.strip_suffix(".csv") {
+            assert!(stem.chars().all(safe) && !text.contains(",=") && !text.contains(",\"="), "{name}");
+            continue;
+        }
         assert!(stem.strip_suffix(".svg").unwrap().chars().all(safe), "{name}");
         assert!(!text.contains("NaN") && !text.contains("inf\n"), "{name}");
         let svg = roxmltree::Document::parse(text).unwrap_or_else(|error| panic!("{name}: {error}"));

@@ -3,8 +3,8 @@
 use std::sync::{Mutex, PoisonError};
 
 use hpdpg_abi::abi_stable::sabi_trait::TD_Opaque;
-use hpdpg_abi::abi_stable::std_types::{RSlice, RVec};
-use hpdpg_abi::{GoalBox, GoalPart, Outcome, SetupRef};
+use hpdpg_abi::abi_stable::std_types::{ROption, RSlice, RVec};
+use hpdpg_abi::{Extremum, GoalBox, GoalPart, Outcome, SetupRef};
 
 use super::adapters::Instance;
 use super::guarded;
@@ -44,17 +44,18 @@ impl Output {
             system: system.clone(),
             first: Vec::new(),
         };
-        Ok(Self { first: output.near(&[])?, ..output })
+        Ok(Self { first: output.near(&[])?.0, ..output })
     }
 
-    fn near(&self, about: &[Coefficient]) -> Result<Vec<GoalPart>> {
+    fn near(&self, about: &[Coefficient]) -> Result<(Vec<GoalPart>, Option<Extremum>)> {
         let setup = self.setup.lock().unwrap_or_else(PoisonError::into_inner);
         setup.expressions.take();
         setup.linearisation.replace(Linearisation { about: about.to_vec(), ..Linearisation::default() });
         setup.name_fields(&self.system);
         let mut form = GoalForm::new(&setup, &self.system);
         (self.state)(&setup, &mut form)?;
-        Ok(form.finish())
+        let extremum = form.extremum.take();
+        Ok((form.finish(), extremum))
     }
 }
 
@@ -64,6 +65,10 @@ impl hpdpg_abi::Goal for Instance<Output> {
     }
 
     fn parts(&self, about: RSlice<'_, Coefficient>) -> Outcome<RVec<GoalPart>> {
-        guarded(|| Ok(if about.is_empty() { self.0.first.clone() } else { self.0.near(&about)? }.into()))
+        guarded(|| Ok(if about.is_empty() { self.0.first.clone() } else { self.0.near(&about)?.0 }.into()))
+    }
+
+    fn extremum(&self, about: RSlice<'_, Coefficient>) -> Outcome<ROption<Extremum>> {
+        guarded(|| Ok(self.0.near(&about)?.1.into()))
     }
 }

@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use hpdpg_abi::abi_stable::sabi_trait::TD_Opaque;
 use hpdpg_abi::abi_stable::std_types::{ROption, RSlice, RVec};
-use hpdpg_abi::{Outcome, Parameter, PdeBox, SetupRef, Structure};
+use hpdpg_abi::{Definition, Outcome, Parameter, PdeBox, SetupRef, Structure};
 use hpdpg_mesh::{Point, Tag};
 
 use super::adapters::Instance;
@@ -17,6 +17,7 @@ pub(super) struct Equations {
     /// A nonlinear one is linearised about the initial guess.
     system: System,
     structure: Structure,
+    derived: Vec<Definition>,
     nonlinear: Option<Nonlinear>,
 }
 
@@ -51,7 +52,8 @@ impl Equations {
             initial.get(field).and_then(|value| value.value_at(point, region).ok()).unwrap_or(0.0)
         };
         let barriers = setup.find_barriers(&setup.linearisation.borrow().terms, start);
-        let Linearisation { is_nonlinear, is_complex, equations, ranges, .. } = setup.linearisation.take();
+        let Linearisation { is_nonlinear, is_complex, is_revolved, derived, equations, ranges, .. } =
+            setup.linearisation.take();
         let nonlinear = is_nonlinear.then(|| Nonlinear {
             state: Box::new(state),
             setup: Mutex::new(setup),
@@ -71,15 +73,19 @@ impl Equations {
         for unknown in &mut structure.unknowns {
             ranges.iter().filter(|range| range.0 == unknown.field).for_each(|range| unknown.range = range.1);
         }
-        Ok(Self { system, structure: Structure { is_complex, ..structure }, nonlinear })
+        Ok(Self { system, structure: Structure { is_complex, is_revolved, ..structure }, derived, nonlinear })
     }
 }
 
 impl Nonlinear {
     fn linearised(&self, about: &[Coefficient], margins: &[f64]) -> Result<System> {
         let setup = self.setup.lock().unwrap_or_else(PoisonError::into_inner);
-        let margins =
-            self.barriers.iter().zip(margins).map(|(own, margin)| (own.program.clone(), own.side * margin));
+        let margins = self
+            .barriers
+            .iter()
+            .zip(margins)
+            .filter(|(own, _)| own.table_end.is_none())
+            .map(|(own, margin)| (own.program.clone(), own.side * margin));
         setup.expressions.take();
         setup.linearisation.replace(Linearisation {
             about: about.to_vec(),
@@ -93,11 +99,15 @@ impl Nonlinear {
 
     fn barriers(&self, about: &[Coefficient]) -> Vec<hpdpg_abi::Barrier> {
         let setup = self.setup.lock().unwrap_or_else(PoisonError::into_inner);
-        let barrier = |Barrier { argument, is_used, side, tags, key, .. }: &Barrier| hpdpg_abi::Barrier {
-            name: key.as_ref().map_or("a nonlinear term".to_owned(), |key| format!("`{key}`")).into(),
-            value: setup.unchecked(&Expr::select(is_used, *side * argument, f64::NAN), about),
-            tags: tags.clone().into(),
-        };
+        let barrier =
+            |Barrier { argument, is_used, side, tags, key, table_end, .. }: &Barrier| hpdpg_abi::Barrier {
+                name: (table_end.clone().or(key.as_ref().map(|key| format!("`{key}`"))))
+                    .map_or("a nonlinear term".into(), Into::into),
+                value: setup
+                    .unchecked(&Expr::select(is_used, *side * argument, f64::NAN).beyond_tables(), about),
+                tags: tags.clone().into(),
+                ends_table: table_end.is_some(),
+            };
         self.barriers.iter().map(barrier).collect()
     }
 
@@ -143,5 +153,9 @@ impl hpdpg_abi::Pde for Instance<Equations> {
             Some(nonlinear) => guarded(|| nonlinear.linearised(&about, &margins)),
             None => self.system(),
         }
+    }
+
+    fn derived(&self) -> RVec<Definition> {
+        self.0.derived.clone().into()
     }
 }

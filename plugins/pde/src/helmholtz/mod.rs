@@ -11,7 +11,7 @@ use hpdpg_sdk::{
     Complex, ComplexForm, Expr, FieldRole, Given, OptionSpec, Pde, Plugin, Result, Setup, System, TraceSpace,
 };
 
-use crate::calculus::normal;
+use crate::calculus::{is_derived, normal};
 use crate::scalar::Diffusion;
 use boundary::Condition;
 
@@ -136,6 +136,7 @@ impl Pde for Helmholtz {
             (form.field("u", FieldRole::Primary), form.fields::<2>("sigma", FieldRole::Gradient));
         let (uhat, qhat) = (form.trace("uhat", TraceSpace::Continuous), form.trace("qhat", TraceSpace::Flux));
         let (v, tau) = (form.h1_test("v"), form.hdiv_test("tau"));
+        v.0.into_iter().for_each(|part| form.parts.revolve(part));
         let flux = medium.flux(&sigma.map(|component| component.value()));
         for (axis, normal) in normal().into_iter().enumerate() {
             form.term(&sigma[axis].value(), tau.value()[axis]);
@@ -145,6 +146,10 @@ impl Pde for Helmholtz {
         }
         form.term(&-(&medium.wavenumber * &medium.wavenumber * u.value()), v.value());
         form.load(&source, v.value());
+        if let Some(u) = exact.as_ref().filter(|_| is_derived(setup, "source")) {
+            let [radial, _] = medium.flux(&[u.dx(), u.dy()]);
+            radial.parts().into_iter().zip(v.value().0).for_each(|(part, test)| form.parts.hoop(part, test));
+        }
         form.edge_term(&qhat.value(), v.value())?;
 
         for (tags, condition) in boundary::read(setup, &medium, exact.as_ref())? {

@@ -102,8 +102,7 @@ impl Stated {
 /// For each boundary tag, what each unknown is given there.
 fn entries_by_tag<'a>(setup: &'a Setup, law: &Law<'a>) -> Result<BTreeMap<Tag, Vec<Option<Entry<'a>>>>> {
     let nothing = vec![None; law.count()];
-    let mut by_tag: BTreeMap<_, _> =
-        setup.domain().boundary_tags.iter().map(|&tag| (tag, nothing.clone())).collect();
+    let mut by_tag: BTreeMap<_, _> = setup.walls().into_iter().map(|tag| (tag, nothing.clone())).collect();
     let mut rest = nothing;
     for table in setup.boundary_entries()? {
         let on: Given = table.get("on")?;
@@ -112,6 +111,9 @@ fn entries_by_tag<'a>(setup: &'a Setup, law: &Law<'a>) -> Result<BTreeMap<Tag, V
             by_tag.entry(tag).or_insert_with(|| vec![None; law.count()]);
         }
         let on = lines.map_or_else(|| on.read(), |tags| Ok(Boundaries::Tags(tags)))?;
+        if let Boundaries::Tags(tags) = &on {
+            setup.check_walls(&table.get("on")?, tags)?;
+        }
         for (unknown, entry) in read_entry(&table, law)? {
             let put = |slot: &mut Option<Entry<'a>>, place: String| match slot.replace(entry.clone()) {
                 None => Ok(()),

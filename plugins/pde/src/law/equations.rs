@@ -5,7 +5,7 @@
 
 use hpdpg_sdk::{Expr, Given, Interior, Result, Setup, Value, sum_without_noise};
 
-use crate::calculus::{dot, gradient, is_zero, normal};
+use crate::calculus::{dot, gradient, is_zero, normal, says_exact};
 
 /// Elements are dense, so the cost grows like the cube of the unknowns: with this many, a linear triangle takes seconds.
 const MAX_UNKNOWNS: usize = 200;
@@ -80,6 +80,8 @@ pub struct Law<'a> {
     pub names: &'a Names,
     pub fluxes: Vec<[Expr; 2]>,
     pub sources: Vec<Expr>,
+    /// About an axis, a source that is derived from `exact` also has this over `x`.
+    pub hoop_sources: Vec<Expr>,
     pub exact: Option<Vec<Expr>>,
     /// The guesses that the user gave.
     pub initial: Vec<Option<Expr>>,
@@ -113,6 +115,7 @@ impl<'a> Law<'a> {
             names,
             fluxes: of_all("flux", "flux")?.iter().map(flux).collect::<Result<_>>()?,
             sources: Vec::new(),
+            hoop_sources: Vec::new(),
             ranges: names
                 .by_unknown(setup.optional("range")?)?
                 .iter()
@@ -125,6 +128,15 @@ impl<'a> Law<'a> {
                 .collect::<Result<_>>()?,
         };
         law.sources = law.read_sources(setup)?;
+        let is_manufactured: bool = setup.get("manufactured")?;
+        for (given, flux) in names.by_unknown(setup.optional("source")?)?.iter().zip(&law.fluxes) {
+            let exact =
+                law.exact.as_ref().filter(|_| is_manufactured || given.as_ref().is_none_or(says_exact));
+            let radial = exact
+                .filter(|_| setup.is_axisymmetric())
+                .map_or(0.0.into(), |exact| law.evaluated(&flux[0], exact));
+            law.hoop_sources.push(radial);
+        }
         for (unknown, name) in names.unknowns().iter().enumerate() {
             let mut symbols = law.terms().flat_map(Expr::unknowns);
             if !symbols.any(|symbol| law.owner(symbol) == unknown) {
@@ -214,8 +226,12 @@ impl<'a> Law<'a> {
             (is_plain && is_zero(&part.replace_unknowns(|_| 0.0.into()))).then_some((symbol, factor))
         };
         let [(u, c), (w, d)] = [multiple(&self.fluxes[unknown][0])?, multiple(&self.fluxes[unknown][1])?];
-        (u != w && c == d && is_zero(&self.sources[unknown]) && !self.has_gradient(unknown))
-            .then_some(([u, w], c))
+        (u != w
+            && c == d
+            && is_zero(&self.sources[unknown])
+            && is_zero(&self.hoop_sources[unknown])
+            && !self.has_gradient(unknown))
+        .then_some(([u, w], c))
     }
 
     pub fn has_derivatives(&self, expression: &Expr) -> bool {

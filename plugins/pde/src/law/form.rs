@@ -46,6 +46,7 @@ pub fn state(setup: &Setup, law: &Law, conditions: &[Condition]) -> System {
         if let Some(qhat) = own.flux {
             let v = form.h1_test(&format!("v_{name}"));
             form.equation(own.value, v);
+            form.revolve(v);
             let unit = equation_unit(setup, law, unknown, &initial);
             form.system.tests[v.0].scale *= unit;
             form.system.traces[qhat.0].scale *= unit;
@@ -55,13 +56,19 @@ pub fn state(setup: &Setup, law: &Law, conditions: &[Condition]) -> System {
             }
             form.edge(1.0, NormalFactor::One, qhat, v.value());
             form.term(&-in_fields(&law.sources[unknown]), v.value());
+            form.hoop(&-&law.hoop_sources[unknown], v.value());
             form.boundary_quantity(&format!("flux-{name}"), [(1.0, qhat)]);
         } else if let Some((pair, factor)) = law.solenoidal(unknown)
             && let [Some(u), Some(w)] = pair.map(|at| variables[at].smooth)
         {
             let q = form.l2_test(&format!("v_{name}"));
             form.equation(own.value, q);
+            form.revolve(q);
             form.dot(1.0, [u.0[0], w.0[1]], [q.value(); 2]);
+            form.hoop(&variables[pair[0]].value.value(), q.value());
+            if !setup.axis().is_empty() {
+                form.prescribe(setup.axis(), u.1, 0.0);
+            }
             form.balance(name, [u.1, w.1]);
             form.boundary_quantity(
                 &format!("flux-{name}"),

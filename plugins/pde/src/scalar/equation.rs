@@ -4,13 +4,15 @@ use hpdpg_sdk::{
     Domain, Expr, Given, Interior, Result, Samples, Setup, Value, nearest_unit, sum_without_noise,
 };
 
-use crate::calculus::{divergence, dot, gradient, normal};
+use crate::calculus::{divergence, dot, gradient, is_derived, normal};
 
 pub struct Equation {
     pub diffusion: Diffusion,
     pub velocity: [Expr; 2],
     pub reaction: Expr,
     pub source: Expr,
+    /// About an axis, a source that is derived from `exact` also has this over `x`.
+    pub hoop_source: Expr,
     pub exact: Option<Expr>,
     /// The unit `k` of the equation.
     pub unit: f64,
@@ -25,7 +27,8 @@ impl Equation {
         let unit = unit(domain, samples.largest(&diffusion.size()), speed);
         let reaction = setup.get::<Interior>("reaction")?.0;
         let exact = setup.optional::<Interior>("exact")?.map(|exact| exact.0);
-        let mut equation = Self { diffusion, velocity, reaction, source: 0.0.into(), exact, unit };
+        let mut equation =
+            Self { diffusion, velocity, reaction, source: 0.0.into(), hoop_source: 0.0.into(), exact, unit };
         let derived = equation.exact.as_ref().map(|u| Interior(equation.apply(u)));
         let source = match setup.optional::<Given>("source")? {
             Some(given) => Some(given.read_or_exact(derived)?),
@@ -33,6 +36,10 @@ impl Equation {
         };
         if let Some(Interior(source)) = source {
             equation.source = source;
+        }
+        if let Some(u) = equation.exact.as_ref().filter(|_| is_derived(setup, "source")) {
+            equation.hoop_source =
+                &equation.velocity[0] * u - dot(&equation.diffusion.tensor()[0], &gradient(u));
         }
         Ok(equation)
     }

@@ -25,6 +25,7 @@ pub fn state(
     let uhat = form.trace("uhat", TraceSpace::Continuous);
     let qhat = form.trace("qhat", TraceSpace::Flux);
     let (v, tau) = (form.h1_test("v"), form.hdiv_test("tau"));
+    form.revolve(v);
     form.system.tests[v.0].scale *= equation.unit;
     form.system.traces[qhat.0].scale *= equation.unit;
 
@@ -42,6 +43,7 @@ pub fn state(
     }
     form.edge(1.0, NormalFactor::One, qhat, v.value());
     form.load(&equation.source, v.value());
+    form.hoop(&-&equation.hoop_source, v.value());
 
     for (tags, condition) in conditions {
         match condition {
@@ -50,7 +52,9 @@ pub fn state(
             Condition::LineFlux { value, factor } => {
                 form.line_flux(tags, qhat, &(value + factor * u.value()), &[(u, uhat)]);
             }
-            Condition::Natural { value, factor } if is_stiff(setup.domain(), equation, tags, factor) => {
+            Condition::Natural { value, factor }
+                if !setup.is_axisymmetric() && is_stiff(setup.domain(), equation, tags, factor) =>
+            {
                 form.couple(tags, uhat, -(value / factor), [(1.0 / factor, qhat)]);
             }
             Condition::Natural { value, factor } => {

@@ -65,7 +65,7 @@ impl Pde for ConvectionDiffusion {
 fn system(setup: &Setup, velocity: [Expr; 2]) -> Result<System> {
     let equation = Equation::read(setup, velocity)?;
     let conditions = boundary::read(setup, &equation)?;
-    let fixed_by = uniqueness::check(setup.domain(), &equation, &conditions)?;
+    let fixed_by = uniqueness::check(setup, &equation, &conditions)?;
     Ok(form::state(setup, &equation, &conditions, fixed_by))
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use hpdpg_sdk::mesh::Tag;
-use hpdpg_sdk::{Domain, Error, Expr, Piece, Result};
+use hpdpg_sdk::{Error, Expr, Piece, Result, Setup};
 
 use super::Equation;
 use super::boundary::Condition;
@@ -23,10 +23,11 @@ enum Constant {
 
 /// If `u` has a free constant on some pieces, gives tags that the other pieces touch and those do not.
 pub fn check(
-    domain: &Domain,
+    setup: &Setup,
     equation: &Equation,
     conditions: &[(Vec<Tag>, Condition)],
 ) -> Result<Option<Vec<Tag>>> {
+    let domain = setup.domain();
     let refuse = |piece, why: &str| {
         Err(Error::input(format!(
             "the problem has no unique solution on {}: {why}; give it a `dirichlet` or `robin` condition, or a \
@@ -37,7 +38,7 @@ pub fn check(
     let mut fixed = Vec::new();
     let mut floating = Vec::new();
     for piece in &domain.pieces {
-        match constant_on(domain, piece, equation, conditions) {
+        match constant_on(setup, piece, equation, conditions) {
             Constant::IsFixed => fixed.push(piece),
             Constant::Floats => floating.push(piece),
             Constant::IsFatal(why) => return refuse(piece, why),
@@ -53,11 +54,12 @@ pub fn check(
 }
 
 fn constant_on(
-    domain: &Domain,
+    setup: &Setup,
     piece: &Piece,
     equation: &Equation,
     conditions: &[(Vec<Tag>, Condition)],
 ) -> Constant {
+    let domain = setup.domain();
     let own = domain.tags_of(piece);
     let mut factors = Vec::new();
     for (tags, condition) in conditions.iter().filter(|(tags, _)| tags.iter().any(|tag| own.contains(tag))) {
@@ -75,8 +77,9 @@ fn constant_on(
                 .iter()
                 .all(|(on, factor)| on.check(&(*factor - outflow), |gap| gap.abs() <= noise).is_ok())
     };
+    let spreading = if setup.is_axisymmetric() { equation.velocity[0].over_x() } else { 0.0.into() };
     let solves_equation =
-        vanishes(&(&equation.reaction + divergence(&equation.velocity)), &equation.outflow());
+        vanishes(&(&equation.reaction + divergence(&equation.velocity) + spreading), &equation.outflow());
     match (solves_equation, vanishes(&equation.reaction, &0.0.into())) {
         (false, false) => Constant::IsFixed,
         (true, true) if is_zero(&equation.reaction) => Constant::Floats,

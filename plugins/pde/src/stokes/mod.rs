@@ -74,7 +74,7 @@ impl Plugin for Stokes {
             OptionSpec::new(
                 "boundary.pressure",
                 "coefficient or \"exact\"",
-                "An inlet or outlet with no flow along it, and the normal traction -p. On a straight side p is the pressure.",
+                "An inlet or outlet with no flow along it, and the normal traction -p. On a plane side p is the pressure.",
             ),
         ]
     }

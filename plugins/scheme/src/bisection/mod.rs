@@ -82,7 +82,7 @@ impl Scheme for Bisection {
             }
             drop(solved);
             solved = step.solve(&mesh, &new_orders)?;
-            orders = new_orders;
+            orders = solved.orders().to_vec();
             is_labelled = true;
             if ndof(&orders) >= SPENT * step.budget() {
                 break;

@@ -1,8 +1,10 @@
 //! Gmsh's element types.
 
+use std::collections::HashMap;
+
 use super::stream::Stream;
 use crate::io::listing::{Element, Listing, Membership};
-use crate::io::{Cause, ParseError, Place};
+use crate::io::{Cause, ParseError};
 
 #[derive(Clone, Copy)]
 enum Shape {
@@ -10,7 +12,8 @@ enum Shape {
     Line,
     /// With its order.
     Triangle(usize),
-    Quadrilateral,
+    /// With its order.
+    Quadrilateral(usize),
 }
 
 /// The shape of an element and its number of nodes.
@@ -34,10 +37,13 @@ impl Kind {
             20..=25 => Self(Shape::Triangle(3 + offset(20) / 2), [9, 10, 12, 15, 15, 21][offset(20)]),
             42..=46 => Self(Shape::Triangle(6 + offset(42)), [28, 36, 45, 55, 66][offset(42)]),
             52..=56 => Self(Shape::Triangle(6 + offset(52)), 18 + 3 * offset(52)),
-            3 => Self(Shape::Quadrilateral, 4),
-            10 => Self(Shape::Quadrilateral, 9),
-            16 => Self(Shape::Quadrilateral, 8),
-            36..=41 => Self(Shape::Quadrilateral, [16, 25, 36, 12, 16, 20][offset(36)]),
+            3 => Self(Shape::Quadrilateral(1), 4),
+            10 => Self(Shape::Quadrilateral(2), 9),
+            16 => Self(Shape::Quadrilateral(2), 8),
+            36..=38 => Self(Shape::Quadrilateral(3 + offset(36)), (4 + offset(36)).pow(2)),
+            39..=41 => Self(Shape::Quadrilateral(3 + offset(39)), 12 + 4 * offset(39)),
+            47..=51 => Self(Shape::Quadrilateral(6 + offset(47)), (7 + offset(47)).pow(2)),
+            57..=61 => Self(Shape::Quadrilateral(6 + offset(57)), 24 + 4 * offset(57)),
             4 | 11 | 29..=33 => return solid("tetrahedra"),
             5 | 12 | 17 | 92 | 93 => return solid("hexahedra"),
             6 | 13 | 18 => return solid("prisms"),
@@ -52,8 +58,9 @@ impl Kind {
 pub(super) struct Elements {
     lines: Vec<(u64, Element<2>)>,
     triangles: Vec<(u64, Element<3>)>,
-    /// Refused only at the end, since the faces of a solid come before the solid.
-    first_quadrilateral: Option<Place>,
+    quadrilaterals: Vec<(u64, Element<4>)>,
+    /// The ends of the lines of each curve.
+    curves: HashMap<i32, Vec<[u64; 2]>>,
 }
 
 impl Elements {
@@ -64,31 +71,43 @@ impl Elements {
         node: fn(&mut Stream<'a>, &str) -> Result<u64, ParseError>,
         Kind(shape, width): Kind,
         number: u64,
+        entity: Option<i32>,
         groups: Membership,
     ) -> Result<(), ParseError> {
         let place = stream.scanner.place();
-        let order = if let Shape::Triangle(order) = shape { order } else { 1 };
-        let (nodes @ [a, b, _], on_sides) = rim(width, order, || node(stream, "a node number"))?;
+        let next = || node(stream, "a node number");
         match shape {
-            Shape::Point => {}
-            Shape::Line => self.lines.push((number, Element { nodes: [a, b], on_sides, groups, place })),
-            Shape::Triangle(_) => self.triangles.push((number, Element { nodes, on_sides, groups, place })),
-            Shape::Quadrilateral => self.first_quadrilateral = self.first_quadrilateral.or(Some(place)),
+            Shape::Point => drop(rim::<1>(width, 1, next)?),
+            Shape::Line => {
+                let (nodes, on_sides) = rim(width, 1, next)?;
+                if let Some(entity) = entity {
+                    self.curves.entry(entity).or_default().push(nodes);
+                }
+                self.lines.push((number, Element { nodes, on_sides, groups, place }));
+            }
+            Shape::Triangle(order) => {
+                let (nodes, on_sides) = rim(width, order, next)?;
+                self.triangles.push((number, Element { nodes, on_sides, groups, place }));
+            }
+            Shape::Quadrilateral(order) => {
+                let (nodes, on_sides) = rim(width, order, next)?;
+                self.quadrilaterals.push((number, Element { nodes, on_sides, groups, place }));
+            }
         }
         Ok(())
     }
 
     /// Hands the elements over in order of number.
-    pub fn finish(self, listing: &mut Listing) -> Result<(), ParseError> {
-        if let Some(place) = self.first_quadrilateral {
-            return Err(Cause::Quadrilaterals.at(place));
-        }
+    pub fn finish(self, listing: &mut Listing) {
         (listing.lines, listing.triangles) = (in_order(self.lines), in_order(self.triangles));
-        Ok(())
+        listing.quadrilaterals = in_order(self.quadrilaterals);
+        for curve in listing.periodic.iter_mut().flatten() {
+            curve.lines = self.curves.get(&curve.entity).cloned().unwrap_or_default();
+        }
     }
 }
 
-/// Reads `width` node numbers, and keeps the first `N` and those inside the sides of a triangle of this order.
+/// Reads `width` node numbers, and keeps the `N` corners and those inside the sides of an element of this order.
 fn rim<const N: usize>(
     width: usize,
     order: usize,
@@ -100,7 +119,7 @@ fn rim<const N: usize>(
         let node = next()?;
         match corners.get_mut(index) {
             Some(corner) => *corner = node,
-            None if index < 3 * order => on_sides.push(node),
+            None if index < N * order => on_sides.push(node),
             None => {}
         }
     }

@@ -1,6 +1,7 @@
 //! Gmsh's MSH format.
 
 mod elements;
+mod periodic;
 mod stream;
 mod version2;
 mod version4;
@@ -36,8 +37,11 @@ pub(super) fn parse(mut scanner: Scanner) -> Result<Listing, ParseError> {
             (b"Elements", false) => {
                 version4::read_elements(stream, &entities, elements.get_or_insert_default())?
             }
+            (b"Periodic", _) => {
+                listing.periodic.extend(periodic::read(stream, is_version2)?);
+                listing.warnings.push(Warning::Periodic);
+            }
             _ => {
-                listing.warnings.extend((section == b"Periodic").then_some(Warning::Periodic));
                 skip_section(&mut stream.scanner, section)?;
                 continue;
             }
@@ -45,7 +49,7 @@ pub(super) fn parse(mut scanner: Scanner) -> Result<Listing, ParseError> {
         end_section(&mut stream.scanner, section)?;
     }
     let elements: Elements = elements.ok_or_else(|| stream.scanner.unexpected("`$Elements`", None))?;
-    elements.finish(&mut listing)?;
+    elements.finish(&mut listing);
     Ok(listing)
 }
 

@@ -42,6 +42,14 @@ impl<'a> Stream<'a> {
         self.encoding != Encoding::Ascii
     }
 
+    /// Reads a part that is text whatever the file's encoding.
+    pub fn in_text<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
+        let encoding = std::mem::replace(&mut self.encoding, Encoding::Ascii);
+        let part = read(self);
+        self.encoding = encoding;
+        part
+    }
+
     fn little_endian<const N: usize>(&mut self, what: &str) -> Result<[u8; N], ParseError> {
         let mut bytes = self.scanner.raw(what)?;
         if self.encoding == Encoding::BigEndian {

@@ -42,11 +42,16 @@ pub(super) fn read_elements(stream: &mut Stream, elements: &mut Elements) -> Res
         let tags = stream.unsigned("the number of tags")?;
         for _ in 0..block {
             let number = text_number.map_or_else(|| stream.unsigned("an element number"), Ok)?;
-            let mut physical = None;
-            for _ in 0..tags {
-                physical = physical.or(Some(stream.int("a tag")?));
+            let (mut physical, mut entity) = (None, None);
+            for index in 0..tags {
+                let tag = Some(stream.int("a tag")?);
+                match index {
+                    0 => physical = tag,
+                    1 => entity = tag,
+                    _ => {}
+                }
             }
-            elements.read(stream, Stream::unsigned, kind, number, membership(physical))?;
+            elements.read(stream, Stream::unsigned, kind, number, entity, membership(physical))?;
         }
         found += block;
     }

@@ -93,7 +93,7 @@ pub(super) fn read_elements(
         let (kind, count) = (Kind::read(stream)?, stream.count("elements")?);
         for _ in 0..count {
             let number = stream.size("an element number")?;
-            elements.read(stream, Stream::size, kind, number, groups.clone())?;
+            elements.read(stream, Stream::size, kind, number, Some(entity.1), groups.clone())?;
         }
         Ok(count)
     })

@@ -27,6 +27,10 @@ impl Layout {
                 ("bezierbasis" | "beziermode", _) => layout.basis = basis(scanner)?,
                 (_, Some(("edges", order))) => layout.read_ordering(scanner, 2, order)?,
                 (_, Some(("triangles", order))) => layout.read_ordering(scanner, 3, order)?,
+                (_, Some(("quadrilaterals", _))) => {
+                    let expected = "quadrilaterals with their nodes in the standard order";
+                    return Err(scanner.unexpected(expected, Some(keyword.as_bytes())));
+                }
                 _ => {}
             }
         }
@@ -47,19 +51,24 @@ impl Layout {
         }
         let (corners, order) = kind;
         let stated = Columns::standard(corners, order, lattice_nodes(corners, order));
-        // Gmsh may leave out the inner nodes of a triangle, and lists high orders under the keyword of order 1.
-        let is_gmshs = |&width: &usize| width >= 2 * stated.width || (corners, width) == (3, 3 * order);
+        // Gmsh may leave out the inner nodes of an element, and lists high orders under the keyword of order 1.
+        let is_gmshs = |&width: &usize| width >= 2 * stated.width || corners > 2 && width == corners * order;
         let width = Some(first_width(scanner)).filter(|&width| width != stated.width).filter(is_gmshs);
         let Some(width) = width.filter(|width| numbers(scanner.clone()).count() == rows * (width + 1)) else {
             return stated;
         };
         let complete = (1..width).find(|&order| lattice_nodes(corners, order) == width);
-        // 15 nodes are all of order 4, or those on the sides at order 5.
+        // 15 nodes of a triangle are all of order 4, or those on the sides at order 5.
         let lacks_inner_nodes = || {
-            (corners, width % 3) == (3, 0)
-                && (edge_order == Some(width / 3) || shares_last_node(scanner, width))
+            corners > 2
+                && width % corners == 0
+                && (edge_order == Some(width / corners) || shares_last_node(scanner, width))
         };
-        Columns::standard(corners, complete.filter(|_| !lacks_inner_nodes()).unwrap_or(width / 3), width)
+        Columns::standard(
+            corners,
+            complete.filter(|_| !lacks_inner_nodes()).unwrap_or(width / corners),
+            width,
+        )
     }
 
     fn read_ordering(

@@ -103,6 +103,11 @@ pub(super) fn parse(mut scanner: Scanner) -> Result<Listing, ParseError> {
                 let columns = layout.columns(scanner, count, (3, order), edge_order);
                 listing.triangles.extend(element_rows(scanner, count, &columns)?);
             }
+            "quadrilaterals" | "quadrangles" => {
+                let count = scanner.count("quadrilaterals")?;
+                let columns = layout.columns(scanner, count, (4, order), edge_order);
+                listing.quadrilaterals.extend(element_rows(scanner, count, &columns)?);
+            }
             _ => {
                 skip_section(scanner, kind)?;
                 continue;
@@ -110,7 +115,7 @@ pub(super) fn parse(mut scanner: Scanner) -> Result<Listing, ParseError> {
         }
         end_section(scanner)?;
     }
-    if listing.triangles.is_empty() {
+    if listing.triangles.is_empty() && listing.quadrilaterals.is_empty() {
         return Err(scanner.unexpected("the `Triangles` section", None));
     }
     listing.warnings.extend((!ends_in_blank).then_some(Warning::AbruptEnd));
@@ -141,7 +146,6 @@ fn skip_geometry(scanner: &mut Scanner) {
 /// Passes over a section that we do not use, unless it holds part of the domain.
 fn skip_section(scanner: &mut Scanner, kind: &str) -> Result<(), ParseError> {
     let cause = match kind {
-        "quadrilaterals" | "quadrangles" => Cause::Quadrilaterals,
         "tetrahedra" => Cause::Solid("tetrahedra"),
         "hexahedra" => Cause::Solid("hexahedra"),
         "prisms" | "pentahedra" => Cause::Solid("prisms"),

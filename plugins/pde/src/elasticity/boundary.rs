@@ -3,7 +3,7 @@
 use hpdpg_sdk::mesh::Tag;
 use hpdpg_sdk::{Domain, Error, Expr, Result, Setup};
 
-use crate::exact::Exact;
+use super::exact::Exact;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -36,7 +36,10 @@ pub fn read(setup: &Setup, exact: Option<&Exact>) -> Result<Vec<Condition>> {
         };
         conditions.push(Condition { tags: part.tags, kind, value });
     }
-    check_held(setup.domain(), &conditions)?;
+    // The host takes away the rigid motions that a periodic cell or a body of revolution is left with.
+    if setup.periodic_sides().is_empty() && !setup.is_axisymmetric() {
+        check_held(setup.domain(), &conditions)?;
+    }
     Ok(conditions)
 }
 

@@ -12,17 +12,19 @@
 //!
 //! Symmetry is an equation like the others. Were it built into the unknowns, the stress would lose half
 //! an order in the scaled V-norm, since few symmetric polynomials are in equilibrium.
+//!
+//! About an axis the hoop stress `s` is one more field. It pulls on the radial equation with `s / x`, and its strain is `u_x / x`.
 
 use hpdpg_sdk::{FieldRole, Form, NormalFactor, Setup, System, TraceSpace};
 
-use crate::Problem;
-use crate::boundary::{Condition, Kind};
-use crate::material::Material;
+use super::Problem;
+use super::boundary::{Condition, Kind};
+use super::material::Material;
 
 const AXES: [&str; 2] = ["x", "y"];
 
 pub fn state(setup: &Setup, problem: &Problem) -> System {
-    let Material { shear, kappa, unit } = &problem.material;
+    let Material { shear, kappa, across, unit, .. } = &problem.material;
     let mut form = Form::new(setup);
 
     // A field's role says which column of the history its error counts towards.
@@ -40,6 +42,22 @@ pub fn state(setup: &Setup, problem: &Problem) -> System {
     traction.iter().for_each(|trace| form.system.traces[trace.0].scale *= unit);
     [v[0], v[1], r].iter().for_each(|test| form.system.tests[test.0].scale *= unit);
 
+    v.into_iter().for_each(|test| form.revolve(test));
+    if setup.is_axisymmetric() {
+        let (hoop, w) = (form.field("hoop_stress", FieldRole::Auxiliary), form.l2_test("w"));
+        form.system.fields[hoop.0].scale *= unit;
+        form.revolve(w);
+        let trace = stress[0][0].value() + stress[1][1].value() + hoop.value();
+        form.term(&((hoop.value() - kappa * trace) / shear), w.value());
+        form.hoop(&-u[0].value(), w.value());
+        form.hoop(&hoop.value(), v[0].value());
+        (0..2).for_each(|i| form.volume(-kappa / shear, hoop, tau[i].value()[i]));
+        problem.exact.iter().for_each(|exact| form.exact(hoop, &exact.hoop_stress));
+        if !setup.axis().is_empty() {
+            form.prescribe(setup.axis(), uhat[0], 0.0);
+        }
+    }
+
     for (i, j, sign) in [(0, 1, -1.0), (1, 0, 1.0)] {
         let (diagonal, off_diagonal) = (tau[i].value()[i], tau[i].value()[j]);
         form.volume((1.0 - kappa) / shear, stress[i][i], diagonal);
@@ -52,6 +70,7 @@ pub fn state(setup: &Setup, problem: &Problem) -> System {
         form.dot(1.0, stress[i], v[i].grad());
         form.edge(-1.0, NormalFactor::One, traction[i], v[i].value());
         form.load(&problem.force[i], v[i].value());
+        form.hoop(&-&problem.hoop_force[i], v[i].value());
 
         form.volume(-sign, stress[i][j], r.value());
     }
@@ -76,5 +95,7 @@ pub fn state(setup: &Setup, problem: &Problem) -> System {
             form.boundary_quantity(&format!("{name}-{axis}"), [(1.0, trace)]);
         }
     }
+    let differences = format!("(stress_0 - stress_3)^2 + (stress_0 - {across})^2 + (stress_3 - {across})^2");
+    form.derived("von_mises", &format!("sqrt(({differences}) / 2 + 0.75 * (stress_1 + stress_2)^2)"));
     form.finish()
 }
