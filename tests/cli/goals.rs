@@ -56,6 +56,7 @@ fn each_goal_of_one_run_has_its_own_bound() {
     let result = result_of(&sandbox, &format!("{SMOOTH}adapt.accuracy = 1e-7\ngoal = [{list}]"), 0);
     for (name, _, exact) in goals {
         assert_confirmed(&result["goals"][name], exact, if name == "fast" { 1e-4 } else { 1e-7 });
+        assert!(result["goals"][name]["value_imag"].is_null(), "{name} is real");
     }
     assert_eq!(
         [&result["value"], &result["reached"]],
@@ -178,4 +179,26 @@ fn an_extremum_does_not_miss_a_narrow_peak_of_its_own_expression() {
     let result = &sandbox.record("out")["result"];
     let error = (result["value"].as_f64().unwrap() / 2.21 - 1.0).abs();
     assert!(result["relative_error"].as_f64().is_none_or(|bound| error <= bound + 1e-7), "{result}");
+}
+
+#[test]
+fn an_extremum_is_not_confirmed_beside_a_pole_or_a_band_in_the_fields() {
+    for of in ["u + 1e-7 / abs(u - 0.437)", "u + if(abs(u - 0.437) < 1e-6, 2, 0)"] {
+        let text = format!(
+            "mesh.shape = 'rectangle'\npde = {{ plugin = 'poisson', exact = 'x' }}\noutput.report = false\n\
+             goal = {{ plugin = 'maximum', of = '{of}' }}\nadapt = {{ accuracy = 1e-3, cycles = 1 }}"
+        );
+        let result = result_of(&Sandbox::new(), &text, 3);
+        assert!(!result["reason"].as_str().unwrap().contains("Round-off"), "{result}");
+    }
+}
+
+#[test]
+fn the_stress_in_a_thick_sphere_is_finite_where_its_wall_meets_the_axis() {
+    let text = "[mesh]\noutline = [[1, 0], [2, 0], [0, 2], [0, 1]]\nsides = ['cut', 'out', 'axis', 'in']\naxisymmetric = true\n\
+        curve = [{ on = 'out', circle = { center = [0, 0], radius = 2 } }, { on = 'in', circle = { center = [0, 0], radius = 1 } }]\n\
+        [pde]\nplugin = 'elasticity'\nyoung = 1\npoisson = 0.3\n\
+        boundary = [{ on = 'cut', roller = true }, { on = 'out', traction = [0, 0] }, { on = 'in', traction = ['-nx', '-ny'] }]\n\
+        [goal]\nplugin = 'maximum'\nof = 'von_mises'\n[adapt]\naccuracy = 1e-3\n[output]\nreport = false";
+    assert_confirmed(&result_of(&Sandbox::new(), text, 0), 12.0 / 7.0, 1e-3);
 }

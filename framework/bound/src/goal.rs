@@ -115,7 +115,8 @@ impl<'a> Goal<'a> {
     pub fn round_off_share(&self, pair: &Pair, quantity: &Quantity) -> f64 {
         let round_off = quantity.terms[Term::RoundOff];
         let quadrature: f64 = pair.data.iter().map(|data| data.goal_quadrature).sum();
-        let is_noise = pair.is_noise() && quadrature <= round_off;
+        let is_noise =
+            pair.is_noise() && quadrature + quantity.terms[Term::Elsewhere] <= NOISE_MARGIN * round_off;
         if is_noise { 1.0 } else { quotient(round_off, quantity.error()) }
     }
 

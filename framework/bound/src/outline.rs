@@ -116,11 +116,21 @@ impl<'a> Outline<'a> {
         };
         match self.spokes(vertex) {
             [] => false,
+            // A wall that meets the axis squarely is smooth on the body.
+            [first, second] if self.is_on_axis(first) != self.is_on_axis(second) => {
+                direction(first).dot(&direction(second)).abs() > STRAIGHT
+            }
             [first, second] => {
                 self.changes_condition(vertex) || (direction(first) + direction(second)).norm() > STRAIGHT
             }
             _ => true,
         }
+    }
+
+    fn is_on_axis(&self, Spoke { segment, region, .. }: &Spoke) -> bool {
+        let problem = self.space.problem();
+        problem.structure().is_revolved
+            && problem.position(segment.point(0.5), *region)[0].abs() < INSET * segment.length()
     }
 
     /// Whether the lines at a vertex differ in their tags, or in the piece of their data.

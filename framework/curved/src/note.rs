@@ -25,9 +25,16 @@ const SMOOTH_JOINT: f64 = 0.1;
 #[expect(missing_docs, reason = "each message documents its variant and fields")]
 pub enum Note {
     Moved { at: Point, distance: f64 },
-    Approximate { at: Point, distance: f64 },
+    Approximate { at: Point, distance: f64, size: f64 },
     Polynomial { edges: usize, order: usize, distance: Option<f64> },
     Sampled { name: Option<String>, corners: usize, near: Point, circle: Option<(Point, f64)> },
+}
+
+impl Note {
+    /// The least relative error that the shape allows to confirm: that of an area whose outline is off by the distance.
+    pub fn finest_accuracy(&self) -> f64 {
+        if let Self::Approximate { distance, size, .. } = self { 2.0 * distance / size } else { 0.0 }
+    }
 }
 
 impl fmt::Display for Note {
@@ -39,7 +46,7 @@ impl fmt::Display for Note {
                     "corners are moved onto their curves, the one at {at:?} by as much as {distance:.1e}"
                 )
             }
-            Self::Approximate { at, distance } => write!(
+            Self::Approximate { at, distance, .. } => write!(
                 f,
                 "a parametric curve is not smooth near [{:.4}, {:.4}], and is followed there to {distance:.0e}; \
                  estimates and bounds leave out that distance",

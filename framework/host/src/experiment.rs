@@ -35,8 +35,16 @@ impl<'r> Experiment<'r> {
             manifest.first_orders(triangles)?;
         }
         let mut pairs = Vec::new();
-        let MappedMesh { mesh, map, .. } =
+        let MappedMesh { mesh, map, notes, .. } =
             manifest.mesh.build(&manifest.mesh_place, &mut manifest.warnings, &mut pairs)?;
+        if let Some(note) =
+            notes.iter().find(|own| manifest.accuracy().is_some_and(|asked| asked < own.finest_accuracy()))
+        {
+            let finest = note.finest_accuracy();
+            return Err(manifest
+                .mesh_place
+                .error(format!("{note}, so no `accuracy` below {finest:.1e} can be confirmed")));
+        }
         let mut mesh = manifest.jitter.apply(mesh);
         manifest.found = manifest.symmetry.apply(&mut mesh, &map, pairs, &manifest.mesh_place)?;
         manifest.map = map;

@@ -173,7 +173,7 @@ impl<'a> GoalForm<'a> {
     pub fn extremum(&mut self, function: &Expr, sign: f64, Place { regions, sides }: Place) {
         self.volume(&function.into());
         self.extremum = Some(Extremum {
-            value: self.setup.coefficient(function),
+            value: self.setup.searched(function),
             sign,
             regions: regions
                 .unwrap_or_else(|| self.setup.domain().region_tags.iter().copied().collect())

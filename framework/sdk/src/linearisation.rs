@@ -70,6 +70,19 @@ impl Setup {
 
     /// An expression in the fields, at the iterate.
     pub(crate) fn at_iterate(&self, expression: &Expr) -> Coefficient {
+        self.following(expression, false)
+    }
+
+    /// The same, with bounds that also count the peaks, jumps and poles in the fields.
+    pub(crate) fn searched(&self, expression: &Expr) -> Coefficient {
+        if expression.has_unknowns() {
+            self.following(expression, true)
+        } else {
+            self.coefficient(expression)
+        }
+    }
+
+    fn following(&self, expression: &Expr, minds_fields: bool) -> Coefficient {
         self.linearisation.borrow_mut().is_nonlinear = true;
         let Linearisation { about, options, names, .. } = &*self.linearisation.borrow();
         let suspects = Suspects { fields: about.clone(), options: options.clone(), names: names.clone() };
@@ -77,6 +90,7 @@ impl Setup {
             program: expression.compile(),
             unknowns: expression.unknowns(),
             label: self.composed(&expression.piece_label(), about),
+            minds_fields,
         };
         Coefficient::new(AtIterate {
             value: self.composed(expression, about),
@@ -129,12 +143,13 @@ struct Data {
     program: Program,
     unknowns: Vec<usize>,
     label: Composed,
+    minds_fields: bool,
 }
 
 impl Data {
     fn enclose(&self, hull: &Hull, fields: &[Coefficient]) -> crate::Result<Enclosure> {
         let whatever_the_fields = enclose(hull, |corners| self.program.enclose(corners, hull.margin));
-        if whatever_the_fields.peak + whatever_the_fields.step == 0.0 {
+        if whatever_the_fields.peak + whatever_the_fields.step == 0.0 && !self.minds_fields {
             return Ok(whatever_the_fields);
         }
         // The fields are polynomials and hide nothing, so samples give their range well enough.
@@ -151,7 +166,8 @@ impl Data {
             let margin = 0.25 * (high - low);
             ranges[index] = [low - margin, high + margin];
         }
-        Ok(enclose(hull, |corners| self.program.enclose_with(corners, hull.margin, &|index| ranges[index])))
+        let bounds = if self.minds_fields { Program::enclose_all } else { Program::enclose_with };
+        Ok(enclose(hull, |corners| bounds(&self.program, corners, hull.margin, &|index| ranges[index])))
     }
 }
 

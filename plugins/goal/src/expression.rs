@@ -70,7 +70,9 @@ impl Goal for Integral {
         if let Some(regions) = regions {
             let distance = |&tag: &Tag| (Expr::variable(Variable::Region) - f64::from(tag)).abs();
             let is_inside = regions.iter().map(|tag| distance(tag).less_than(0.5)).sum::<Expr>();
-            function = function.map(|part| Expr::select(&is_inside, part, 0.0));
+            let is_zero = |part: &Expr| part.as_constant() == Some(0.0);
+            function = function
+                .map(|part| if is_zero(part) { part.clone() } else { Expr::select(&is_inside, part, 0.0) });
         }
         match sides {
             Some(tags) => form.along(&tags, &function),

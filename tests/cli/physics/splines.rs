@@ -122,3 +122,14 @@ fn a_thinner_film_has_the_force_of_lubrication_theory() {
 fn the_drag_of_an_aerofoil_is_confirmed() {
     confirmed("aerofoil", 1e-4);
 }
+
+#[test]
+fn an_accuracy_that_a_cusp_does_not_allow_is_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "m.toml",
+        "mesh.outline.parametric = { x = '(1 + cos(t)) * cos(t)', y = '(1 + cos(t)) * sin(t)', t = [0, '2*pi'] }\n\
+         pde = { plugin = 'poisson', source = 1 }\nadapt.accuracy = 1e-11",
+    );
+    sandbox.hpdpg(&["check", "m.toml"]).is_refused(&["not smooth near", "no `accuracy` below"]);
+}

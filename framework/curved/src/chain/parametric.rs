@@ -57,7 +57,7 @@ impl Parametric {
         let (distance, at) = worst;
         Ok(Chain::new(
             links,
-            (distance > 1e-3 * TOLERANCE * size).then_some(Note::Approximate { at, distance }),
+            (distance > 1e-3 * TOLERANCE * size).then_some(Note::Approximate { at, distance, size }),
         ))
     }
 

@@ -74,7 +74,7 @@ fn joukowski_foils_are_followed_into_their_cusps_wherever_the_range_starts() {
         assert!((64e4 - area(&mapped) - exact).abs() < 1e-8, "{camber}");
         assert!(mapped.mesh.triangles.len() < 600, "{camber}: {}", mapped.mesh.triangles.len());
         assert!(
-            matches!(mapped.notes[..], [Note::Approximate { at, distance }] if at[0] > 1.9 && distance < 4.1e-9)
+            matches!(mapped.notes[..], [Note::Approximate { at, distance, .. }] if at[0] > 1.9 && distance < 4.1e-9)
         );
     }
 }

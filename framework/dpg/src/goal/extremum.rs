@@ -192,7 +192,7 @@ impl<'a> Landscape<'a> {
         Ok(values.into_iter().map(|value| self.extremum.sign * value).collect())
     }
 
-    /// How far the data in the function may take it above the height that was found, if that could pass the summit.
+    /// How far its peaks, jumps and poles may take the function above the height that was found, if that could pass the summit.
     fn hidden(&self, ground: Ground, found: f64, summit: f64) -> f64 {
         let mesh = &self.space.domain.mesh;
         let corner = |at: usize| mesh.triangle(ground.element).0[at % 3];

@@ -58,6 +58,21 @@ impl Program {
     /// The same, where each unknown is smooth and stays within a range. A function of the unknowns alone keeps only
     /// the peaks that leave no trace a little way off. Its kinks and poles are the equation's, and show in the residual.
     pub fn enclose_with(&self, corners: &Inputs, margin: f64, range: &dyn Fn(usize) -> [f64; 2]) -> Bounds {
+        self.bounds(corners, margin, range, Some(Turns::NONE))
+    }
+
+    /// The same with all the peaks, jumps and poles in the unknowns, for an expression that no residual sees.
+    pub fn enclose_all(&self, corners: &Inputs, margin: f64, range: &dyn Fn(usize) -> [f64; 2]) -> Bounds {
+        self.bounds(corners, margin, range, None)
+    }
+
+    fn bounds(
+        &self,
+        corners: &Inputs,
+        margin: f64,
+        range: &dyn Fn(usize) -> [f64; 2],
+        of_unknown: Option<Turns>,
+    ) -> Bounds {
         let [x, y] = [corners.x, corners.y].map(|values| {
             let affine = Affine { corners: values.try_into().expect("four corners"), remainder: margin };
             Model::new(Interval::ENTIRE, affine, Roughness::NONE)
@@ -71,14 +86,15 @@ impl Program {
             let read = |slot, registers: &[Register]| match slot {
                 Slot::X => (x, None),
                 Slot::Y => (y, None),
-                Slot::Unknown(index) => (unknown(range(index)), Some(Turns::NONE)),
+                Slot::Unknown(index) => (unknown(range(index)), of_unknown),
                 Slot::Uniform(index) => (Model::constant(uniforms[index]), Some(Turns::NONE)),
                 Slot::Register(index) => registers[index],
             };
             let turns = |slot, registers: &[Register]| match slot {
                 Slot::Register(index) => registers[index].1,
                 Slot::X | Slot::Y => None,
-                _ => Some(Turns::NONE),
+                Slot::Unknown(_) => of_unknown,
+                Slot::Uniform(_) => Some(Turns::NONE),
             };
             for (position, step) in self.tape.iter().enumerate() {
                 let operand = |at: usize| read(step.operands[at], registers).0;
