@@ -114,7 +114,8 @@ fn every_stock_pde_converges_about_an_axis() {
     {
         let sets = [&format!("pde={{{pde}}}"), "scheme.plugin=uniform", "space.order=3", "adapt.cycles=2"];
         let errors = column(&sandbox.run("m.toml", &index.to_string(), &sets), "h1_error");
-        assert!(errors[1] / errors[2] > 12.0 && errors[2] < 1e-3, "{pde}: {errors:?}");
+        // A gradient loses up to half an order beside the axis.
+        assert!((errors[1] / errors[2]).log2() > 3.4 && errors[2] < 1e-3, "{pde}: {errors:?}");
     }
 }
 

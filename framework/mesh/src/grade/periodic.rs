@@ -234,8 +234,8 @@ mod tests {
             let first = rectangle([3.0, 4.0], [-1.0, 0.0], [1 + case % 4, 1 + case % 3]).unwrap();
             let pairs = [[["left", "right"], ["bottom", "top"]], [["left", "bottom"], ["top", "right"]]];
             let pairings = pairs[case % 2].map(|names| pairing(&first, names).unwrap());
-            let (mut mesh, mut labels) =
-                (first.clone().jittered(&mut random), vec![1; first.triangles.len()]);
+            let mut mesh = first.jittered(&mut random);
+            let mut labels = vec![1; mesh.triangles.len()];
             shrink_at(
                 &mut mesh,
                 &mut labels,
