@@ -112,10 +112,12 @@ fn every_stock_pde_converges_about_an_axis() {
     .into_iter()
     .enumerate()
     {
-        let sets = [&format!("pde={{{pde}}}"), "scheme.plugin=uniform", "space.order=3", "adapt.cycles=2"];
+        // The norm widens a layer to its element, so a law with convection shows its rate only on finer meshes.
+        let cycles = if pde.contains("conservation-law") { 4 } else { 2 };
+        let sets = [&format!("pde={{{pde}}}"), "scheme.plugin=uniform", "space.order=3", &format!("adapt.cycles={cycles}")];
         let errors = column(&sandbox.run("m.toml", &index.to_string(), &sets), "h1_error");
         // A gradient loses up to half an order beside the axis.
-        assert!((errors[1] / errors[2]).log2() > 3.4 && errors[2] < 1e-3, "{pde}: {errors:?}");
+        assert!((errors[cycles - 1] / errors[cycles]).log2() > 3.4 && errors[2] < 1e-3, "{pde}: {errors:?}");
     }
 }
 

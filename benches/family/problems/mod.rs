@@ -2,6 +2,7 @@
 
 mod curved;
 mod flows;
+mod gas;
 mod layers;
 mod materials;
 mod narrow;
@@ -95,6 +96,10 @@ pub const KINDS: &[Kind] = &[
     kind(56, "periodic sector", symmetric::sector),
     kind(57, "axisymmetric potential", symmetric::revolved_potential),
     kind(58, "axisymmetric force", symmetric::revolved_force),
+    kind(68, "gas in a vortex", gas::vortex),
+    kind(69, "gas between walls", gas::couette),
+    kind(70, "Becker's shock", gas::becker),
+    kind(71, "manufactured gas", gas::manufactured),
 ];
 
 impl Kind {

@@ -79,6 +79,6 @@ pub struct Barrier {
     pub value: Coefficient,
     /// The boundary tags of the condition that has it; none if it is in a volume term.
     pub tags: RVec<i32>,
-    /// Whether it is the end of a table, at which the terms are smooth and beyond which they are only guessed.
+    /// Whether it is the end of a table or a like limit, at which the terms are smooth and beyond which they are only guessed.
     pub ends_table: bool,
 }

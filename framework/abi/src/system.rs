@@ -298,6 +298,14 @@ impl System {
     /// be far from any solution.
     pub const LINEARISED: &str = "linearised";
 
+    /// The parameter by which a gas weighs its squared residuals along the flow. With it, the default norm is that of a
+    /// gas, and smoothness is read off the primary fields.
+    pub const IMPORTANCE: &str = "importance";
+
+    /// The parameter that tells where a system of first order has shocks: the speed along the normal of the waves that
+    /// make them, over their own speed. For a gas it is `u.n / c - 1`.
+    pub const WAVE_SPEED: &str = "wave_speed";
+
     /// The coefficient of this name.
     pub fn parameter(&self, name: &str) -> Option<&Coefficient> {
         self.parameters.iter().find(|parameter| parameter.name == name).map(|parameter| &parameter.value)

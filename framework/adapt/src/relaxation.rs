@@ -36,7 +36,11 @@ pub(crate) fn solve(
     let plain = method.solve_timed(state.clone(), Some(&origin), watch, &mut Seconds::default());
     let media = match &plain {
         Err(AdaptError::Solve(DpgError::Diverged(failure))) => failure.media.clone(),
-        Ok(cycle) if method.settings.adapts && cycle.solution.unresolved_share() > UNRESOLVED => {
+        Ok(cycle)
+            if method.settings.adapts
+                && !is_weighed(cycle)
+                && cycle.solution.unresolved_share() > UNRESOLVED =>
+        {
             // There the least residual can lie far from the solution, and adaptation is slow to leave it.
             let has_layers = |own: &Medium| {
                 own.diffusion > 0.0 && own.top_speed * state.mesh.extent() > PECLET * own.diffusion
@@ -49,6 +53,11 @@ pub(crate) fn solve(
         Some(Err(AdaptError::Solve(DpgError::Diverged(_)))) if plain.is_ok() => plain,
         walked => walked.unwrap_or(plain),
     }
+}
+
+/// Whether the PDE weighs its residuals along the flow, which keeps the least one near the solution.
+fn is_weighed(cycle: &Cycle) -> bool {
+    cycle.solution.space().problem().system().parameter(hpdpg_abi::System::IMPORTANCE).is_some()
 }
 
 /// Walks from the initial guess. There is no way without the media of the unknowns.

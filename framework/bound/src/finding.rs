@@ -82,6 +82,13 @@ pub enum Doubt {
     Erratic(Point),
     /// The solution lies beyond a pole or outside a range here, and no less so one order higher.
     Beyond(Point),
+    /// Waves run together here, and the solution is rough.
+    Shock {
+        /// The place.
+        at: Point,
+        /// Whether they do so within a small element.
+        is_sharp: bool,
+    },
     /// The goal depends on a solution of the homogeneous problem.
     Ambiguous,
     /// Another Newton step is not small beside the last.

@@ -12,6 +12,7 @@
 //! | Nothing narrow is carried to a point | `upstream` | `Upstream` | |
 //! | The goal is clear of singularities, or converges at them | `foci`, `rings` | `Singularity` | `Crowded`, `Infinite`, `Erratic` |
 //! | No other place or corner passes an extremum | `summit` | `Elsewhere` | `Infinite` |
+//! | A system of first order has no shock | `shocks` | | `Shock` |
 //! | Newton's iteration has arrived | `iteration` | `Iteration` | `NotArrived` |
 //! | It is the solution that was meant | `uniqueness` | `Range`, `NullSpace` | `Beyond`, `Ambiguous` |
 //! | The data have not been changed | | `Imbalance` | |
@@ -29,6 +30,7 @@ mod pair;
 mod quantity;
 mod rings;
 mod safety;
+mod shocks;
 mod stability;
 mod strips;
 mod summit;
@@ -85,7 +87,7 @@ impl<'a> Comparison<'a> {
         worst.unwrap_or(&self.real).round_off_share()
     }
 
-    /// Whether the residual has a floor, which a mesh that is made for the goal could hide again, or a null space
+    /// Whether the residual has a floor, which a mesh that is made for the goal could hide again, a shock may have formed, or a null space
     /// changes the goal by more than its error.
     pub fn is_suspect(&self) -> bool {
         self.parts().any(RealComparison::is_suspect)
@@ -146,7 +148,9 @@ impl<'a> RealComparison<'a> {
 
     fn is_suspect(&self) -> bool {
         let ambiguity = self.goal.as_ref().and_then(|goal| goal.fine.ambiguity.as_ref());
-        self.pair.has_floor() || ambiguity.is_some_and(|(_, change)| *change > self.quantities[0].error())
+        self.pair.has_floor()
+            || shocks::check(&self.pair).is_ok_and(|found| found.is_some())
+            || ambiguity.is_some_and(|(_, change)| *change > self.quantities[0].error())
     }
 
     /// `mode` is the most amplified one of `V`.
@@ -163,7 +167,9 @@ impl<'a> RealComparison<'a> {
 
         let layers = layers::add(pair, goal, unresolved.is_some(), quantities)?;
         let (mut doubt, mut remedy) = (unresolved, layers.remedy);
-        if let Some(element) = unresolved_wave(pair.coarse.space())? {
+        if let Some((shock, finer)) = shocks::check(pair)? {
+            (doubt, remedy) = (Some(shock), finer);
+        } else if let Some(element) = unresolved_wave(pair.coarse.space())? {
             (doubt, remedy) =
                 (Some(Doubt::ShortWaves(pair.centre(element))), waves::resolving(pair.coarse.space())?);
         } else if let Some((unfinished, finer)) = iteration::check(pair) {

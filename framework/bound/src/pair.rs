@@ -158,9 +158,16 @@ pub(crate) fn total_distance(
     fields.map(of_field).fold(0.0, f64::hypot)
 }
 
+/// That of the primary fields, with each element's attention.
 pub(crate) fn primary_distance(first: &Solution, second: &Solution) -> f64 {
-    let fields = &first.space().problem().system().fields;
-    total_distance(first, second, (0..fields.len()).filter(|&field| fields[field].role == FieldRole::Primary))
+    let space = first.space();
+    let primary =
+        || space.problem().system().fields.iter().enumerate().filter(|own| own.1.role == FieldRole::Primary);
+    let on = |element: usize| {
+        let parts = primary().map(|(at, field)| distance(first, second, element, at) / field.scale);
+        parts.fold(0.0, f64::hypot) * space.attention(element).sqrt()
+    };
+    norm(&(0..space.orders().len()).map(on).collect::<Vec<_>>())
 }
 
 fn root_of_mass(solution: &Solution, element: usize) -> f64 {

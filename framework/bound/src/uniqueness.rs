@@ -22,11 +22,12 @@ pub(crate) fn add(
     let mut doubt = None;
     if let Some(breach) = pair.fine.breach()? {
         for quantity in quantities.iter_mut() {
-            quantity.terms[Term::Range] = SAFETY * breach.share * quantity.size;
+            quantity.terms[Term::Range] = SAFETY * breach.share * breach.spread * quantity.size;
             quantity.parts[breach.element] += quantity.terms[Term::Range];
         }
         let is_lasting = pair.coarse.breach()?.is_some_and(|coarse| is_steady(coarse.share, breach.share));
-        doubt = (is_lasting && breach.share > VANISHING)
+        // At a singular corner two orders overshoot alike.
+        doubt = (is_lasting && breach.share > VANISHING && breach.spread == 1.0)
             .then(|| (Doubt::Beyond(pair.centre(breach.element)), breach.name));
         if let Some((end, element)) = pair.fine.leaves_table(pair.coarse)? {
             doubt = Some((Doubt::Beyond(pair.centre(element)), end));

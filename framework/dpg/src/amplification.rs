@@ -1,6 +1,6 @@
 //! The load that a problem amplifies most, by inverse iteration.
 
-use hpdpg_abi::{Field, FieldRole};
+use hpdpg_abi::{Field, FieldRole, System};
 use hpdpg_linalg::dense::norm;
 use rayon::prelude::*;
 
@@ -42,7 +42,9 @@ impl Solution {
         }
         let height = |element: &usize| {
             primary(space, *element)
-                .map(|(span, unit)| norm(&mode.fields[*element][span]) / unit)
+                .map(|(span, unit)| {
+                    norm(&mode.fields[*element][span]) / unit * space.attention(*element).sqrt()
+                })
                 .fold(0.0, f64::hypot)
         };
         let field_size = |(at, field): (usize, &Field)| {
@@ -65,6 +67,18 @@ impl Solution {
     /// The [`Mode::energy`] that the load of a mode has here. It must be of this mesh, and of no lower orders.
     pub fn energy_under(&self, mode: &Mode) -> f64 {
         norm(&self.skeleton.element_energies(&response(&self.skeleton, truncated(&mode.load, self.space()))))
+    }
+}
+
+impl Space {
+    /// An element's weight in the L2 norms that tell whether a solve is stable and has arrived. It is 1 except far from
+    /// the body in a gas, where the norm holds a wake only loosely on purpose.
+    pub fn attention(&self, element: usize) -> f64 {
+        let (system, mesh) = (self.problem.system(), &self.domain.mesh);
+        let Some(importance) = system.parameter(System::IMPORTANCE) else { return 1.0 };
+        let triangle = mesh.triangle(element);
+        let own = importance.value_at(triangle.centroid(), mesh.regions[element]).unwrap_or(1.0);
+        own.min(1.0).powi(3) * (system.length.powi(2) / triangle.area()).min(1.0)
     }
 }
 
@@ -94,7 +108,7 @@ fn scattered(space: &Space) -> Coefficients {
 fn unit_load(space: &Space, function: &Coefficients) -> Coefficients {
     let mut load = Coefficients::zeros(space);
     for (element, weights) in load.fields.iter_mut().enumerate() {
-        let mass = 2.0 * space.domain.mesh.triangle(element).area();
+        let mass = 2.0 * space.domain.mesh.triangle(element).area() * space.attention(element);
         let low = dimension(space.orders[element].div_ceil(3));
         primary(space, element)
             .flat_map(|(span, unit)| span.take(low).map(move |at| (at, unit)))

@@ -61,10 +61,11 @@ pub struct Units(Vec<[f64; 2]>);
 
 impl Units {
     /// Whether a system has unknowns that are not the components of one vector. The parts of a complex one must keep
-    /// one unit.
+    /// one unit, and a gas has those of its free stream.
     pub fn matter(system: &System, structure: &Structure) -> bool {
         let name = |unknown: &Unknown| &system.fields[unknown.field].name;
         !structure.is_complex
+            && system.parameter(System::IMPORTANCE).is_none()
             && structure.unknowns.iter().any(|unknown| name(unknown) != name(&structure.unknowns[0]))
     }
 

@@ -21,7 +21,7 @@ pub(crate) struct Barrier {
     pub tags: Vec<Tag>,
     /// The option that has it.
     pub key: Option<String>,
-    /// Which end of which table it is, if it is one.
+    /// Which end of which table it is, if it is one, or the name of a declared limit.
     pub table_end: Option<String>,
 }
 
@@ -82,6 +82,7 @@ impl Setup {
                 }
             }
         }
+        found.extend(self.linearisation.borrow().limits.iter().cloned());
         found
     }
 

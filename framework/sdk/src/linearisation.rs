@@ -2,7 +2,7 @@
 
 use hpdpg_abi::abi_stable::std_types::{ROption, RSliceMut};
 use hpdpg_abi::{Enclosure, Function, Hull, Outcome, Points};
-use hpdpg_expr::{Argument, Composition, Program, Variable};
+use hpdpg_expr::{Argument, Bounds, Composition, Program, Variable};
 use hpdpg_mesh::Tag;
 
 use crate::barriers::Term;
@@ -35,6 +35,8 @@ pub(crate) struct Linearisation {
     pub margins: Vec<(Program, f64)>,
     /// The fields and test variables that were declared to belong together.
     pub equations: Vec<(usize, usize)>,
+    /// The limits that were declared on sides.
+    pub limits: Vec<crate::barriers::Barrier>,
     /// The ranges that were declared, by field.
     pub ranges: Vec<(usize, [f64; 2])>,
 }
@@ -73,7 +75,7 @@ impl Setup {
         self.following(expression, false)
     }
 
-    /// The same, with bounds that also count the peaks, jumps and poles in the fields.
+    /// The same, with bounds that also count the jumps and poles in the fields.
     pub(crate) fn searched(&self, expression: &Expr) -> Coefficient {
         if expression.has_unknowns() {
             self.following(expression, true)
@@ -166,8 +168,14 @@ impl Data {
             let margin = 0.25 * (high - low);
             ranges[index] = [low - margin, high + margin];
         }
-        let bounds = if self.minds_fields { Program::enclose_all } else { Program::enclose_with };
-        Ok(enclose(hull, |corners| bounds(&self.program, corners, hull.margin, &|index| ranges[index])))
+        let range = |index: usize| ranges[index];
+        Ok(enclose(hull, |corners| {
+            // Kinks and roots of the fields leave a trace that a search can follow.
+            let hides =
+                |own: &Bounds| (own.high - own.low).is_infinite() || own.step > 0.0 && !own.continuous;
+            let all = self.minds_fields.then(|| self.program.enclose_all(corners, hull.margin, &range));
+            all.filter(hides).unwrap_or_else(|| self.program.enclose_with(corners, hull.margin, &range))
+        }))
     }
 }
 

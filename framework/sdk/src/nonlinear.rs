@@ -121,6 +121,20 @@ impl Form<'_> {
         linearisation.ranges.push((field.0, range));
     }
 
+    /// Declares that the conditions on these sides make sense only while a function of the fields is positive. A solution
+    /// that crosses this limit is not confirmed, and the reason has its name.
+    pub fn limit(&mut self, tags: &[Tag], name: &str, argument: Expr) {
+        self.setup.linearisation.borrow_mut().limits.push(crate::barriers::Barrier {
+            program: argument.compile(),
+            argument,
+            is_used: 1.0.into(),
+            side: 1.0,
+            tags: tags.into(),
+            key: None,
+            table_end: Some(name.into()),
+        });
+    }
+
     /// Declares whose equation a test variable states. Unless each flux has only its own unknown's gradient, or the
     /// variables are in the order of their unknowns, that cannot be read off the terms.
     pub fn equation(&mut self, field: FieldId, test: crate::ScalarTest) {

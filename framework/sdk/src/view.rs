@@ -178,13 +178,20 @@ impl<'a> View<'a> {
     }
 
     /// The index and unit of each field that shows how smooth the solution is: the gradients, whose constant part,
-    /// unlike the solution's own, says something about it. A system without any gives all its fields.
+    /// unlike the solution's own, says something about it. A system without any gives all its fields, and one with
+    /// [rough ones](Self::has_rough_gradients) its primary ones.
     pub fn smoothness_fields(&self) -> Vec<(usize, f64)> {
         let all = &self.system().fields;
-        let has_gradient = all.iter().any(|field| field.role == FieldRole::Gradient);
-        let fields =
-            all.iter().enumerate().filter(|(_, field)| !has_gradient || field.role == FieldRole::Gradient);
+        let role = if self.has_rough_gradients() { FieldRole::Primary } else { FieldRole::Gradient };
+        let has_any = all.iter().any(|field| field.role == role);
+        let fields = all.iter().enumerate().filter(|(_, field)| !has_any || field.role == role);
         fields.map(|(index, field)| (index, field.scale)).collect()
+    }
+
+    /// Whether it is a viscous [gas](System::IMPORTANCE), whose convection leaves the gradients rough.
+    pub fn has_rough_gradients(&self) -> bool {
+        let has_gradient = self.system().fields.iter().any(|field| field.role == FieldRole::Gradient);
+        has_gradient && self.system().parameter(System::IMPORTANCE).is_some()
     }
 
     /// Each element's term in the sum that adaptation should lower: its energy error times itself, or

@@ -19,6 +19,9 @@ const TRUSTED_STRETCH: f64 = 2.0;
 /// their error has come to lie along them.
 const LEAD: f64 = 3.0;
 
+/// The same in a gas, whose residual is spread over the elements beside a wake and shows little of its shape.
+const CARRIED_LEAD: f64 = 10.0;
+
 /// The centroid, corners and midpoints of the reference triangle, shrunk to 0.6: derivatives err most at its rim.
 const POINTS: [Point; 7] = {
     let [low, middle, high] = [0.4 / 3.0, 1.3 / 3.0, 2.2 / 3.0];
@@ -46,7 +49,8 @@ impl Anisotropy for Derivatives {
         let of_residual = best_stretch(&parts);
         let agrees = |own: &Stretch| own[0] * of_residual[0] + own[1] * of_residual[1] > 0.0;
         let own = (view.orders()[element] >= LEAST_ORDER).then(|| best_stretch(&curvatures(view, element)));
-        let most = TRUSTED_STRETCH.min(LEAD * of_residual[0].hypot(of_residual[1]));
+        let lead = if view.has_rough_gradients() { CARRIED_LEAD } else { LEAD };
+        let most = TRUSTED_STRETCH.min(lead * of_residual[0].hypot(of_residual[1]));
         let trusted = |own: Stretch| own.map(|part| part * (most / own[0].hypot(own[1])).min(1.0));
         Ok(shape(&view.element(element), own.filter(agrees).map_or(of_residual, trusted), 1.0))
     }

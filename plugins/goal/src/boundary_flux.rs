@@ -21,7 +21,8 @@ impl Plugin for BoundaryFlux {
                 "name",
                 "One of the PDE's boundary quantities; by default its first. The scalar PDEs have \
                 `normal-derivative`, `diffusive-flux`, `total-flux` and `value`. `stokes` has `traction-x`, \
-                `traction-y`, `normal-traction`, `velocity-x`, `velocity-y` and `normal-velocity`.",
+                `traction-y`, `normal-traction`, `velocity-x`, `velocity-y` and `normal-velocity`. \
+                `compressible-flow` has `drag`, `lift`, `force-x`, `force-y`, `mass-flux` and `heat-flux`.",
             ),
         ]
     }

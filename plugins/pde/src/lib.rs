@@ -1,6 +1,7 @@
 //! The stock `pde` plugins.
 
 mod calculus;
+mod compressible;
 mod elasticity;
 mod helmholtz;
 mod law;
@@ -12,6 +13,7 @@ hpdpg_sdk::list_plugins! {
     pde: scalar::ConvectionDiffusion,
     pde: stokes::Stokes,
     pde: stokes::NavierStokes,
+    pde: compressible::CompressibleFlow,
     pde: elasticity::Elasticity,
     pde: helmholtz::Helmholtz,
     pde: law::ConservationLaw,

@@ -3,6 +3,7 @@
 mod curves;
 mod elasticity;
 mod flows;
+mod gas;
 mod goals;
 mod laws;
 mod lines;

@@ -20,7 +20,10 @@ const MARGINS: [f64; 2] = [1e-30, 1.0 / 16.0];
 /// A barrier is touched where it is below this share of its largest value. It was chosen on the dead cores of `benches/family`.
 const TOUCHING: f64 = 1e-4;
 
-/// A solution is outside a table where it is farther out than this many times what one order changes in the element.
+/// A breach within this share of the unit of length, as at a singular corner, counts only with its share of that area.
+const SPOT: f64 = 1e-3;
+
+/// A solution is outside a table where it is farther out than this many times the most that one order changes.
 const BEYOND_ERROR: f64 = 4.0;
 
 /// What stays fixed during a step: the iterate whose test norm it has, and the margin of each barrier.
@@ -41,6 +44,8 @@ pub struct Breach {
     pub name: String,
     /// How far below 0 it goes, over the whole spread of its values and 0.
     pub share: f64,
+    /// 1, or less if it does so only in a tiny spot.
+    pub spread: f64,
     /// The element in which it does.
     pub element: usize,
 }
@@ -54,6 +59,8 @@ struct Spread {
     element: usize,
     /// The largest relative size of the highest degree, in the elements where it stops at 0.
     blur: f64,
+    /// The sum of the diameters of the elements in which it is negative.
+    extent: f64,
 }
 
 impl Anchor {
@@ -100,10 +107,12 @@ impl Solution {
         let iterate = Arc::new(self.iterate());
         let mut worst: Option<Breach> = None;
         for barrier in &problem.equations.barriers(&iterate) {
-            let Spread { least, largest, element, .. } = Spread::of(barrier, self.space(), &iterate)?;
-            let share = -least / (largest.max(0.0) - least);
-            if least < 0.0 && worst.as_ref().is_none_or(|worst| share > worst.share) {
-                worst = Some(Breach { name: barrier.name.to_string(), share, element });
+            let Spread { least, largest, element, extent, .. } = Spread::of(barrier, self.space(), &iterate)?;
+            let length = self.space().problem.system().length.min(self.space().domain.mesh.extent());
+            let (share, spread) =
+                (-least / (largest.max(0.0) - least), (extent / (SPOT * length)).min(1.0).powi(2));
+            if least < 0.0 && worst.as_ref().is_none_or(|worst| share * spread > worst.share * worst.spread) {
+                worst = Some(Breach { name: barrier.name.to_string(), share, spread, element });
             }
         }
         Ok(worst)
@@ -116,14 +125,16 @@ impl Solution {
         let [own, others] =
             [self, coarse].map(|solution| problem.equations.barriers(&Arc::new(solution.iterate())));
         for (barrier, other) in own.iter().zip(&others).filter(|(barrier, _)| barrier.ends_table) {
-            let excess = self.space().map_elements(|element| {
+            let each = self.space().map_elements(|element| {
                 let [fine, coarse] = [barrier, other].map(|barrier| samples(barrier, self.space(), element));
                 let change =
                     fine.iter().zip(coarse).map(|(fine, coarse)| (fine - coarse).abs()).fold(0.0, f64::max);
-                Ok(-fine.into_iter().fold(0.0, f64::min) - BEYOND_ERROR * change)
+                Ok((-fine.into_iter().fold(0.0, f64::min), change))
             })?;
-            let worst = excess.into_iter().enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
-            if let Some((element, _)) = worst.filter(|worst| worst.1 > 0.0) {
+            // What one element misses shifts the solution in the others.
+            let error = BEYOND_ERROR * each.iter().map(|own| own.1).fold(0.0, f64::max);
+            let worst = each.into_iter().map(|own| own.0).enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
+            if let Some((element, _)) = worst.filter(|worst| worst.1 > error) {
                 return Ok(Some((barrier.name.to_string(), element)));
             }
         }
@@ -134,7 +145,8 @@ impl Solution {
 impl Spread {
     fn of(barrier: &Barrier, space: &Space, iterate: &Iterate) -> Result<Self> {
         let size = space.primary_size(&iterate.fields);
-        let none = Self { least: f64::INFINITY, largest: f64::NEG_INFINITY, element: 0, blur: 0.0 };
+        let none =
+            Self { least: f64::INFINITY, largest: f64::NEG_INFINITY, element: 0, blur: 0.0, extent: 0.0 };
         let each = space.map_elements(|element| {
             let values = samples(barrier, space, element);
             // These pass over NaN.
@@ -145,11 +157,13 @@ impl Spread {
             } else {
                 0.0
             };
-            Ok(Self { least, largest, element, blur })
+            let extent = if least < 0.0 { space.domain.mesh.triangle(element).diameter() } else { 0.0 };
+            Ok(Self { least, largest, element, blur, extent })
         })?;
         Ok(each.into_iter().fold(none, |all, own| Self {
             largest: all.largest.max(own.largest),
             blur: all.blur.max(own.blur),
+            extent: all.extent + own.extent,
             ..if own.least < all.least { own } else { all }
         }))
     }

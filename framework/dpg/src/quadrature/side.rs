@@ -84,7 +84,10 @@ impl SideRule {
         }
 
         let mut tolerance = relative * parts.iter().map(size).sum::<f64>();
-        if parts.iter().map(Interval::defect).sum::<f64>() > tolerance {
+        // A condition's slopes and its offset cancel exactly if they share one rule, as they do in the volume.
+        if patches.is_empty() && coefficients.iter().any(|own| own.0.follows_iterate()) {
+            tolerance = f64::INFINITY;
+        } else if parts.iter().map(Interval::defect).sum::<f64>() > tolerance {
             let probes: Vec<f64> = NoiseProbe::points(resolution).map(|at| at[0]).collect();
             tolerance = tolerance.max(NoiseProbe::level(&side.evaluate(factors, &probes)?));
         }

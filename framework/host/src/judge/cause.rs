@@ -143,6 +143,14 @@ fn doubt_advice(doubt: Doubt, stability: Stability, worst: Near) -> String {
             Near(at),
             change.abs()
         ),
+        Doubt::Shock { at, is_sharp: true } => format!(
+            "a shock forms {}, and equations of first order cannot be confirmed across one; it needs viscosity",
+            Near(at)
+        ),
+        Doubt::Shock { at, is_sharp: false } => format!(
+            "waves run together {}, more steeply than the mesh can follow; if that is a shock, it needs viscosity",
+            Near(at)
+        ),
         Doubt::Beyond(_) | Doubt::Ambiguous => unreachable!("they are causes of their own"),
         Doubt::Erratic(at) => {
             format!("the goal does not settle as the elements {} shrink; cause unknown", Near(at))

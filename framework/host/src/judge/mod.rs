@@ -226,7 +226,9 @@ impl Judge {
             None if found.vanishes && findings.goals.len() > 1 && self.demand.tolerance.is_none() => {
                 Some(Stop::NoAnswer)
             }
-            Some(Doubt::Beyond(_)) if has_lasted => Some(Stop::NoAnswer),
+            Some(Doubt::Beyond(_) | Doubt::Shock { is_sharp: true, .. }) if has_lasted => {
+                Some(Stop::NoAnswer)
+            }
             Some(Doubt::Contradiction) if has_lasted && has_stayed => Some(Stop::NoAnswer),
             Some(Doubt::Unstable) if has_lasted && found.stability.constant > SINGULAR => {
                 Some(Stop::Singular)

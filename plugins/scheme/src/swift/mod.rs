@@ -86,7 +86,7 @@ impl Scheme for Swift {
         let in_place = Plan::reaching(&elements, expected, PRICES[0], Element::change_in_place);
         let rivals = in_place.sum.error <= (self.margin.powi(2) * expected).min(expected.sqrt()).max(wanted);
         // Remeshing loses some of what strips resolve, so with them any clear gain will do, in twice the time.
-        let saves_strips = !walls.sides.is_empty() && in_place.sum.error < RING_RATIO.max(wanted);
+        let saves_strips = walls.are_worth_keeping(&present) && in_place.sum.error < RING_RATIO.max(wanted);
         let stays = may_stay
             && (rivals || saves_strips)
             && in_place.sum.time <= IN_PLACE_TIME * (1.0 + f64::from(saves_strips)) * remeshed.sum.time

@@ -44,6 +44,8 @@ pub struct Element {
     /// Whether most of its error is data that it does not resolve.
     pub is_blind: bool,
     pub grading: Option<Grading>,
+    /// The most by which this step may thin it.
+    pub thinning: f64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -116,8 +118,8 @@ impl Element {
     fn thinned(&self, price: f64) -> Option<Change> {
         let Some(Grading::Layer(_)) = self.grading else { return None };
         let (rate, per_depth) = (self.singular_rate(), -2.0 / RING_RATIO.ln());
-        let depth =
-            ((rate * self.error / (price * per_depth * time(self.order))).ln() / rate).min(THINNING.ln());
+        let depth = ((rate * self.error / (price * per_depth * time(self.order))).ln() / rate)
+            .min(self.thinning.ln());
         let change = Change::new(self.order, self.error * (-rate * depth).exp(), 1.0 + per_depth * depth);
         ((per_depth * depth).round() > 0.0).then_some(Change { depth, ..change })
     }

@@ -5,6 +5,7 @@ use hpdpg_sdk::sizing::{FITTED_DEGREES, Source, Spectrum};
 use hpdpg_sdk::{Result, Solved, Step, System};
 
 use super::model::{Element, Grading, RATIOS};
+use super::walls;
 
 /// An element is graded towards the source of its roughness if its exponent is below this.
 const SINGULAR_EXPONENT: f64 = 2.0;
@@ -21,19 +22,25 @@ pub fn survey(step: &Step, present: &Solved) -> Result<(Vec<Element>, f64)> {
     let element = |(at, &order): (usize, &usize)| {
         let (residual, spectrum) =
             (present.errors()[at].max(present.round_off(at)), Spectrum::new(present, at));
-        // What a linearised problem misses of its loads and of its coefficients cancels, unless it is rough.
-        let cancels = present.system().parameter(System::LINEARISED).is_some() && spectrum.ratio < RATIOS[2];
+        // What a linearised problem misses of its loads and of its coefficients cancels, unless it is rough. In a gas
+        // it is the flow that is rough, which the spectrum tells better.
+        let cancels = present.system().parameter(System::LINEARISED).is_some()
+            && (spectrum.ratio < RATIOS[2] || present.has_rough_gradients());
         let (error, is_blind) = (residual.hypot(oscillations[at]), oscillations[at] > residual && !cancels);
+        // The bound counts a term about as the cube of its ratio, which in a wake stays near 1 long after the rest is resolved.
+        let weight =
+            if present.has_rough_gradients() { spectrum.ratio.clamp(RATIOS[1], 1.0).powi(3) } else { 1.0 };
         let lowest = step.clamp_order(order.saturating_sub(ORDER_STEPS[0]).max(FITTED_DEGREES - 1));
         Element {
             order,
             orders: lowest..=step.clamp_order(order + ORDER_STEPS[1]).max(lowest),
             allowed: step.clamp_order(FITTED_DEGREES - 1)..=step.clamp_order(usize::MAX),
-            error: (error * present.dual_errors().map_or(error, |dual| dual[at]))
+            error: (weight * error * present.dual_errors().map_or(error, |dual| dual[at]))
                 .clamp(f64::MIN_POSITIVE, 1e300),
             spectrum: if is_blind { Spectrum { ratio: 1.0, exponent: 0.0, source: None } } else { spectrum },
             is_blind,
             grading: None,
+            thinning: walls::thinning(present, at, spectrum.ratio),
         }
     };
     let mut elements: Vec<Element> = present.orders().iter().enumerate().map(element).collect();
@@ -55,7 +62,10 @@ fn grade(present: &Solved, elements: &mut [Element]) {
     let (mut in_layer, mut votes) = (vec![false; mesh.vertices.len()], vec![0; mesh.vertices.len()]);
     for (at, (element, corners)) in elements.iter_mut().zip(&mesh.triangles).enumerate() {
         match element.spectrum.source.filter(|_| is_rough(at, element)) {
-            Some(Source::Side(side)) if outline.edge_lines[topology.triangle_edges[at][side]].is_some() => {
+            Some(Source::Side(side))
+                if element.thinning > 1.0
+                    && outline.edge_lines[topology.triangle_edges[at][side]].is_some() =>
+            {
                 element.grading = Some(Grading::Layer(Some(side)));
                 [side, (side + 1) % 3].iter().for_each(|&end| in_layer[corners[end]] = true);
             }
@@ -63,9 +73,10 @@ fn grade(present: &Solved, elements: &mut [Element]) {
             _ => {}
         }
     }
+    let joints = if present.has_rough_gradients() { walls::joints(present) } else { Default::default() };
     for (at, element) in elements.iter_mut().enumerate().filter(|(at, own)| is_rough(*at, own)) {
         let singular = |&vertex: &usize| {
-            let is_corner = outline.freedoms[vertex] == Freedom::Corner;
+            let is_corner = outline.freedoms[vertex] == Freedom::Corner && !joints.contains(&vertex);
             let needed = if is_corner { 1 } else { (2 * present.elements_around(vertex).len()).div_ceil(3) };
             let most = MOST_RINGS[usize::from(!is_corner || element.spectrum.exponent <= 0.0)];
             (!in_layer[vertex] && votes[vertex] >= needed).then_some(Grading::Vertex(vertex, most))

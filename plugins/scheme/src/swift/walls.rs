@@ -4,14 +4,14 @@
 //! spends about a hundred elements on each turn of a thin layer. Strips spend none. Those that the host has cut
 //! along straight walls are kept in the same way.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use hpdpg_sdk::mesh::grade::{RING_RATIO, cut_strips};
-use hpdpg_sdk::mesh::{Edge, Segment, Topology};
+use hpdpg_sdk::mesh::{Edge, Segment, Tag, Topology};
 use hpdpg_sdk::sizing::Target;
 use hpdpg_sdk::{Mesh, Metric, Solved};
 
-use super::model::{Change, Element, Grading, PRICES, Plan, THINNING};
+use super::model::{Change, Element, Grading, PRICES, Plan, RATIOS, THINNING};
 
 /// The remesher is asked for no thinner elements at a wall. One that is twice as thin is a strip.
 const ASPECT_RATIO: f64 = 6.0;
@@ -38,23 +38,22 @@ impl Walls {
             let edge = triangle.sides()[at.side];
             let height = 2.0 * triangle.area() / edge.length();
             let has_layer = elements[at.triangle].grading == Some(Grading::Layer(Some(at.side)));
-            (has_layer || 2.0 * ASPECT_RATIO * height < edge.length()).then_some(Wall {
-                element: at.triangle,
-                edge,
-                height,
-            })
+            (has_layer || is_strip(height, edge)).then_some(Wall { element: at.triangle, edge, height })
         });
         Self { sides: walls.collect(), takes_straight }
+    }
+
+    /// Whether a new mesh would lose what they resolve. In a gas, only strips have that.
+    pub fn are_worth_keeping(&self, present: &Solved) -> bool {
+        self.sides.iter().any(|wall| !present.has_rough_gradients() || is_strip(wall.height, wall.edge))
     }
 
     /// If their layers hold much of the error, the plan that thins them and leaves the rest. What a layer that is not
     /// resolved does to the solution elsewhere goes away with it.
     pub fn search(&self, elements: &[Element]) -> Option<Plan> {
-        let layers = self
-            .sides
-            .iter()
-            .map(|wall| wall.element)
-            .filter(|&at| matches!(elements[at].grading, Some(Grading::Layer(Some(_)))));
+        let layers = self.sides.iter().map(|wall| wall.element).filter(|&at| {
+            matches!(elements[at].grading, Some(Grading::Layer(Some(_)))) && elements[at].thinning >= THINNING
+        });
         let mut changes: Vec<_> = elements.iter().map(|own| Change::new(own.order, own.error, 1.0)).collect();
         layers.clone().for_each(|at| changes[at].depth = THINNING.ln());
         (layers.map(|at| elements[at].error).sum::<f64>() > 0.1)
@@ -96,9 +95,10 @@ impl Walls {
             for wall in
                 self.sides.iter().filter(|wall| wall.edge.distance(segment.point(0.5)) < 1e-3 * wall.height)
             {
-                let count = (wall.height * (-changes[wall.element].depth).exp() / height)
-                    .log(RING_RATIO)
-                    .round() as i32;
+                // In a gas, strips that hold too little error thicken like any element.
+                let Change { depth, log_ratio, .. } = changes[wall.element];
+                let growth = if present.has_rough_gradients() { 0.5 * log_ratio.max(0.0) } else { 0.0 };
+                let count = (wall.height * (growth - depth).exp() / height).log(RING_RATIO).round() as i32;
                 for vertex in edge.vertices.into_iter().filter(|_| count > 0) {
                     counts.insert(vertex, counts.get(&vertex).map_or(count, |&own| count.max(own)));
                 }
@@ -120,15 +120,46 @@ impl Walls {
     }
 }
 
+/// The vertices at which a curved line goes on with its tag, and turns no more than between two patches.
+pub fn joints(present: &Solved) -> BTreeSet<usize> {
+    let (mesh, mut spokes) = (present.mesh(), BTreeMap::<usize, Vec<_>>::new());
+    for Edge { vertices: [from, to], tag, .. } in lines(present, mesh, false) {
+        for ends in [[from, to], [to, from]] {
+            spokes.entry(ends[0]).or_default().push((tag, mesh.segment(ends).direction().normalize()));
+        }
+    }
+    spokes.retain(|_, own| matches!(own[..], [(tag, a), (other, b)] if tag == other && a.dot(&b) < -0.5));
+    spokes.into_keys().collect()
+}
+
+/// The most by which a step may thin an element. A gas has no layer thinner than it shows, and strips last, so a
+/// curved element gets only those that its decay asks for: the degrees of a layer fall by a ratio with `1 / ratio - ratio` in proportion to its width over the element's.
+pub fn thinning(present: &Solved, element: usize, ratio: f64) -> f64 {
+    let width = |ratio: f64| (ratio.recip() - ratio).max(0.0);
+    let asked = (width(RATIOS[2]) / width(ratio)).clamp(1.0, THINNING);
+    if present.has_rough_gradients() && is_curved(present, present.mesh().regions[element]) {
+        asked
+    } else {
+        THINNING
+    }
+}
+
+fn is_strip(height: f64, edge: Segment) -> bool {
+    2.0 * ASPECT_RATIO * height < edge.length()
+}
+
+fn is_curved(present: &Solved, region: Tag) -> bool {
+    present.system().parameter("map_determinant").is_some_and(|ratio| ratio.constant_on(region).is_none())
+}
+
 /// The edges on the user's lines: all, or those of curved elements.
 fn lines(present: &Solved, mesh: &Mesh, takes_straight: bool) -> Vec<Edge> {
-    let (ratio, users) = (present.system().parameter("map_determinant"), present.with_users_regions(mesh));
-    let is_curved = |edge: &Edge| {
-        ratio.is_some_and(|ratio| ratio.constant_on(mesh.regions[edge.left.triangle]).is_none())
-    };
+    let users = present.with_users_regions(mesh);
     Topology::new(mesh)
         .edges
         .into_iter()
-        .filter(|edge| users.is_feature(edge) && (takes_straight || is_curved(edge)))
+        .filter(|edge| {
+            users.is_feature(edge) && (takes_straight || is_curved(present, mesh.regions[edge.left.triangle]))
+        })
         .collect()
 }

@@ -17,10 +17,11 @@
 //! little. There `|b|` is at least its root mean square, and no wall is special.
 //!
 //! [`rotation`] and [`transport`] have the parts for stiff inclusions and for equations of first order. A complex system
-//! gets the norm of [`waves`].
+//! gets the norm of [`waves`], and a gas that of [`gas`].
 
 mod anchorage;
 mod equation;
+mod gas;
 mod rotation;
 #[cfg(test)]
 mod tests;
@@ -38,6 +39,7 @@ use hpdpg_sdk::{
 
 use crate::squares::{derivatives, square, values};
 use equation::{Equation, Medium};
+use gas::Gas;
 use rotation::Rotation;
 use walls::Walls;
 
@@ -80,6 +82,7 @@ pub struct Balanced {
     constants: BTreeMap<Tag, Vec<f64>>,
     least_area: f64,
     has_waves: bool,
+    gas: Option<Gas>,
 }
 
 /// The part of the norm that belongs to one equation.
@@ -98,7 +101,7 @@ impl Plugin for Balanced {
     const NAME: &str = "balanced";
     const DESCRIPTION: &str = "`scaled-v` with weights that follow the diffusion, convection and reaction, which it \
         reads off the volume terms of any system. It is robust in contrast, anisotropy and thin layers. A complex system \
-        gets the graph norm in the units of its waves.";
+        gets the graph norm in the units of its waves, and a gas one in the units of each element.";
 }
 
 impl TestNorm for Balanced {
@@ -117,7 +120,11 @@ impl TestNorm for Balanced {
             constants: constants.collect(),
             least_area: LEAST_AREA * domain.mesh.area(),
             has_waves: structure.is_complex,
+            gas: Gas::find(system, &structure.unknowns),
         };
+        if let Some(gas) = &norm.gas {
+            return Ok(Self { squares: gas.squares(system), ..norm });
+        }
         if norm.has_waves {
             return Ok(Self { squares: waves::squares(system), ..norm });
         }
@@ -176,6 +183,10 @@ impl TestNorm for Balanced {
     }
 
     fn weights(&self, element: &Element, weights: &mut [f64]) -> Result<()> {
+        if let Some(gas) = &self.gas {
+            weights.copy_from_slice(&gas.weights(element, self.least_area)?);
+            return Ok(());
+        }
         let terms = self.terms_on(&Triangle(element.corners), element.region)?;
         if self.has_waves {
             weights.copy_from_slice(&waves::weights(&self.system, &terms));
